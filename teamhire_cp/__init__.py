@@ -1,0 +1,86 @@
+"""Find the cheapest team able to staff a set of projects, and prove it."""
+
+from __future__ import annotations
+
+import importlib
+import logging
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from teamhire_cp import rules
+    from teamhire_cp.checker import check
+    from teamhire_cp.errors import InputError, SolverError, TeamhireError
+    from teamhire_cp.explaining.alternatives import cheapest_teams
+    from teamhire_cp.explaining.explain import explain
+    from teamhire_cp.explaining.explanation import Explanation
+    from teamhire_cp.generating import generate
+    from teamhire_cp.instance import Expert, Instance, Preference, Project
+    from teamhire_cp.io.matrices import from_matrices
+    from teamhire_cp.io.reading import read, read_result, read_tables
+    from teamhire_cp.io.writing import to_frames, write, write_result
+    from teamhire_cp.model import pcth, pfth
+    from teamhire_cp.result import Result
+    from teamhire_cp.solving import solve
+    from teamhire_cp.studies.study import study
+
+__version__ = "0.1.0"
+__all__ = [
+    "Expert",
+    "Explanation",
+    "InputError",
+    "Instance",
+    "Preference",
+    "Project",
+    "Result",
+    "SolverError",
+    "TeamhireError",
+    "cheapest_teams",
+    "check",
+    "explain",
+    "from_matrices",
+    "generate",
+    "pcth",
+    "pfth",
+    "read",
+    "read_result",
+    "read_tables",
+    "rules",
+    "solve",
+    "study",
+    "to_frames",
+    "write",
+    "write_result",
+]
+
+# Each name is imported when first used, so that `--help` does not wait for NumPy.
+_HOMES = {
+    "checker": ("check",),
+    "errors": ("InputError", "SolverError", "TeamhireError"),
+    "explaining.alternatives": ("cheapest_teams",),
+    "explaining.explain": ("explain",),
+    "explaining.explanation": ("Explanation",),
+    "generating": ("generate",),
+    "instance": ("Expert", "Instance", "Preference", "Project"),
+    "io.matrices": ("from_matrices",),
+    "io.reading": ("read", "read_result", "read_tables"),
+    "io.writing": ("to_frames", "write", "write_result"),
+    "model": ("pcth", "pfth"),
+    "result": ("Result",),
+    "solving": ("solve",),
+    "studies.study": ("study",),
+}
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name == "rules":
+        return importlib.import_module(f"{__name__}.rules")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,5 @@
+"""`python -m teamhire_cp`."""
+
+from teamhire_cp.cli import main
+
+main()

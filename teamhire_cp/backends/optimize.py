@@ -1,0 +1,110 @@
+"""Minimise an integer objective exactly, however many digits its weights have.
+
+Solvers compare floats within tolerances, so they cannot tell 1,000,000,007 from 1,000,000,008.
+Large weights are therefore split into `divisor * coarse + rest`, and the coarse objective is
+minimised first, to a value H. Every solution then has `coarse @ x = H + excess` for a small whole
+`excess`, and what remains to minimise is `divisor * excess + rest @ x`: the same task, with four
+digits fewer.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from teamhire_cp.backends.base import Backend, Listener, Settings
+from teamhire_cp.clock import Clock
+from teamhire_cp.formulations.arrays import Ints, ints
+from teamhire_cp.formulations.models import Objective
+from teamhire_cp.formulations.program import Program, sums
+from teamhire_cp.formulations.rule_rows import DIGIT
+
+LARGEST_DIRECT_WEIGHT = 1_000_000
+
+
+@dataclass
+class Minimum:
+    """The best solution of an objective, and a bound on it, which is infinite if there is none.
+
+    With a `ceiling`, only solutions up to that value are looked for.
+    """
+
+    objective: Objective
+    on_solution: Callable[[Ints], object] = lambda values: None
+    on_bound: Callable[[float], object] = lambda bound: None
+    ceiling: int | None = None
+    values: Ints | None = None
+    value: float = math.inf
+    bound: float = -math.inf
+
+    @property
+    def proved(self) -> bool:
+        return self.bound >= self.value or (self.ceiling is not None and self.bound > self.ceiling)
+
+    def offer(self, values: Ints) -> None:
+        """Keep a solution if it is the best so far."""
+        if (value := self.objective.at(values)) < self.value:
+            self.values, self.value = values, value
+            self.on_solution(values)
+
+    def raise_bound(self, bound: float) -> None:
+        """Keep a bound if it is the best so far."""
+        if self.ceiling is not None:
+            bound = min(bound, self.ceiling + 1)
+        if bound > self.bound:
+            self.bound = bound
+            self.on_bound(bound)
+
+
+def minimize(
+    backend: Backend,
+    program: Program,
+    best: Minimum,
+    settings: Settings,
+    clock: Clock,
+    start: Ints | None = None,
+) -> Minimum:
+    """Fill in `best`, on a backend that holds the program; rows may be added to the backend."""
+    remaining, offset = best.objective, 0
+    while True:
+        largest = max(map(abs, remaining.weights), default=0)
+        divisor = 1 if largest <= LARGEST_DIRECT_WEIGHT else -(-largest // DIGIT)
+        coarse = Objective(remaining.columns, remaining.weights // divisor)
+
+        def relay_bound(bound: float, offset: int = offset, divisor: int = divisor) -> None:
+            if math.isfinite(bound):
+                best.raise_bound(offset + divisor * _round_up(bound))
+
+        backend.minimize(coarse.columns, coarse.weights.tolist())
+        level = settings if divisor == 1 else replace(settings, gap=0)
+        if best.ceiling is not None:
+            level = replace(level, cutoff=(best.ceiling - offset) // divisor)
+        outcome = backend.solve(level, clock, start, Listener(best.offer, relay_bound))
+        if outcome.values is None:
+            relay_bound(outcome.bound)
+            if outcome.bound == math.inf and (best.values is None or best.ceiling is not None):
+                best.raise_bound(math.inf)
+            return best
+        best.offer(outcome.values)
+        relay_bound(outcome.bound)
+        least = coarse.at(outcome.values)
+        if divisor == 1 or best.proved or not outcome.finished or _round_up(outcome.bound) < least:
+            return best
+
+        offset += divisor * least
+        program = program.continuation()
+        excess = program.integers("excess", ints([0]), upper=(int(best.value) - offset) // divisor)
+        total = sums(0, coarse.columns, coarse.weights)
+        program.at_most("coarse", excess.keys, least, total, sums(0, excess.columns, -1))
+        backend.extend(program, clock)
+        weights = np.array([*(remaining.weights % divisor), divisor], dtype=object)
+        remaining = Objective(np.r_[remaining.columns, excess.columns], weights)
+        start = np.r_[outcome.values, 0]
+
+
+def _round_up(bound: float) -> int:
+    """Round a solver's bound up to a whole number, unless it is within tolerance of the one below."""
+    return math.ceil(bound - min(0.4, 1e-4 + 1e-6 * abs(bound)))

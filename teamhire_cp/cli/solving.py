@@ -1,0 +1,232 @@
+"""The commands that solve and check."""
+
+from __future__ import annotations
+
+import json
+import signal
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import teamhire_cp as th
+from teamhire_cp.cli import shared
+from teamhire_cp.cli.shared import EXIT_CODES, Source, takes_instance
+from teamhire_cp.errors import InputError, require_choice
+
+if TYPE_CHECKING:
+    from teamhire_cp.result import Result
+
+METHODS_HELP = "exact, project-greedy, expert-greedy, expert-project-greedy, random-expert, lpa or brute-force."
+
+
+@takes_instance
+def solve(
+    source: Source,
+    backend: shared.Backend = "cpsat",
+    problem: Annotated[
+        str | None, Option(metavar="pcth|pfth", help="pfth ignores the limits.  [default: pcth]")
+    ] = None,
+    method: Annotated[str, Option(metavar="NAME", help=METHODS_HELP)] = "exact",
+    time_limit: shared.TimeLimit = None,
+    gap: Annotated[
+        float, Option(metavar="FRACTION", help="Stop at this certified gap, such as 0.01.")
+    ] = 0,
+    threads: shared.Threads = None,
+    seed: shared.Seed = 0,
+    as_json: shared.Json = False,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .json, .csv, .tsv, .xlsx or .html; may be repeated.",
+        ),
+    ] = None,
+    full: shared.Full = False,
+    start: Annotated[
+        Path | None, Option(metavar="RESULT", help="An earlier result to start from.")
+    ] = None,
+    slack: Annotated[
+        float, Option(metavar="FRACTION", help="Extra cost allowed, to meet more preferences.")
+    ] = 0,
+    formulation: Annotated[
+        str, Option(metavar="tuned|strong|textbook", help="The engine, or one whole model.")
+    ] = "tuned",
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="With cvxpy: a solver other than HiGHS.")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="One of the solver's own parameters; may be repeated."),
+    ] = None,
+) -> None:
+    """Find the cheapest team. Ctrl-C returns the best so far."""
+    from teamhire_cp.cli import terminal
+    from teamhire_cp.io import files, json_format, writing
+
+    for path in output or ():
+        files.require_suffix(path, writing.RESULT_SUFFIXES, "a result")
+        files.require_writable(path, [start])
+        source.protect(path)
+    parameters = {
+        name: _typed(text) for name, text in shared.assignments(parameter, "--parameter").items()
+    }
+    instance, result = None, None
+    with suppress(KeyboardInterrupt):  # before the search has begun; from then on `solve` returns
+        earlier = th.read_result(start) if start else None
+        instance = source.read()
+        with terminal.stdout_to_stderr(), terminal.live_progress() as callback:
+            result = th.solve(
+                instance, backend=backend, problem=problem, method=method, formulation=formulation,
+                time_limit=time_limit, gap=gap, threads=threads, seed=seed, slack=slack,
+                solver=solver, parameters=parameters, start=earlier, callback=callback,
+            )  # fmt: skip
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not lose the answer
+    if instance is None or result is None:
+        instance, output = th.Instance([], []), None
+        result = th.Result(
+            status="unknown", stop_reason="interrupt", method=method, backend=backend, seed=seed
+        )
+    try:
+        _write_all(instance, result, output or [])
+    finally:
+        for warning in result.warnings:
+            terminal.notify("warning", warning)
+        if as_json:
+            terminal.print_json(json_format.result_document(result))
+        else:
+            terminal.show_result(instance, result, full=full)
+    raise Exit(EXIT_CODES[result.status])
+
+
+@takes_instance
+def check(
+    source: Source,
+    result: Annotated[str | None, Argument(metavar="RESULT", help="A result in JSON.")] = None,
+) -> None:
+    """Check a result against its instance."""
+    from teamhire_cp.cli import terminal
+
+    if result is None and any(source.tables):
+        source, result = replace(source, instance=None), source.instance
+    if result is None:
+        raise InputError("check needs an instance and a RESULT")
+    answer = th.read_result(result)
+    faults = th.check(source.read(), answer)
+    checked = (
+        "the team meets every constraint, at the cost given"
+        if answer.has_team
+        else "there is no team to check"
+    )
+    for line in faults or [f"valid: {checked}"]:
+        terminal.say(line)
+    raise Exit(1 if faults else 0)
+
+
+@takes_instance
+def explain(
+    source: Source,
+    backend: shared.Backend = "cpsat",
+    problem: shared.Problem = "pcth",
+    time_limit: shared.TimeLimit = 60,
+    threads: shared.Threads = None,
+    seed: shared.Seed = 0,
+    as_json: shared.Json = False,
+    full: shared.Full = False,
+) -> None:
+    """Say why there is no team, or what each member and project is worth."""
+    from teamhire_cp.cli import explanations, terminal
+
+    instance = source.read()
+    with terminal.working("explaining"):
+        found = th.explain(
+            instance,
+            backend=backend,
+            problem=problem,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+        )
+    if as_json:
+        terminal.print_json(explanations.document(found))
+    else:
+        explanations.show(instance, found, full=full)
+    raise Exit(EXIT_CODES[found.result.status])
+
+
+@takes_instance
+def alternatives(
+    source: Source,
+    count: Annotated[int, Option("--count", "-k", metavar="K", help="How many teams.")] = 3,
+    backend: shared.Backend = "cpsat",
+    problem: shared.Problem = "pcth",
+    time_limit: shared.TimeLimit = None,
+    threads: shared.Threads = None,
+    seed: shared.Seed = 0,
+    as_json: shared.Json = False,
+) -> None:
+    """List the k cheapest teams, none of them padded."""
+    from teamhire_cp.cli import explanations, terminal
+    from teamhire_cp.io.json_format import result_document
+
+    instance = source.read()
+    with terminal.working("searching"):
+        results = th.cheapest_teams(
+            instance,
+            count,
+            backend=backend,
+            problem=problem,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+        )
+    for warning in dict.fromkeys(warning for result in results for warning in result.warnings):
+        terminal.notify("warning", warning)
+    if as_json:
+        terminal.print_json({"version": 1, "results": list(map(result_document, results))})
+    else:
+        explanations.show_alternatives(instance, results)
+    raise Exit(EXIT_CODES[results[0].status])
+
+
+@takes_instance
+def export(
+    source: Source,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="MODEL.mps or MODEL.lp.")
+    ],
+    problem: shared.Problem = "pcth",
+    formulation: Annotated[
+        str, Option(metavar="strong|textbook", help="Which rows to write.")
+    ] = "strong",
+) -> None:
+    """Write the integer program for another solver."""
+    from teamhire_cp.cli import terminal
+
+    require_choice("problem", problem, ("pcth", "pfth"))
+    source.protect(output)
+    instance = source.read()
+    if instance.preferences:
+        terminal.notify("warning", "the model minimises cost, and leaves preferences out")
+    (th.pcth if problem == "pcth" else th.pfth)(instance, formulation=formulation).export(output)
+    terminal.notify("wrote", str(output))
+
+
+def _write_all(instance: th.Instance, result: Result, paths: list[Path]) -> None:
+    from teamhire_cp.cli import terminal
+
+    for path in paths:
+        th.write_result(instance, result, path)
+        terminal.notify("wrote", str(path))
+
+
+def _typed(text: str) -> Any:
+    """Read a parameter's value as a number or a truth value if it is one."""
+    try:
+        return json.loads(text.lower() if text.lower() in ("true", "false") else text)
+    except ValueError:
+        return text

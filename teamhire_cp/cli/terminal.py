@@ -1,0 +1,207 @@
+"""What the terminal shows. All text goes through `Text`, so none of it is taken for markup."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from teamhire_cp.instance import Instance
+from teamhire_cp.io import json_format, views
+from teamhire_cp.io.views import money, percent, printable
+from teamhire_cp.result import Result
+
+ROWS_SHOWN, REASONS_SHOWN, WIDTH_IN_A_PIPE = 15, 5, 120
+_STYLES = {
+    "optimal": "green",
+    "feasible": "yellow",
+    "warning": "yellow",
+    "note": "yellow",
+    "wrote": "dim",
+}
+
+
+def _console(*, stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    return Console(stderr=stderr, width=None if stream.isatty() else WIDTH_IN_A_PIPE)
+
+
+def say(text: str, style: str = "") -> None:
+    """Print a line of the answer."""
+    _console().print(Text(printable(text), style), soft_wrap=True)
+
+
+def notify(kind: str, text: str) -> None:
+    """Print a message on standard error."""
+    line = Text.assemble((f"{kind}: ", _STYLES.get(kind, "red")), printable(text))
+    _console(stderr=True).print(line, soft_wrap=True)
+
+
+def print_json(document: dict[str, Any]) -> None:
+    """Print JSON in ASCII, which no terminal or code page can garble."""
+    sys.stdout.write(json_format.dumps(document, ascii_only=True))
+
+
+def show_table(
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    *,
+    right: Collection[int] = (),
+    full: bool = True,
+) -> None:
+    """Print a table; unless `full`, a long one is cut short."""
+    shown = rows if full or len(rows) <= 2 * ROWS_SHOWN else rows[:ROWS_SHOWN]
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    for number, title in enumerate(header):
+        table.add_column(title, justify="right" if number in right else "left", overflow="fold")
+    for cells in shown:
+        table.add_row(*(Text(printable(cell)) for cell in cells))
+    _console().print(table)
+    if len(shown) < len(rows):
+        say(f"... and {len(rows) - len(shown):,} more; --full shows all", "dim")
+    say("")
+
+
+def show_verdict(result: Result, *, full: bool = False) -> None:
+    """Print the status, and the reasons if there is no team."""
+    facts = f": cost {money(result.cost)}, {len(result.team):,} hired" if result.has_team else ""
+    say(
+        f"{result.status}{facts} ({result.seconds:.1f} s)",
+        f"bold {_STYLES.get(result.status, 'red')}",
+    )
+    say(views.verdict(result))
+    shown = result.reasons if full else result.reasons[:REASONS_SHOWN]
+    for reason in shown:
+        say(f"  {reason}")
+    if hidden := len(result.reasons) - len(shown):
+        say(f"  ... and {hidden:,} more skills fall short; --full shows all", "dim")
+
+
+def show_result(instance: Instance, result: Result, *, full: bool) -> None:
+    """Print the verdict, who is hired, and who covers what."""
+    from teamhire_cp.shortage import listing
+
+    show_verdict(result, full=full)
+    if result.status == "infeasible":
+        say("teamhire-cp explain finds a smallest conflict, and its repairs.", "dim")
+    if not result.team:
+        return
+    if "preference_score" in result.metrics:
+        say(f"Preference score: {money(result.metrics['preference_score'])}")
+    say("")
+    joined, team = views.projects_by_member(result), []
+    for expert in sorted(
+        map(instance.expert_by_id.__getitem__, result.team), key=lambda e: -e.cost
+    ):
+        limit = "" if expert.limit is None or result.problem == "pfth" else f"/{expert.limit}"
+        projects = listing(joined[expert.id], sys.maxsize if full else 5)
+        team.append([expert.id, money(expert.cost), f"{len(joined[expert.id])}{limit}", projects])
+    show_table(["hired", "cost", "load", "projects"], team, right=(1, 2), full=full)
+
+    def cover(project: str) -> str:
+        most = sys.maxsize if full else 12
+        staff = result.assignments[project]
+        return listing(
+            [
+                f"{m} ({listing(views.skills_brought(instance, m, project), most) or 'by rule'})"
+                for m in staff
+            ],
+            most,
+        )
+
+    show_table(
+        ["project", "who covers what"], [[p, cover(p)] for p in result.assignments], full=full
+    )
+
+
+def show_facts(facts: dict[str, Any]) -> None:
+    """Print an instance's statistics."""
+    say(facts["name"] or "instance", "bold")
+    say(
+        f"{facts['experts']:,} experts ({facts['experts_without_limit']:,} without a limit), with {facts['skills_held']:,} skills"
+    )
+    say(
+        f"{facts['projects']:,} projects ({facts['distinct_projects']:,} distinct), needing {facts['skills_needed']:,} skills"
+    )
+    if facts["rules"] or facts["preferences"]:
+        say(f"{sum(facts['rules'].values()):,} rules and {facts['preferences']:,} preferences")
+    say("")
+    spreads = [
+        [name.replace("_", " "), *(money(round(n, 2) if n >= 1 else n) for n in spread.values())]
+        for name, spread in facts["spreads"].items()
+        if spread
+    ]
+    show_table(["", "min", "median", "mean", "max"], spreads, right=range(1, 5))
+    scarce = [list(map(str, entry.values())) for entry in facts["scarcest_skills"]]
+    show_table(["scarcest skills", "needed", "capacity", "holders"], scarce, right=range(1, 4))
+
+
+@contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """Send what solvers print, which they do from C, to standard error."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+@contextmanager
+def _status_line(text: Callable[[], str]) -> Iterator[None]:
+    """At a terminal, keep a line up to date, with the time so far."""
+    started = time.perf_counter()
+    if not sys.stderr.isatty():
+        yield
+        return
+    with Live(
+        get_renderable=lambda: Text(f"{text()}  {time.perf_counter() - started:.1f} s"),
+        console=_console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ):
+        yield
+
+
+def working(activity: str) -> Any:
+    """Show that something is under way."""
+    return _status_line(lambda: f"{activity} (Ctrl-C stops)")
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Result], None] | None]:
+    """Give a callback that shows the best cost, the bound and the gap."""
+    latest = [Result(status="unknown")]
+
+    def line() -> str:
+        now = latest[0]
+        return f"best {money(now.cost)}  bound {money(now.bound)}  gap {percent(now.gap)}  (Ctrl-C keeps the best)"
+
+    with _status_line(line):
+        yield (lambda result: latest.__setitem__(0, result)) if sys.stderr.isatty() else None
+
+
+@contextmanager
+def counting() -> Iterator[Callable[[int, int], None]]:
+    """Give a callback that shows how many runs are done; away from a terminal, at each tenth."""
+    latest = {"done": 0, "all": 0}
+
+    def update(done: int, total: int) -> None:
+        new_tenth = not latest["all"] or 10 * done // total > 10 * latest["done"] // total
+        latest.update(done=done, all=total)
+        if new_tenth and not sys.stderr.isatty():
+            print(f"{done:,} of {total:,} runs done", file=sys.stderr)
+
+    with _status_line(lambda: "{done:,} of {all:,} runs done".format_map(latest)):
+        yield update

@@ -1,0 +1,57 @@
+"""What the local searches share: compilation by Numba, random numbers, and sets of numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from teamhire_cp.formulations.arrays import Ints
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Nothing here allocates, and counting references to the arrays would take most of the time.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It frees the GIL, and is kept on disk."""
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # there is nowhere to write the cache
+        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def inlined(function: F) -> F:
+    """Compile a function into the kernels that call it."""
+    return cast(F, register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+@inlined
+def below(seed: Ints, bound: int) -> int:
+    """Return a random number from 0 to `bound - 1`, by Knuth's linear congruential generator."""
+    seed[0] = seed[0] * 6364136223846793005 + 1442695040888963407
+    return int(((seed[0] >> 33) & 0x7FFFFFFF) * bound >> 31)
+
+
+@inlined
+def between(seed: Ints, starts: Ints, index: int) -> int:
+    """Return a random number from `starts[index]` to just under `starts[index + 1]`."""
+    return int(starts[index] + below(seed, starts[index + 1] - starts[index]))
+
+
+@inlined
+def insert(items: Ints, place: Ints, item: int) -> None:
+    """Add to a set: its size is `items[-1]`, and `place` says where each member is."""
+    items[items[-1]], place[item] = item, items[-1]
+    items[-1] += 1
+
+
+@inlined
+def remove(items: Ints, place: Ints, item: int) -> None:
+    """Take a member out of a set."""
+    items[-1] -= 1
+    last = items[items[-1]]
+    items[place[item]], place[last] = last, place[item]

@@ -1,0 +1,152 @@
+"""A first team at once: scarce skills first, with repair.
+
+A plain greedy spends a scarce expert on a common skill and then dead-ends. Here the seats are
+filled in order of scarcity, and a seat whose holders are all busy takes one from another project,
+whose seats then queue again. It may still fail, which proves nothing.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from teamhire_cp.clock import Clock
+from teamhire_cp.formulations.arrays import Floats, Ints, ints, row
+from teamhire_cp.formulations.problem import Plan, Problem
+from teamhire_cp.shortage import supply_and_demand
+
+MOST_MOVES = 3  # of one job, so that repairs do not go round in circles
+
+
+def first_team(
+    problem: Problem, cost: Floats, clock: Clock, begun: Plan | None = None
+) -> Plan | None:
+    """Staff a problem, keeping what it can of a plan already begun. Caps are only aimed at."""
+    draft = Draft(problem, cost, begun)
+    return draft.plan if next(draft.fill(clock), None) is None else None
+
+
+class Draft:
+    """A plan in the making."""
+
+    def __init__(self, problem: Problem, cost: Floats, begun: Plan | None = None) -> None:
+        self.problem, self.kind_of = problem, problem.kind_of.tolist()
+        supply, demand = supply_and_demand(problem)
+        self.scarcity = (demand / np.maximum(supply, 1)).tolist()
+        self.room = problem.limit.copy()
+        self.rate = cost / np.maximum(problem.limit, 1) + 1e-6  # for one more project
+        self.rate[list(problem.rules.must_hire)] = 1e-6
+        needs = problem.needs
+        heads = np.split(needs.data, needs.indptr[1:-1])
+        self.lacking = [
+            dict(zip(row(needs, kind).tolist(), heads[kind].tolist(), strict=True))
+            for kind in self.kind_of
+        ]
+        self.staff: list[list[int]] = [[] for _ in self.kind_of]
+        self.jobs: defaultdict[int, list[int]] = defaultdict(list)
+        self.moves: Counter[tuple[int, int]] = Counter()
+        first = np.cumsum(problem.copies) - problem.copies
+        for expert, kind in problem.rules.pin:
+            self.join(expert, int(first[kind]))
+        if begun is not None:
+            for expert, project in zip(
+                begun.experts.tolist(), begun.projects.tolist(), strict=True
+            ):
+                if self.room[expert] > 0 and expert not in self._barred(project):
+                    self.join(expert, project)
+
+    @property
+    def plan(self) -> Plan:
+        jobs = [(expert, project) for expert, projects in self.jobs.items() for project in projects]
+        return Plan(ints(expert for expert, _ in jobs), ints(project for _, project in jobs))
+
+    def fill(self, clock: Clock) -> Iterator[tuple[int, Ints]]:
+        """Fill the seats. For each that it cannot, yield the project and the busy holders."""
+        queue = [(p, skill) for p, lacking in enumerate(self.lacking) for skill in lacking]
+        # Projects with a cap on their size need versatile people, so they choose first.
+        capped = self.problem.rules.project_size
+        queue.sort(key=lambda seat: (self.kind_of[seat[0]] in capped, self.scarcity[seat[1]]))
+        repairs_left = 100 + len(queue)
+        while queue:
+            clock.checkpoint()
+            project, skill = queue[-1]
+            if self.lacking[project].get(skill, 0) <= 0:
+                queue.pop()
+                continue
+            holders = row(self.problem.holders, skill)
+            holders = holders[~np.isin(holders, self._barred(project), kind="sort")]
+            if len(free := holders[self.room[holders] > 0]):
+                self.join(self.best_of(free, project), project)
+            elif repairs_left and (job := self._easiest_to_move(holders)):
+                repairs_left -= 1
+                queue += self.leave(*job)
+                self.join(job[0], project)
+            else:
+                yield project, holders
+
+    def give_up(self, project: int) -> None:
+        """Free a project's people, and ask nothing more for it."""
+        for expert in list(self.staff[project]):
+            self.leave(expert, project)
+        self.lacking[project].clear()
+
+    def join(self, expert: int, project: int) -> None:
+        if not self.jobs[expert]:
+            self.rate[expert] /= 4  # the hire is paid, so the rest of the limit comes cheap
+        self.jobs[expert].append(project)
+        self.staff[project].append(expert)
+        self.room[expert] -= 1
+        for skill in self._brings(expert, project):
+            self.lacking[project][skill] -= 1
+
+    def leave(self, expert: int, project: int) -> list[tuple[int, int]]:
+        """Take an expert off a project, and return the seats that they filled."""
+        self.jobs[expert].remove(project)
+        self.staff[project].remove(expert)
+        self.room[expert] += 1
+        self.moves[expert, project] += 1
+        for skill in (skills := self._brings(expert, project)):
+            self.lacking[project][skill] += 1
+        return [(project, skill) for skill in skills]
+
+    def _barred(self, project: int) -> list[int]:
+        """Return who cannot join a project now."""
+        rules, staff, kind = self.problem.rules, self.staff[project], self.kind_of[project]
+        barred = [*staff, *rules.never_hire]
+        barred += [expert for expert, where in rules.forbid if where == kind]
+        for one, other in rules.apart:
+            barred += [other] * (one in staff) + [one] * (other in staff)
+        for group in rules.not_all:
+            left = [e for e in group if not self.jobs[e] and e not in rules.must_hire]
+            barred += left * (len(left) == 1)
+        return barred
+
+    def best_of(self, candidates: Ints, project: int) -> int:
+        """Return the candidate who brings most for their rate."""
+        problem = self.problem
+        wanted = np.zeros(problem.needs.shape[1])
+        for skill, heads in self.lacking[project].items():
+            wanted[skill] = (heads > 0) * (1 + 3 * self.scarcity[skill])
+        gain = problem.holds[candidates] @ wanted
+        if self.kind_of[project] in problem.rules.project_size:
+            gain **= 8
+        return int(candidates[np.argmax(gain / self.rate[candidates])])
+
+    def _easiest_to_move(self, holders: Ints) -> tuple[int, int] | None:
+        """Return the job of these busy experts that is simplest to give to someone else."""
+
+        def trouble(job: tuple[int, int]) -> float:
+            lacking = self.lacking[job[1]]
+            lost = sum(self.scarcity[s] for s in self._brings(*job) if lacking[s] >= 0)
+            return lost + self.moves[job]
+
+        pinned = self.problem.rules.pin
+        jobs = [(expert, project) for expert in holders.tolist() for project in self.jobs[expert]]
+        movable = (job for job in jobs if (job[0], self.kind_of[job[1]]) not in pinned)
+        fresh = (job for job in movable if self.moves[job] < MOST_MOVES)
+        return min(fresh, key=trouble, default=None)
+
+    def _brings(self, expert: int, project: int) -> list[int]:
+        return [s for s in row(self.problem.holds, expert).tolist() if s in self.lacking[project]]

@@ -1,0 +1,108 @@
+"""The method `exact`: the engine, or a whole model handed to the solver, and then preferences."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import suppress
+
+import numpy as np
+
+from teamhire_cp import backends
+from teamhire_cp.backends.optimize import Minimum, minimize
+from teamhire_cp.clock import Clock, Stopped
+from teamhire_cp.exact.engine import Engine
+from teamhire_cp.exact.preferences import cost_cap, maximize_preferences
+from teamhire_cp.exact.presolve import merge_only, presolve
+from teamhire_cp.exact.search import Search, settings_for
+from teamhire_cp.exact.start import read_start, use_start
+from teamhire_cp.formulations.arrays import ints
+from teamhire_cp.formulations.copies import add_paths
+from teamhire_cp.formulations.models import formulate
+from teamhire_cp.formulations.problem import Plan
+from teamhire_cp.tracker import Tracker
+
+SHARE_FOR_COST = 0.6  # of the time limit, when preferences need the rest
+
+
+def solve_exactly(tracker: Tracker) -> None:
+    """Minimise the cost, and then maximise the preferences if there are any."""
+    instance, options, clock = tracker.instance, tracker.options, tracker.clock
+    if instance.preferences:
+        tracker.cost_clock = Clock(SHARE_FOR_COST * clock.remaining, parent=clock)
+    hint = read_start(tracker)
+    if options.formulation == "tuned":
+        # Preferences tell twins apart, and a start may hold any of them.
+        everyone = np.arange(len(instance.experts))
+        keep = everyone if instance.preferences else hint.team if hint else None
+        search = Search(tracker, presolve(tracker.problem, keep))
+    else:
+        search = Search(tracker, merge_only(tracker.problem, merge=options.problem == "pfth"))
+    engine = Engine(search)
+    _review_settings(tracker, engine)
+
+    with suppress(Stopped):
+        if not search.problem.needs.nnz:
+            _settle_without_skills(tracker)
+            return
+        tracker.raise_bound(0)
+        if hint:
+            use_start(search, hint)
+        engine.run() if options.formulation == "tuned" else _solve_whole(search)
+        tracker.cost_clock.stop("solver-limit")
+    if instance.preferences:
+        _serve_preferences(search, engine)
+
+
+def _review_settings(tracker: Tracker, engine: Engine) -> None:
+    """Report what the backend will not honour. With nothing unusual, do not even load it."""
+    options = tracker.options
+    tuned = options.formulation == "tuned"
+    threads = engine.solver_threads if tuned else options.threads or 1
+    if options.parameters or options.solver or threads > 1:
+        settings = settings_for(options, threads if options.threads else 1, options.gap)
+        backend = backends.load(options.backend)
+        tracker.warnings += backend.review(settings, has_start=options.start is not None)
+
+
+def _settle_without_skills(tracker: Tracker) -> None:
+    """Where no skill is asked for, the only plan worth trying is the one that the rules force."""
+    pins = tracker.problem.rules.pin
+    tracker.offer(Plan(ints(expert for expert, _ in pins), ints(project for _, project in pins)))
+    tracker.raise_bound(tracker.cost)
+    tracker.clock.stop("proved")
+
+
+def _solve_whole(search: Search) -> None:
+    """Hand all useful pairs to the solver at once."""
+    problem, plan, tracker = search.problem, search.plan, search.tracker
+    options = tracker.options
+    stated = formulate(problem, problem.useful_pairs(), strong=options.formulation == "strong")
+    search.clock.checkpoint()
+    paths, backend = add_paths(stated), backends.load(options.backend)()
+    backend.extend(stated.program, search.clock)
+    best = Minimum(
+        stated.cost, lambda values: search.offer(paths.plan(values)), tracker.raise_bound
+    )
+    settings = settings_for(options, options.cores, options.gap)
+    minimize(
+        backend, stated.program, best, settings, search.clock, paths.values(plan) if plan else None
+    )
+
+
+def _serve_preferences(search: Search, engine: Engine) -> None:
+    tracker = search.tracker
+    cost_reason, tracker.cost_clock = search.clock.reason, Clock(parent=tracker.clock)
+    tracker.close_to_offers()
+    if tracker.best and tracker.cost <= (cap := cost_cap(tracker)):
+        if engine.relaxation:
+            pairs = search.reduction.restore_pairs(
+                engine.relaxation.core(sys.maxsize // 8, cap, tracker.clock)[0]
+            )
+        else:
+            pairs = tracker.problem.useful_pairs()
+        if not maximize_preferences(tracker, pairs):
+            tracker.warnings.append("the preference score is not proved to be the highest")
+            cost_reason = "time-limit" if tracker.options.time_limit else "solver-limit"
+        elif cost_reason == "proved" and not tracker.goal:
+            cost_reason = "slack"
+    tracker.clock.stop(cost_reason or "finished")

@@ -1,0 +1,1 @@
+"""Answers to "why?" and "what else?", found by solving variants of an instance."""

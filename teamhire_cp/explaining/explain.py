@@ -1,0 +1,84 @@
+"""The function `explain`."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from teamhire_cp.clock import Clock, Stopped
+from teamhire_cp.explaining import conflicts, repairs
+from teamhire_cp.explaining.explanation import Explanation
+from teamhire_cp.explaining.inquiry import Inquiry
+from teamhire_cp.explaining.what_if import WhatIf
+from teamhire_cp.formulations.problem import encode
+from teamhire_cp.instance import Instance, require_instance
+from teamhire_cp.options import Options
+from teamhire_cp.result import Result
+
+SHARE_FOR_FIRST_SOLVE = 0.35
+
+
+def explain(
+    instance: Instance,
+    *,
+    backend: str = "cpsat",
+    problem: str = "pcth",
+    time_limit: float | None = 60,
+    threads: int | None = None,
+    seed: int = 0,
+) -> Explanation:
+    """Solve an instance and say why the answer is what it is. Preferences play no part.
+
+    If it is infeasible: a minimal conflict, and the smallest repairs. If it has a team: the cost
+    of losing each member, and the saving from dropping each project. What the time limit or Ctrl-C
+    leaves unproved is marked so.
+    """
+    require_instance(instance)
+    inquiry = Inquiry(
+        Options(backend=backend, problem=problem, time_limit=time_limit, threads=threads, seed=seed)
+    )
+    instance = instance.replace(preferences=()) if instance.preferences else instance
+    result = inquiry.solve(instance, SHARE_FOR_FIRST_SOLVE)
+    if result.stop_reason == "interrupt":
+        inquiry.clock.stop("interrupt")
+    explanation = Explanation(result)
+    if result.has_team:
+        what_if = WhatIf(instance, result, inquiry)
+        inquiry.run(what_if.work)
+        losses, savings = tuple(what_if.losses.values()), tuple(what_if.savings.values())
+        explanation = Explanation(result, losses=losses, savings=savings)
+    elif result.status == "infeasible":
+        explanation = _explain_infeasible(instance, result, inquiry)
+    if inquiry.clock.reason:
+        inquiry.notes.append(f"stopped early: {inquiry.clock.reason}")
+    return replace(explanation, notes=tuple(inquiry.notes))
+
+
+def _explain_infeasible(instance: Instance, result: Result, inquiry: Inquiry) -> Explanation:
+    problem = encode(instance, limits=inquiry.options.problem == "pcth")
+    searches: dict[str, Callable[[Inquiry], Iterator[Any]]] = {
+        "conflict": functools.partial(conflicts.conflicts, instance, problem),
+        "dropping rules": functools.partial(conflicts.fewest_rules, instance),
+        "raising limits": functools.partial(repairs.least_limits, instance, problem),
+        "dropping projects": functools.partial(repairs.fewest_projects, instance, problem),
+    }
+    latest: dict[str, Any] = {}
+
+    def work() -> None:
+        for done, (name, search) in enumerate(searches.items()):
+            seconds = inquiry.clock.remaining / (len(searches) - done)
+            part = replace(inquiry)
+            part.clock = Clock(seconds if math.isfinite(seconds) else None, parent=inquiry.clock)
+            with suppress(Stopped):
+                for latest[name] in search(part):
+                    pass
+            if part.clock.reason and name not in latest:
+                inquiry.notes.append(f"no time was left to finish looking at: {name}")
+
+    inquiry.run(work)
+    found = dict(latest)
+    return Explanation(result, found.pop("conflict", None), tuple(found.values()))

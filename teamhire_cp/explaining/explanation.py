@@ -1,0 +1,69 @@
+"""What `explain` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from teamhire_cp.instance import Instance
+from teamhire_cp.result import Result
+from teamhire_cp.rules import Rule
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Projects and rules that are proved unable to hold together, given the experts' limits."""
+
+    projects: tuple[str, ...]
+    rules: tuple[Rule, ...]
+    reasons: tuple[str, ...]
+    minimal: bool  # proved: without any one of them, the rest can be staffed
+
+
+@dataclass(frozen=True)
+class Repair:
+    """One kind of change that is checked to make the instance feasible."""
+
+    smallest: bool  # proved: no smaller change of this kind will do
+    new_limits: Mapping[str, int] = field(default_factory=dict)
+    drop_projects: tuple[str, ...] = ()
+    drop_rules: tuple[Rule, ...] = ()
+
+    def apply(self, instance: Instance) -> Instance:
+        """Return the instance with this change made."""
+        experts = [replace(e, limit=self.new_limits.get(e.id, e.limit)) for e in instance.experts]
+        rules = [rule for rule in instance.rules if rule not in self.drop_rules]
+        kept = instance.project_by_id.keys() - set(self.drop_projects)
+        return instance.replace(experts=experts, rules=rules).with_only(kept)
+
+
+@dataclass(frozen=True)
+class Loss:
+    """What follows if a member is lost. `extra_cost` is None if no other team was found."""
+
+    expert: str
+    extra_cost: float | None = None
+    joining: tuple[str, ...] = ()
+    leaving: tuple[str, ...] = ()  # other members who are then no longer needed
+    proved: bool = False  # with no `extra_cost`: proved that there is no team without them
+
+
+@dataclass(frozen=True)
+class Saving:
+    """What dropping a project saves; unless proved, against the best teams found."""
+
+    project: str
+    saving: float
+    proved: bool = False
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A result, and either its conflict and repairs or its losses and savings."""
+
+    result: Result
+    conflict: Conflict | None = None
+    repairs: tuple[Repair, ...] = ()
+    losses: tuple[Loss, ...] = ()
+    savings: tuple[Saving, ...] = ()
+    notes: tuple[str, ...] = ()

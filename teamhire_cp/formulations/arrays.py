@@ -1,0 +1,51 @@
+"""Array types, and small helpers for sparse matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+ExactInts = NDArray[Any]  # Python integers, which never overflow
+
+
+def ints(items: Iterable[int] = ()) -> Ints:
+    """Return an integer array, also when there are no items."""
+    return np.fromiter(items, dtype=np.int64)
+
+
+def from_rows(rows: Sequence[Sequence[int]], width: int) -> csr_array:
+    """Return the 0/1 matrix that has these columns set in each row."""
+    columns = ints(column for row in rows for column in row)
+    starts = np.cumsum([0, *map(len, rows)])
+    ones = np.ones(len(columns), dtype=np.int32)
+    matrix = csr_array((ones, columns, starts), shape=(len(rows), width))
+    matrix.sort_indices()
+    return matrix
+
+
+def entry_rows(matrix: csr_array) -> Ints:
+    """Return the row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def row(matrix: csr_array, index: int) -> Ints:
+    """Return the columns of one row's entries."""
+    return matrix.indices[matrix.indptr[index] : matrix.indptr[index + 1]]
+
+
+def distinct(*parts: Ints) -> Ints:
+    """Return the sorted union; for integers, sorting is several times faster than np.unique."""
+    merged = np.sort(np.concatenate([ints(), *parts]))
+    return merged[np.diff(merged, prepend=-1) != 0]
+
+
+def rank_in_group(groups: Ints) -> Ints:
+    """Number the items of each run of equal groups from 0."""
+    return np.arange(len(groups)) - np.searchsorted(groups, groups)

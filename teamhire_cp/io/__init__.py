@@ -1,0 +1,1 @@
+"""Files and tables, in and out. Nothing here optimises."""

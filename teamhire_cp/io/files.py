@@ -1,0 +1,100 @@
+"""Reading within limits, and writing without ever leaving half a file."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from teamhire_cp.errors import InputError
+
+AnyPath = str | os.PathLike[str]
+
+MOST_BYTES = 100_000_000
+MOST_VALUES = 20_000_000  # cells of a table, or values of a JSON file
+MOST_RECORDS = 1_000_000  # experts, or projects
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Prefix each input fault raised inside with its place; system errors become input faults."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(place) from None
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror or error}") from None
+    except MemoryError:
+        raise InputError(f"{place}: there is not enough memory for it") from None
+
+
+def read_bytes(path: AnyPath) -> bytes:
+    """Return a file's contents, unless it is empty or too large."""
+    content = bytearray()
+    with open(path, "rb") as file:
+        while len(content) <= MOST_BYTES and (chunk := file.read(1 << 20)):
+            content += chunk
+    if len(content) > MOST_BYTES:
+        raise InputError(f"the file is too large: the limit is {MOST_BYTES // 10**6} MB")
+    if not content.strip():
+        raise InputError("the file is empty")
+    return bytes(content)
+
+
+def require_suffix(path: Path, suffixes: Collection[str], what: str) -> str:
+    """Return a path's suffix, if it is one of these."""
+    if (suffix := path.suffix.lower()) not in suffixes:
+        raise InputError(f"{path}: the name of {what} must end in {', '.join(suffixes)}")
+    return suffix
+
+
+def require_writable(path: Path, inputs: Iterable[AnyPath | None] = ()) -> None:
+    """Refuse, before any work is done, an output that is an input or cannot be written."""
+    with blaming(path):
+        for source in filter(None, inputs):
+            sources = Path(source).iterdir() if Path(source).is_dir() else [Path(source)]
+            if path.exists() and any(other.exists() and path.samefile(other) for other in sources):
+                raise InputError("this is an input, and is never written over; choose another name")
+        target = path.resolve()
+        if target.exists() and not target.is_file():
+            raise InputError("cannot be written, as it is a folder or a device")
+        if not target.parent.is_dir():
+            raise InputError(f"cannot be written, as the folder {path.parent} does not exist")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError("cannot be written, as it is read-only")
+        probe = _scratch_beside(target)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+@contextmanager
+def replacing(path: AnyPath) -> Iterator[Path]:
+    """Give a scratch path to write to, which takes the place of `path` once it is complete."""
+    require_writable(Path(path))
+    target = Path(path).resolve()
+    scratch = _scratch_beside(target)
+    try:
+        yield scratch
+        with blaming(path):
+            with open(scratch, "rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: AnyPath, text: str, encoding: str = "utf-8") -> None:
+    """Write a text file atomically."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode(encoding))
+
+
+def _scratch_beside(target: Path) -> Path:
+    return target.with_name(f".{secrets.token_hex(6)}{target.suffix.lower()}")

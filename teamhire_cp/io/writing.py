@@ -1,0 +1,147 @@
+"""The writers: a path's ending chooses the format."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from teamhire_cp.errors import InputError, quoted
+from teamhire_cp.instance import Instance, require_instance
+from teamhire_cp.io import files, json_format, skill_cells, views, workbooks
+from teamhire_cp.io.numbers import unambiguous
+from teamhire_cp.io.reading import TABLES
+from teamhire_cp.io.sheets import guarded
+from teamhire_cp.io.views import Rows, printable
+from teamhire_cp.result import Result
+from teamhire_cp.values import tidy
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DELIMITERS = {".csv": ",", ".tsv": "\t"}
+INSTANCE_SUFFIXES = (".json", ".xlsx", *DELIMITERS)
+RESULT_SUFFIXES = (*INSTANCE_SUFFIXES, ".html")
+
+
+def write(instance: Instance, path: files.AnyPath) -> list[Path]:
+    """Write an instance as `.json` or `.xlsx`, or as several tables; return the files written.
+
+    `data.csv` gives `data-experts.csv`, `data-projects.csv` and so on, and likewise `data.tsv`.
+    A path without an ending gives a folder of CSV files, which `read` takes as one instance.
+    """
+    require_instance(instance)
+    path, targets = Path(path), instance_paths(instance, Path(path))
+    if path.suffix.lower() == ".json":
+        files.write_text(path, json_format.dumps(json_format.instance_document(instance)))
+        return [path]
+    with files.blaming(path):
+        tables = _as_cells(views.instance_tables(instance), skill_cells.joined, _unchanged)
+        if not path.suffix:
+            path.mkdir(exist_ok=True)
+            if stale := [k for k in TABLES if k not in tables and (path / f"{k}.csv").exists()]:
+                raise InputError(f"it holds {stale[0]}.csv, which would be read with this instance")
+    if path.suffix.lower() == ".xlsx":
+        _require_short_cells(tables, path)
+        workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
+    else:
+        for target, rows in zip(targets, tables.values(), strict=True):
+            write_delimited(target, rows)
+    return targets
+
+
+def instance_paths(instance: Instance, path: Path) -> list[Path]:
+    """Return the files that `write` would write."""
+    kinds = [kind for kind in TABLES if kind in TABLES[:2] or getattr(instance, kind)]
+    if not path.suffix:
+        return [path / f"{kind}.csv" for kind in kinds]
+    if files.require_suffix(path, INSTANCE_SUFFIXES, "an instance") in DELIMITERS:
+        return [path.with_stem(f"{path.stem}-{kind}") for kind in kinds]
+    return [path]
+
+
+def write_result(instance: Instance, result: Result, path: files.AnyPath) -> None:
+    """Write a result as `.json`, `.csv`, `.tsv`, `.xlsx`, or an `.html` page."""
+    suffix = files.require_suffix(Path(path), RESULT_SUFFIXES, "a result")
+    tables = _as_cells(views.result_tables(instance, result), "; ".join, printable)
+    if suffix == ".json":
+        files.write_text(path, json_format.dumps(json_format.result_document(result)))
+    elif suffix == ".html":
+        from teamhire_cp.io.plan_page import plan_page
+
+        files.write_text(path, plan_page(instance, result))
+    elif suffix == ".xlsx":
+        workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
+    else:
+        # One table must stand alone, so each row carries the status, and the idle get a row too.
+        header, *rows = tables["assignments"]
+        rows += [[None, member[0], None] for member in tables["team"][1:] if not member[3]]
+        verdict = [result.status, result.cost, result.gap]
+        body = [[*cells, *verdict] for cells in rows or [[None] * 3]]
+        write_delimited(Path(path), [[*header, "status", "team_cost", "gap"], *body])
+
+
+def to_frames(instance: Instance, result: Result | None = None) -> dict[str, pd.DataFrame]:
+    """Return a result's `summary`, `team` and `assignments`; without one, the instance's tables."""
+    import pandas as pd
+
+    require_instance(instance)
+    tables = (
+        views.instance_tables(instance) if result is None else views.result_tables(instance, result)
+    )
+    return {
+        name: pd.DataFrame(rows, columns=header)
+        for name, (header, *rows) in _as_cells(tables, list, str).items()
+    }
+
+
+def write_delimited(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    """Write CSV or TSV that a spreadsheet opens as plain text and numbers."""
+
+    def typed(cell: Any) -> Any:
+        return (
+            guarded(cell)
+            if isinstance(cell, str)
+            else unambiguous(cell)
+            if type(cell) is float
+            else cell
+        )
+
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=DELIMITERS[path.suffix.lower()], lineterminator="\n")
+    writer.writerows(map(typed, cells) for cells in rows)
+    # Excel takes a file without a byte-order mark to be in the local code page.
+    files.write_text(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _as_cells(
+    tables: dict[str, Rows], join: Callable[[Any], Any], show: Callable[[str], str]
+) -> dict[str, Rows]:
+    def cell(value: Any) -> Any:
+        return (
+            join(map(show, value))
+            if isinstance(value, tuple)
+            else show(value)
+            if isinstance(value, str)
+            else value
+        )
+
+    return {name: [list(map(cell, cells)) for cells in rows] for name, rows in tables.items()}
+
+
+def _unchanged(text: str) -> str:
+    if text != tidy(text) or text != printable(text):
+        raise InputError(
+            f"a table cannot keep the spaces or control characters in {quoted(text)}; use JSON"
+        )
+    return text
+
+
+def _require_short_cells(tables: dict[str, Rows], path: Path) -> None:
+    for cells in (cells for rows in tables.values() for cells in rows):
+        if any(len(str(cell)) > workbooks.LONGEST_CELL for cell in cells):
+            raise InputError(
+                f"{path}: a cell of {quoted(cells[0])} is too long for Excel; use CSV or JSON"
+            )

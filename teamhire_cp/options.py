@@ -1,0 +1,81 @@
+"""The options of a solve, validated once."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from teamhire_cp import values
+from teamhire_cp.backends import BACKENDS
+from teamhire_cp.errors import InputError, quoted, require_choice
+from teamhire_cp.result import PROBLEMS, Result
+
+GREEDIES = ("project-greedy", "expert-greedy", "expert-project-greedy", "random-expert")
+SEARCHES = ("lpa", "brute-force")
+METHODS = ("exact", *GREEDIES, *SEARCHES)
+FORMULATIONS = ("tuned", "strong", "textbook")
+MOST_DEFAULT_THREADS = 8
+MOST_THREADS = 1024
+
+Start = Result | Mapping[str, Iterable[str]] | Iterable[str]
+Callback = Callable[[Result], object]
+
+
+def available_cores() -> int:
+    """Return how many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keywords of `solve`, which documents them."""
+
+    backend: str = "cpsat"
+    problem: str = "pcth"
+    method: str = "exact"
+    formulation: str = "tuned"
+    time_limit: float | None = None
+    gap: float = 0
+    threads: int | None = None
+    seed: int = 0
+    slack: float = 0
+    solver: str | None = None
+    parameters: Mapping[str, Any] | None = None
+    start: Start | None = None
+    callback: Callback | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("backend", self.backend, BACKENDS)
+        require_choice("problem", self.problem, PROBLEMS)
+        require_choice("method", self.method, METHODS)
+        require_choice("formulation", self.formulation, FORMULATIONS)
+        if self.time_limit == float("inf"):
+            object.__setattr__(self, "time_limit", None)
+        values.clean_fields(
+            self,
+            time_limit=values.optional(values.amount),
+            gap=lambda gap, what: values.amount(0 if gap is None else gap, what),
+            threads=values.optional(values.positive_count),
+            seed=values.count,
+            slack=values.amount,
+            solver=values.optional(values.text),
+        )
+        if self.gap > 1:
+            raise InputError(f"gap is a fraction from 0 to 1, such as 0.05 for 5%, not {self.gap}")
+        if (self.threads or 0) > MOST_THREADS:
+            raise InputError(f"threads must be at most {MOST_THREADS}")
+        if self.solver and self.backend != "cvxpy":
+            raise InputError("solver names one of CVXPY's solvers, so it needs the backend cvxpy")
+        if not isinstance(self.parameters, Mapping | None):
+            raise InputError(f"parameters must map names to values, not {quoted(self.parameters)}")
+        if self.callback is not None and not callable(self.callback):
+            raise InputError(f"callback must be a function, not {quoted(self.callback)}")
+
+    @property
+    def cores(self) -> int:
+        """The threads to use."""
+        return self.threads or min(available_cores(), MOST_DEFAULT_THREADS)

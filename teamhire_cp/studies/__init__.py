@@ -1,0 +1,1 @@
+"""Optimality-gap studies: many runs, kept safe on disk, summarised and drawn."""

@@ -1,0 +1,255 @@
+"""What a study runs: its cases, its methods, and the runs that they make."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import inspect
+import itertools
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from teamhire_cp import values
+from teamhire_cp.errors import InputError, quoted
+from teamhire_cp.instance import Instance, Project
+from teamhire_cp.io.json_format import instance_document
+from teamhire_cp.options import SEARCHES, Options
+
+Heuristic = Callable[[Instance, int], Any]
+PAPER_LIMITS = (1, 3)
+
+
+class Method(NamedTuple):
+    """A method under its label: a user's heuristic, or else what `options` names."""
+
+    label: str
+    options: Options
+    heuristic: Heuristic | None = None
+
+
+class Case(NamedTuple):
+    """An instance, or one sample from it. A size of None takes all."""
+
+    source: str
+    projects: int | None
+    experts: int | None
+    skills: int | None
+    repeat: int
+
+    @property
+    def name(self) -> str:
+        sizes = zip("mnk", (self.projects, self.experts, self.skills), strict=True)
+        drawn = [f"{letter}{size}" for letter, size in sizes if size is not None]
+        return "/".join(
+            [self.source, *drawn, *([f"r{self.repeat}"] if drawn or self.repeat else [])]
+        )
+
+
+class Run(NamedTuple):
+    """One method on one case with one seed."""
+
+    case: Case
+    method: Method
+    seed: int
+
+    @property
+    def key(self) -> str:
+        return json.dumps([*self.case, self.method.label, self.seed])
+
+
+@dataclass(frozen=True)
+class Design:
+    """A whole study, validated."""
+
+    instances: Mapping[str, Instance]
+    methods: Sequence[Method]
+    reference: Method | None  # run once on each case, where `methods` has no exact one
+    seeds: Sequence[int]
+    sample_projects: Sequence[int]
+    sample_experts: Sequence[int]
+    sample_skills: Sequence[int]
+    repeats: int
+    draw_limits: bool
+
+    def __post_init__(self) -> None:
+        if self.repeats > 1 and not self._is_sampled:
+            raise InputError(
+                "repeats needs a sample size; to repeat on whole instances, give more seeds"
+            )
+        for name, instance in self.instances.items():
+            if instance.rules and (self.sample_experts or self.sample_skills):
+                raise InputError(
+                    f"{name}: experts and skills cannot be sampled from an instance with rules"
+                )
+            most = {
+                "projects that someone can staff": (
+                    self.sample_projects,
+                    len(_staffable(instance)),
+                ),
+                "experts": (self.sample_experts, len(instance.experts)),
+                "skills": (self.sample_skills, len(_held_and_asked(instance))),
+            }
+            for what, (sizes, available) in most.items():
+                if max(sizes, default=0) > available:
+                    raise InputError(
+                        f"{name}: cannot sample {max(sizes)} from its {available} {what}"
+                    )
+
+    def runs(self) -> Iterator[Run]:
+        """Yield the runs, case by case."""
+        sizes = (self.sample_projects, self.sample_experts, self.sample_skills)
+        axes = [list[int | None](axis) or [None] for axis in sizes]
+        for source, projects, experts, skills in itertools.product(self.instances, *axes):
+            for repeat in range(self.repeats):
+                case = Case(source, projects, experts, skills, repeat)
+                if self.reference:
+                    yield Run(case, self.reference, self.seeds[0])
+                for method, seed in itertools.product(self.methods, self.seeds):
+                    yield Run(case, method, seed)
+
+    def instance_of(self, case: Case) -> Instance:
+        """Draw a case. It depends on its sizes and its repeat alone, so studies can be compared."""
+        instance = self.instances[case.source]
+        random = np.random.default_rng([case.repeat, *(size or 0 for size in case[1:4])])
+
+        def sample(items: Sequence[Any], size: int) -> list[Any]:
+            return [items[i] for i in np.sort(random.permutation(len(items))[:size])]
+
+        if case.experts is not None:
+            instance = instance.replace(
+                experts=sample(instance.experts, case.experts), preferences=()
+            )
+        if case.projects is not None:
+            instance = instance.with_only(
+                sample(_staffable(self.instances[case.source]), case.projects)
+            )
+        if case.skills is not None:
+            merged = Project("merged", sample(_held_and_asked(instance), case.skills))
+            instance = instance.replace(projects=[merged], preferences=())
+        if self.draw_limits:
+            limits = random.integers(
+                *PAPER_LIMITS, size=len(instance.experts), endpoint=True
+            ).tolist()
+            experts = [replace(e, limit=w) for e, w in zip(instance.experts, limits, strict=True)]
+            instance = instance.replace(experts=experts)
+        return instance
+
+    def settings(self) -> dict[str, Any]:
+        """Return all that decides the rows, as plain data."""
+        methods = [*filter(None, [self.reference]), *self.methods]
+        return {
+            "instances": {
+                name: _digest(instance_document(i)) for name, i in self.instances.items()
+            },
+            "methods": {method.label: _method_settings(method) for method in methods},
+            "seeds": list(self.seeds),
+            "sample_projects": list(self.sample_projects),
+            "sample_experts": list(self.sample_experts),
+            "sample_skills": list(self.sample_skills),
+            "repeats": self.repeats,
+            "draw_limits": self.draw_limits,
+        }
+
+    @property
+    def _is_sampled(self) -> bool:
+        return bool(
+            self.sample_projects or self.sample_experts or self.sample_skills or self.draw_limits
+        )
+
+
+def methods_from(
+    given: Mapping[str, str | Heuristic] | Sequence[str | Heuristic],
+    base: Options,
+    backends: Sequence[str],
+    formulations: Sequence[str],
+) -> list[Method]:
+    """Return the methods; `exact` stands for one on each backend and formulation."""
+    named = (
+        given.items()
+        if isinstance(given, Mapping)
+        else [(_label(method), method) for method in given]
+    )
+    methods = []
+    for label, method in named:
+        if callable(method):
+            methods.append(Method(values.text(label, "a method's label"), base, method))
+        elif method == "exact":
+            for backend, formulation in itertools.product(backends, formulations):
+                varying = [backend] * (len(backends) > 1) + [formulation] * (len(formulations) > 1)
+                options = replace(base, backend=backend, formulation=formulation)
+                methods.append(Method("/".join([label, *varying]), options))
+        elif method in SEARCHES and base.problem != "pfth":
+            raise InputError(f"{method} solves only pfth, so the study's problem must be pfth")
+        else:
+            methods.append(Method(label, replace(base, method=method)))
+    if not methods or len({method.label for method in methods}) < len(methods):
+        raise InputError("a study needs methods, each under a name of its own")
+    return methods
+
+
+def _label(method: object) -> str:
+    if not isinstance(method, str) and not callable(method):
+        raise InputError(f"a method is a name or a function, not {quoted(method)}")
+    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+
+
+def _method_settings(method: Method) -> dict[str, Any]:
+    options = method.options
+    settings: dict[str, Any] = {"problem": options.problem, "time_limit": options.time_limit}
+    if method.heuristic:
+        return settings | {"code": _digest(_fingerprint(method.heuristic))}
+    if options.method == "exact":
+        settings |= {"backend": options.backend, "formulation": options.formulation}
+    return settings | {"method": options.method}
+
+
+def _fingerprint(thing: Any, depth: int = 0) -> Any:
+    """Describe a function by its code and by the plain values and neighbours that it refers to."""
+    if isinstance(thing, str | int | float | bytes | None):
+        return repr(thing)
+    if depth > 6:
+        return None
+    parts: Any = []
+    if isinstance(thing, functools.partial):
+        parts = [thing.func, thing.args, thing.keywords]
+    elif inspect.ismethod(thing):
+        parts = [thing.__func__, thing.__self__]
+    elif inspect.isfunction(thing):
+        seen = inspect.getclosurevars(thing)
+        near = {
+            k: v
+            for k, v in seen.globals.items()
+            if getattr(v, "__module__", thing.__module__) == thing.__module__
+        }
+        parts = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, seen.nonlocals, near]
+    elif inspect.iscode(thing):
+        parts = [thing.co_code, thing.co_names, thing.co_consts]
+    elif isinstance(thing, Mapping):
+        parts = list(thing.items())
+    elif isinstance(thing, list | tuple | set | frozenset):
+        parts = sorted(thing, key=repr) if isinstance(thing, set | frozenset) else thing
+    elif isinstance(thing, np.ndarray):
+        parts = [thing.tobytes()]
+    elif not inspect.ismodule(thing) and not inspect.isclass(thing):
+        parts = [getattr(thing, "__dict__", None), vars(type(thing)).get("__call__")]
+    return [_fingerprint(part, depth + 1) for part in parts]
+
+
+def _digest(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
+
+
+def _staffable(instance: Instance) -> list[str]:
+    held = {skill for expert in instance.experts for skill in expert.skills}
+    return [project.id for project in instance.projects if held.issuperset(project.skills)]
+
+
+def _held_and_asked(instance: Instance) -> list[str]:
+    held = {skill for expert in instance.experts for skill in expert.skills}
+    return list(
+        dict.fromkeys(s for project in instance.projects for s in project.skills if s in held)
+    )

@@ -1,0 +1,184 @@
+"""Where runs go: to worker processes on this machine, or on the machines of a Dask cluster."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import sysconfig
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from teamhire_cp.errors import InputError
+from teamhire_cp.instance import Instance
+from teamhire_cp.options import Options
+from teamhire_cp.studies.design import Heuristic
+from teamhire_cp.studies.worker import Row, failed
+
+SECONDS_TO_START = 10  # a run is killed only this long after its time limit
+CONNECT_SECONDS = 10
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Job(NamedTuple):
+    """All that a run needs, so that its machine needs none of the user's files."""
+
+    key: str
+    request: bytes
+    time_limit: float | None
+
+
+def job_for(key: str, instance: Instance, options: Options, heuristic: Heuristic | None) -> Job:
+    """Pack a run. A heuristic travels with its code, unless that is an installed package."""
+    module = sys.modules.get(getattr(getattr(heuristic, "func", heuristic), "__module__", ""))
+    installed = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+    by_value = not (getattr(module, "__file__", None) or installed[0]).startswith(installed)
+    if by_value:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return Job(key, cloudpickle.dumps((instance, options, heuristic)), options.time_limit)
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(f"the heuristic cannot be sent to a worker process: {error}") from error
+    finally:
+        if by_value:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+class _Processes:
+    """Worker processes, each lent to one run at a time, and replaced when it dies."""
+
+    def __init__(self) -> None:
+        self._idle: list[subprocess.Popen[bytes]] = []
+        self._all: set[subprocess.Popen[bytes]] = set()
+        self._lock, self._closed = threading.Lock(), False
+
+    def perform(self, job: Job) -> Row:
+        process, overdue = self._borrow(), threading.Event()
+        assert process.stdin
+        assert process.stdout
+
+        def kill() -> None:
+            overdue.set()
+            process.kill()
+
+        watch = threading.Timer(min(1.2 * (job.time_limit or 0) + SECONDS_TO_START, 1e6), kill)
+        if job.time_limit is not None:
+            watch.start()
+        try:
+            pickle.dump(job.request, process.stdin)
+            process.stdin.flush()
+            row, still_busy = pickle.load(process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self._end(process)
+            if overdue.is_set():
+                return failed("limit", "it did not stop at the time limit, and was killed")
+            return failed("error", f"its process died with exit code {process.returncode}")
+        finally:
+            watch.cancel()
+        self._end(process) if still_busy or overdue.is_set() else self._idle.append(process)
+        return dict(row)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for process in list(self._all):
+            self._end(process)
+
+    def _borrow(self) -> subprocess.Popen[bytes]:
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("the study has ended")
+            if self._idle:
+                return self._idle.pop()
+            process = subprocess.Popen(
+                [sys.executable, "-m", "teamhire_cp.studies.worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                start_new_session=True,  # Ctrl-C is for the study, which must not record half a run
+            )
+            self._all.add(process)
+            return process
+
+    def _end(self, process: subprocess.Popen[bytes]) -> None:
+        self._all.discard(process)
+        process.kill()
+        process.wait()
+        for pipe in filter(None, (process.stdin, process.stdout)):
+            with suppress(OSError):
+                pipe.close()
+
+
+_on_dask_worker = _Processes()
+
+
+def perform_on_dask(job: Job) -> Row:
+    """Do a run on the Dask worker that calls this."""
+    return _on_dask_worker.perform(job)
+
+
+Submit = Callable[[Job], Any]
+
+
+@contextmanager
+def _local(workers: int) -> Iterator[tuple[Submit, Callable[[], int]]]:
+    processes = _Processes()
+    with ThreadPoolExecutor(workers) as threads:
+        try:
+            yield lambda job: threads.submit(processes.perform, job), lambda: workers
+        finally:
+            processes.close()
+
+
+@contextmanager
+def _dask(address: str) -> Iterator[tuple[Submit, Callable[[], int]]]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'a scheduler needs Dask: in the project, run pip install ".[dask]"'
+        ) from None
+    try:
+        client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield (
+            lambda job: client.submit(perform_on_dask, job, pure=False),
+            lambda: 2 * sum(client.nthreads().values()) + 1,
+        )
+
+
+def execute(
+    jobs: Iterable[Job], workers: int, scheduler: str | None, record: Callable[[str, Row], None]
+) -> None:
+    """Do the jobs and record each as it ends. Only a few are packed at a time, as each holds an instance."""
+    jobs, running = iter(jobs), 0
+    ended: queue.Queue[tuple[str, Any]] = queue.Queue()
+    with _dask(scheduler) if scheduler else _local(workers) as (submit, capacity):
+        futures = {}  # Dask forgets a task whose future is dropped
+        while True:
+            for job in itertools.islice(jobs, max(capacity() - running, 0)):
+                futures[job.key] = submit(job)
+                futures[job.key].add_done_callback(
+                    lambda future, key=job.key: ended.put((key, future))
+                )
+                running += 1
+            if not running:
+                return
+            key, future = ended.get()
+            running -= 1
+            del futures[key]
+            try:
+                row = future.result()
+            except Exception as error:
+                row = failed("error", f"{type(error).__name__}: {error}")
+            record(key, row)

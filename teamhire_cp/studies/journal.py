@@ -1,0 +1,117 @@
+"""A study's folder: its settings, and each finished run on a line of its own."""
+
+from __future__ import annotations
+
+import json
+import os
+import platform
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from teamhire_cp.errors import InputError
+from teamhire_cp.io import files
+from teamhire_cp.options import available_cores
+from teamhire_cp.studies.worker import Row
+
+FORMAT_VERSION = 1
+PACKAGES = ("teamhire-cp", "ortools", "pyscipopt", "cvxpy", "highspy", "numpy", "scipy", "numba")
+OUTPUTS = ("study.json", "journal.jsonl", "runs.csv", "summary.csv", "report.html")
+
+
+def manifest_for(settings: dict[str, Any]) -> dict[str, Any]:
+    """Return what is needed to repeat a study."""
+    return {
+        "version": FORMAT_VERSION,
+        "settings": settings,
+        "packages": {name: _installed(name) for name in PACKAGES},
+        "machine": {
+            "python": platform.python_version(),
+            "system": platform.platform(),
+            "cores": available_cores(),
+        },
+    }
+
+
+class Journal:
+    """The finished runs, by key. Without a folder they are only kept in memory."""
+
+    def __init__(self, folder: Path | None, manifest: dict[str, Any], keys: set[str]) -> None:
+        self.rows: dict[str, Row] = {}
+        self.manifest = manifest
+        self._path = folder / "journal.jsonl" if folder else None
+        if folder:
+            with files.blaming(folder):
+                self._open(folder, keys)
+
+    def record(self, key: str, row: Row) -> None:
+        """Keep a run; once this returns, it survives a kill or a power cut."""
+        if self._path:
+            with files.blaming(self._path), self._path.open("ab") as file:
+                # The line break comes first, to cut off whatever a killed writer left unfinished.
+                file.write(b"\n" + json.dumps({"key": key, "row": row}).encode())
+                file.flush()
+                os.fsync(file.fileno())
+        self.rows[key] = row
+
+    def _open(self, folder: Path, keys: set[str]) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        stored = folder / "study.json"
+        if not stored.exists():
+            if present := [name for name in OUTPUTS if (folder / name).exists()]:
+                raise InputError(f"it holds {present[0]} but no study.json; choose another folder")
+            files.write_text(stored, json.dumps(self.manifest, indent=1) + "\n")
+            return
+        earlier = _read_manifest(stored)
+        _require_same("settings", earlier["settings"], self.manifest["settings"])
+        for line in (
+            self._path.read_bytes().splitlines() if self._path and self._path.exists() else ()
+        ):
+            try:
+                entry = json.loads(line)
+                if entry["key"] in keys:
+                    self.rows[entry["key"]] = dict(entry["row"])
+            except (ValueError, KeyError, TypeError):
+                continue  # the line that a kill cut short; its run is done again
+        if earlier["packages"] == self.manifest["packages"]:
+            self.rows = {key: row for key, row in self.rows.items() if row["outcome"] != "error"}
+        elif len(self.rows) < len(keys):  # a finished study may be reopened by any later release
+            _require_same("package versions", earlier["packages"], self.manifest["packages"])
+        self.manifest = earlier
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    try:
+        manifest: dict[str, Any] = json.loads(path.read_bytes())
+        if manifest["version"] > FORMAT_VERSION:
+            raise InputError("its study.json is from a newer release; upgrade teamhire-cp")
+        return manifest | {
+            part: dict(manifest[part]) for part in ("settings", "packages", "machine")
+        }
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        raise InputError("its study.json is damaged; choose another folder") from None
+
+
+def _require_same(what: str, earlier: dict[str, Any], now: dict[str, Any]) -> None:
+    changed = []
+    for name in {**earlier, **now}:
+        old, new = earlier.get(name), now.get(name)
+        if isinstance(old, dict) and isinstance(new, dict) and old != new:
+            changed.append(
+                f"{name} ({', '.join(k for k in {**old, **new} if old.get(k) != new.get(k))})"
+            )
+        elif old != new:
+            changed.append(f"{name} ({old} then, {new} now)")
+    if changed:
+        raise InputError(
+            f"it holds a study with other {what}: {'; '.join(changed)}; choose another folder"
+        )
+
+
+def _installed(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

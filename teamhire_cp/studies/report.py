@@ -1,0 +1,47 @@
+"""A study's output files."""
+
+from __future__ import annotations
+
+import base64
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from teamhire_cp.io import files
+from teamhire_cp.io.pages import render
+from teamhire_cp.io.writing import write_delimited
+from teamhire_cp.studies import analysis, figures
+
+
+def write_runs(folder: Path, runs: pd.DataFrame) -> None:
+    """Write runs.csv and summary.csv."""
+    for name, frame in (("runs", runs), ("summary", analysis.summary(runs))):
+        cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+        write_delimited(folder / f"{name}.csv", [list(frame.columns), *cells])
+
+
+def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> None:
+    """Write the figures, and report.html, which needs no other file."""
+    with files.blaming(folder):
+        (folder / "figures").mkdir(exist_ok=True)
+    shown = []
+    for drawing in figures.drawings(runs):
+        for form, content in drawing.files.items():
+            with files.replacing(folder / "figures" / f"{drawing.name}.{form}") as scratch:
+                scratch.write_bytes(content)
+        shown.append((drawing, base64.b64encode(drawing.files["svg"]).decode()))
+    cases = runs.drop_duplicates("case")
+    page = render(
+        "study.html",
+        runs=len(runs),
+        cases=len(cases),
+        proved=int(cases["proved"].sum()),
+        table=analysis.readable(analysis.summary(runs)),
+        footnote=analysis.FOOTNOTE,
+        failures=runs[runs["outcome"].isin(["error", "invalid"])].to_dict("records"),
+        figures=shown,
+        manifest=json.dumps(manifest, indent=1, ensure_ascii=False),
+    )
+    files.write_text(folder / "report.html", page)

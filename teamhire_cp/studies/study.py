@@ -1,0 +1,185 @@
+"""The function `study`."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from teamhire_cp import values
+from teamhire_cp.errors import InputError
+from teamhire_cp.instance import Instance
+from teamhire_cp.io import files
+from teamhire_cp.io.reading import read
+from teamhire_cp.options import GREEDIES, Options, available_cores
+from teamhire_cp.studies import analysis, executors
+from teamhire_cp.studies.design import Design, Heuristic, Method, Run, methods_from
+from teamhire_cp.studies.journal import Journal, manifest_for
+from teamhire_cp.studies.worker import Row
+
+Source = Instance | files.AnyPath
+
+
+def study(
+    instances: Source | Iterable[Source],
+    *,
+    methods: Sequence[str | Heuristic] | Mapping[str, str | Heuristic] = GREEDIES,
+    problem: str = "pcth",
+    backends: Sequence[str] = ("cpsat",),
+    formulations: Sequence[str] = ("tuned",),
+    seeds: Iterable[int] = (0,),
+    sample_projects: Iterable[int] = (),
+    sample_experts: Iterable[int] = (),
+    sample_skills: Iterable[int] = (),
+    repeats: int = 1,
+    draw_limits: bool = False,
+    time_limit: float | None = 60,
+    out: files.AnyPath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> pd.DataFrame:
+    """Run methods on instances, and return one row for each run with its excess over the optimum.
+
+    Args:
+        instances: Instances, or paths to read them from.
+        methods: Names of methods, or functions `(instance, seed)` that return a mapping from
+            projects to expert ids, or None at a dead end. A mapping gives them labels.
+            If `exact` is not among them, it is run once on each case, for the optimum.
+        problem: `pcth` or `pfth`.
+        backends: `exact` is run on each of these,
+        formulations: and with each of these.
+        seeds: Each method is run with each.
+        sample_projects: Draw cases with so many projects from each instance.
+        sample_experts: Draw cases with so many experts.
+        sample_skills: Draw cases of one merged project with so many skills.
+        repeats: How many cases to draw for each size.
+        draw_limits: Draw each case's limits from 1 to 3, as the paper does.
+        time_limit: Seconds for each run.
+        out: A folder for the report. A study that was stopped goes on from what is there.
+        workers: How many runs at once, each on one thread; by default one for each core.
+        scheduler: The address of a Dask scheduler to run on.
+        progress: Given the number of runs done, and of all runs.
+    """
+    base = Options(problem=problem, time_limit=time_limit, threads=1)
+    backends, formulations = _listed(backends), _listed(formulations)
+    chosen = _listed(methods) if not isinstance(methods, Mapping) else methods
+    if len(backends) * len(formulations) > 1 and "exact" not in chosen and isinstance(chosen, list):
+        chosen = ["exact", *chosen]
+    planned = methods_from(chosen, base, backends, formulations)
+    has_exact = any(m.options.method == "exact" and not m.heuristic for m in planned)
+    reference = (
+        None if has_exact else methods_from(["exact"], base, backends[:1], formulations[:1])[0]
+    )
+    design = Design(
+        instances=_named(instances),
+        methods=planned,
+        reference=reference,
+        seeds=_numbers(seeds, "seeds", values.count) or [0],
+        sample_projects=_numbers(sample_projects, "sample_projects"),
+        sample_experts=_numbers(sample_experts, "sample_experts"),
+        sample_skills=_numbers(sample_skills, "sample_skills"),
+        repeats=values.positive_count(repeats, "repeats"),
+        draw_limits=draw_limits,
+    )
+    workers = values.positive_count(available_cores() if workers is None else workers, "workers")
+    return _carry_out(
+        design, Path(out) if out else None, workers, scheduler, progress or (lambda *_: None)
+    )
+
+
+def _carry_out(
+    design: Design,
+    folder: Path | None,
+    workers: int,
+    scheduler: str | None,
+    progress: Callable[[int, int], object],
+) -> pd.DataFrame:
+    runs = {run.key: run for run in design.runs()}
+    journal = Journal(folder, manifest_for(design.settings()), set(runs))
+    instance_of, sizes = functools.lru_cache(maxsize=1)(design.instance_of), {}
+
+    def jobs() -> Iterator[executors.Job]:
+        for key, run in runs.items():
+            if key not in journal.rows:
+                instance = instance_of(run.case)
+                sizes[key] = _sizes(instance)
+                options = replace(run.method.options, seed=_seed_of(run))
+                yield executors.job_for(key, instance, options, run.method.heuristic)
+
+    def record(key: str, row: Row) -> None:
+        journal.record(key, sizes.pop(key) | row)
+        progress(len(journal.rows), len(runs))
+
+    progress(len(journal.rows), len(runs))
+    try:
+        executors.execute(jobs(), workers, scheduler, record)
+    finally:
+        done = [
+            _labels(run) | journal.rows[key] for key, run in runs.items() if key in journal.rows
+        ]
+        if folder and done:
+            from teamhire_cp.studies import report
+
+            report.write_runs(folder, analysis.runs_frame(done))
+    frame = analysis.runs_frame(done)
+    if folder:
+        report.write_report(folder, frame, journal.manifest)
+    return frame
+
+
+def _seed_of(run: Run) -> int:
+    """Give each repeat its own random choices; without sampling, the seed is the user's."""
+    return run.seed + run.case.repeat * 1_000_003
+
+
+def _labels(run: Run) -> Row:
+    method: Method = run.method
+    exact = method.options.method == "exact" and not method.heuristic
+    return {
+        "instance": run.case.source,
+        "case": run.case.name,
+        "repeat": run.case.repeat,
+        "method": method.label,
+        "backend": method.options.backend if exact else None,
+        "formulation": method.options.formulation if exact else None,
+        "seed": _seed_of(run),
+    }
+
+
+def _sizes(instance: Instance) -> Row:
+    skills = {skill for project in instance.projects for skill in project.skills}
+    return {
+        "projects": len(instance.projects),
+        "experts": len(instance.experts),
+        "skills": len(skills),
+    }
+
+
+def _listed(given: Any) -> list[Any]:
+    alone = isinstance(given, str | os.PathLike) or not isinstance(given, Iterable)
+    return [given] if alone else list(given)
+
+
+def _numbers(
+    given: Any, what: str, clean: Callable[[Any, str], int] = values.positive_count
+) -> list[int]:
+    return list(dict.fromkeys(clean(number, what) for number in _listed(given)))
+
+
+def _named(sources: Source | Iterable[Source]) -> dict[str, Instance]:
+    named: dict[str, Instance] = {}
+    for number, source in enumerate(_listed(sources), start=1):
+        instance = source if isinstance(source, Instance) else read(source)
+        name = instance.name or (f"instance-{number}" if source is instance else Path(source).stem)
+        while name in named:
+            name += f"-{number}"
+        named[name] = instance.replace(preferences=()) if instance.preferences else instance
+    if not named:
+        raise InputError("a study needs at least one instance")
+    return named

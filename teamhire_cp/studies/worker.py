@@ -1,0 +1,107 @@
+"""The process in which runs happen, so that one which crashes or hangs takes nothing else along."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from teamhire_cp import backends, checker, values
+from teamhire_cp.clock import work_is_left_running
+from teamhire_cp.instance import Instance
+from teamhire_cp.metrics import MEASURES, measure
+from teamhire_cp.options import Options
+from teamhire_cp.result import Result
+from teamhire_cp.solving import solve_with
+from teamhire_cp.studies.design import Heuristic
+
+Row = dict[str, Any]
+
+
+def failed(outcome: str, message: str) -> Row:
+    """Return the row of a run that gave no result."""
+    return {"outcome": outcome, "status": "unknown", "stop_reason": outcome, "message": message}
+
+
+def perform(instance: Instance, options: Options, heuristic: Heuristic | None) -> Row:
+    """Do one run, and return its row."""
+    if heuristic is None and options.method == "exact":
+        backends.load(options.backend)  # importing is not the method's time
+    result = (
+        _try_heuristic(instance, options, heuristic) if heuristic else solve_with(instance, options)
+    )
+    outcomes = {"dead-end": "dead-end", "error": "error", "invalid": "invalid"}
+    no_team = (
+        "infeasible" if result.status == "infeasible" else outcomes.get(result.stop_reason, "limit")
+    )
+    facts = ("status", "stop_reason", "cost", "bound", "seconds")
+    return {
+        "outcome": "team" if result.has_team else no_team,
+        **{name: getattr(result, name) for name in facts},
+        **{name: result.metrics.get(name) for name in MEASURES},
+        "message": "; ".join((*result.warnings, *result.reasons[:1])),
+    }
+
+
+def _try_heuristic(instance: Instance, options: Options, heuristic: Heuristic) -> Result:
+    """Check what a user's heuristic returns, and believe nothing but its assignments."""
+    started = time.perf_counter()
+    answer = heuristic(instance, options.seed)
+    seconds = time.perf_counter() - started
+    if options.time_limit is not None and seconds > options.time_limit:
+        return Result(status="unknown", stop_reason="time-limit", seconds=seconds)
+    if answer is None or (isinstance(answer, Result) and not answer.has_team):
+        return Result(status="unknown", stop_reason="dead-end", seconds=seconds)
+    given = answer.assignments if isinstance(answer, Result) else answer
+    if not isinstance(given, Mapping):
+        raise TypeError("a heuristic must return a mapping from projects to expert ids, or None")
+    staff = dict.fromkeys(instance.project_by_id, ()) | {
+        p: values.texts(m, p) for p, m in given.items()
+    }
+    team = answer.team if isinstance(answer, Result) else tuple(checker.loads(staff))
+    cost = values.rounded(checker.team_cost(instance, instance.expert_by_id.keys() & team))
+    claim = Result(
+        status="feasible", cost=cost, team=team, assignments=staff, problem=options.problem
+    )
+    if faults := checker.check(instance, claim):
+        return Result(
+            status="unknown", stop_reason="invalid", seconds=seconds, reasons=tuple(faults)
+        )
+    metrics = measure(instance, team, staff, options.problem)
+    return Result(status="feasible", cost=cost, seconds=seconds, metrics=metrics)
+
+
+def serve() -> None:
+    """Answer pickled runs from standard input, until it closes."""
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a heuristic may print
+    requests: queue.Queue[bytes] = queue.Queue()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)  # the study has ended or was killed, and no run may outlive it
+
+    threading.Thread(target=listen, daemon=True).start()
+    for module in ("teamhire_cp.exact.method", "teamhire_cp.paper.methods"):
+        importlib.import_module(module)
+    while True:
+        request = requests.get()
+        try:
+            row = perform(*pickle.loads(request))
+        except Exception as error:
+            row = failed("error", f"{type(error).__name__}: {error}")
+        pickle.dump((row, work_is_left_running()), answers)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,211 @@
+"""The best checked team and the best bound of a solve, and the result that they add up to."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from teamhire_cp import checker
+from teamhire_cp.clock import Clock, supervise
+from teamhire_cp.errors import InputError, SolverError
+from teamhire_cp.formulations.arrays import Ints
+from teamhire_cp.formulations.problem import Plan, Problem, encode
+from teamhire_cp.formulations.pruning import pruned
+from teamhire_cp.instance import Instance
+from teamhire_cp.metrics import MEASURES, measure
+from teamhire_cp.options import Options
+from teamhire_cp.result import Result, Status
+from teamhire_cp.rules import Budget
+from teamhire_cp.values import exact, rounded
+
+
+@dataclass(frozen=True)
+class Staffing:
+    """A checked plan, by number and by id."""
+
+    plan: Plan
+    cost: int
+    team: tuple[str, ...]
+    assignments: dict[str, tuple[str, ...]]
+    metrics: dict[str, float | None]
+
+
+class Tracker:
+    """Where every method hands in its teams and bounds, from any thread. Costs are in units.
+
+    A budget only decides whether the cheapest team counts. So teams above it are kept, to guide
+    the search, but never reported, and a bound above it proves that there is no team.
+    """
+
+    problem: Problem  # these two are set once the clock is watched, as encoding takes time
+    _affordable: int
+
+    def __init__(self, instance: Instance, options: Options, clock: Clock) -> None:
+        self.instance, self.options, self.clock = instance, options, clock
+        self.best: Staffing | None = None
+        self.bound: float | None = None  # infinite once there is proof that no team exists
+        self.reasons: list[str] = []
+        self.warnings: list[str] = []
+        self.cost_clock = clock  # stopped at the goal; a solve with a second goal gives its own
+        self._lock = threading.RLock()
+        self._callback_error: Exception | None = None
+        self._closed, self._takes_offers = False, True
+        unbudgeted = [rule for rule in instance.rules if not isinstance(rule, Budget)]
+        same = len(unbudgeted) == len(instance.rules)
+        self._without_budget = instance if same else instance.replace(rules=unbudgeted)
+
+    @property
+    def cost(self) -> float:
+        """The best team's cost; infinite without one."""
+        return math.inf if self.best is None else self.best.cost
+
+    @property
+    def ceiling(self) -> int:
+        """The highest cost that a team worth finding can have."""
+        return min(self._affordable, self.best.cost - 1) if self.best else self._affordable
+
+    @property
+    def goal(self) -> str | None:
+        """The stop reason, if the search has got as far as it was asked to."""
+        if self.bound is None:
+            return None
+        if self.bound > self.ceiling:
+            return "proved"
+        best = self._reportable
+        if best and best.cost - int(self.bound) <= exact(self.options.gap) * best.cost:
+            return "gap"
+        return None
+
+    def run(self, method: Callable[[Tracker], object], problem: Problem | None = None) -> Result:
+        """Run a method under the clock, and return the best that it handed in."""
+
+        def work() -> None:
+            self.problem = problem or encode(self.instance, limits=self.options.problem == "pcth")
+            self._affordable = int(self.problem.cost.sum())
+            if self.problem.rules.budget is not None:
+                self._affordable = min(self._affordable, self.problem.rules.budget)
+            method(self)
+
+        if error := supervise(self.clock, work):
+            if isinstance(error, InputError):
+                raise error
+            self.fail(error)
+        with self._lock:
+            self._closed = True
+            self.clock.stop("finished")
+        self.clock.send_cancels()
+        if self._callback_error:
+            raise self._callback_error
+        result = self._result(self.clock.reason or "finished")
+        if faults := checker.check(self.instance, result):
+            raise SolverError(f"a result failed its check, which is a bug: {faults[0]}")
+        return result
+
+    def fail(self, error: Exception) -> None:
+        """End the solve because something broke, keeping what was found."""
+        self.warnings.append(f"the solver failed: {type(error).__name__}: {error}")
+        self.clock.stop("error")
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep a plan, less its needless assignments, if it is valid and the cheapest so far."""
+        staffing = self.checked(pruned(self.problem, plan))
+        with self._lock:
+            if staffing and staffing.cost < self.cost and self._takes_offers:
+                self.adopt(staffing)
+        return staffing is not None
+
+    def close_to_offers(self) -> None:
+        """Ignore cheaper plans from now on, as a thread that is slow to stop might bring one."""
+        self._takes_offers = False
+
+    def checked(self, plan: Plan, team: Ints | None = None) -> Staffing | None:
+        """Return a plan as it stands, if the checker passes it."""
+        instance, kind = self._without_budget, self.options.problem
+        team = self.problem.team_of(plan) if team is None else team
+        staff: list[list[str]] = [[] for _ in instance.projects]
+        for expert, project in zip(plan.experts.tolist(), plan.projects.tolist(), strict=True):
+            staff[project].append(instance.experts[expert].id)
+        assignments = {p.id: tuple(ids) for p, ids in zip(instance.projects, staff, strict=True)}
+        ids = tuple(instance.experts[expert].id for expert in team.tolist())
+        if any(checker.staffing_faults(instance, ids, assignments, kind)):
+            return None
+        cost = int(self.problem.cost[team].sum())
+        return Staffing(plan, cost, ids, assignments, measure(instance, ids, assignments, kind))
+
+    def adopt(self, staffing: Staffing) -> None:
+        """Make a checked staffing the best, whatever it costs."""
+        with self._lock:
+            if not self._closed:
+                self.best = staffing
+                self._changed()
+
+    def raise_bound(self, bound: float) -> None:
+        """Keep a lower bound for the whole instance, if it is the best so far."""
+        with self._lock:
+            if not self._closed and (self.bound is None or bound > self.bound):
+                self.bound = max(bound, 0)
+                self._changed()
+
+    @property
+    def _reportable(self) -> Staffing | None:
+        return self.best if self.best and self.best.cost <= self._affordable else None
+
+    def _changed(self) -> None:
+        if self.bound is not None and self.bound > self.cost:
+            self.bound = None
+            self.fail(SolverError("it gave a bound above a checked team, so no bound is trusted"))
+            self._closed = True
+        if goal := self.goal:
+            self.cost_clock.stop(goal)
+        if self.options.callback and not self._callback_error:
+            try:
+                if self.options.callback(self._result("running")):
+                    self.clock.stop("callback")
+                    self._closed = True
+            except Exception as error:
+                self._callback_error = error
+                self.clock.stop("callback")
+
+    def _result(self, stop_reason: str) -> Result:
+        best, bound, options = self._reportable, self.bound, self.options
+        proved = self.goal == "proved"
+        status: Status = "unknown"
+        if best:
+            status = "optimal" if proved else "feasible"
+        elif proved:
+            status, bound = "infeasible", None
+        gap = None
+        if best and bound is not None:
+            gap = float(Fraction(best.cost - int(bound), best.cost or 1))
+        if proved and self.cost_clock is self.clock and stop_reason != "running":
+            stop_reason = "proved"
+        return Result(
+            status=status,
+            stop_reason=stop_reason,
+            cost=self._money(best.cost) if best else None,
+            bound=None if bound is None else self._money(int(bound)),
+            gap=gap,
+            team=best.team if best else (),
+            assignments=best.assignments if best else {},
+            problem=options.problem,
+            method=options.method,
+            backend=options.backend if options.method == "exact" else None,
+            seed=options.seed,
+            seconds=round(self.clock.seconds, 4),
+            metrics=best.metrics if best else dict.fromkeys(MEASURES),
+            reasons=tuple(self.reasons or self._default_reasons(status)),
+            warnings=tuple(self.warnings),
+        )
+
+    def _default_reasons(self, status: Status) -> list[str]:
+        if status != "infeasible":
+            return []
+        if self.best:
+            return [f"no team fits the budget; one that costs {self._money(self.best.cost)} exists"]
+        return ["no assignment meets all limits and rules at once; explain finds the conflict"]
+
+    def _money(self, units: int) -> float:
+        return rounded(units * self.problem.unit)
