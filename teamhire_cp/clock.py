@@ -78,8 +78,9 @@ class Clock:
 
 def start_worker(
     work: Callable[[], object], on_error: Callable[[Exception], None]
-) -> threading.Thread:
-    """Run work in a thread that does not hold up the caller's return."""
+) -> threading.Event:
+    """Run work in a thread that does not hold up the caller's return; the event marks its end."""
+    ended = threading.Event()
 
     def guarded() -> None:
         try:
@@ -90,11 +91,12 @@ def start_worker(
             on_error(error)
         finally:
             _workers.discard(worker)
+            ended.set()
 
     worker = threading.Thread(target=guarded, name="teamhire-cp", daemon=True)
     _workers.add(worker)
     worker.start()
-    return worker
+    return ended
 
 
 def supervise(clock: Clock, work: Callable[[], object]) -> Exception | None:
@@ -104,12 +106,11 @@ def supervise(clock: Clock, work: Callable[[], object]) -> Exception | None:
     One that ignores the request to stop is left to finish in the background.
     """
     errors: list[Exception] = []
-    worker, give_up_at = start_worker(work, errors.append), math.inf
+    ended, give_up_at = start_worker(work, errors.append), math.inf
     while time.perf_counter() < give_up_at:
         try:
-            if worker not in _workers:
+            if ended.wait(POLL_SECONDS):
                 break
-            time.sleep(min(POLL_SECONDS, 0.0005 + clock.seconds / 20))
             clock.send_cancels()
             if clock.reason:
                 give_up_at = min(give_up_at, time.perf_counter() + GRACE_SECONDS)

@@ -30,6 +30,7 @@ from teamhire_cp.options import Callback, Options, Start
 from teamhire_cp.result import Result
 from teamhire_cp.tracker import Tracker
 
+LARGEST_COST = 1e15  # solvers refuse much more in an objective
 SHARE_FOR_SEARCH = 0.9  # of the time limit; the rest is for dropping needless assignments
 
 
@@ -75,7 +76,10 @@ class NativeModel:
         self._backend = backend = backends.load(options.backend)()
         hirable = [instance.experts[expert] for expert in stated.hire.keys.tolist()]
         backend.extend(stated.program, Clock(), names)
-        backend.minimize(stated.hire.columns, [expert.cost for expert in hirable])
+        costs = [expert.cost for expert in hirable]
+        if (dearest := max(costs, default=0)) > LARGEST_COST:  # `solve` uses the exact costs anyway
+            costs = [cost / dearest * LARGEST_COST for cost in costs]
+        backend.minimize(stated.hire.columns, costs)
         self._cost_signature = backend.objective_signature()
         ids = [expert.id for expert in hirable]
         pairs = (

@@ -19,6 +19,7 @@ from teamhire_cp.metrics import MEASURES, measure
 from teamhire_cp.options import Options
 from teamhire_cp.result import Result, Status
 from teamhire_cp.rules import Budget
+from teamhire_cp.shortage import listing
 from teamhire_cp.values import exact, rounded
 
 
@@ -79,14 +80,19 @@ class Tracker:
             return "gap"
         return None
 
+    def begin(self, problem: Problem) -> None:
+        """Take the instance as arrays."""
+        everyone, budget = int(problem.cost.sum()), problem.rules.budget
+        self.problem, self._affordable = (
+            problem,
+            everyone if budget is None else min(everyone, budget),
+        )
+
     def run(self, method: Callable[[Tracker], object], problem: Problem | None = None) -> Result:
         """Run a method under the clock, and return the best that it handed in."""
 
         def work() -> None:
-            self.problem = problem or encode(self.instance, limits=self.options.problem == "pcth")
-            self._affordable = int(self.problem.cost.sum())
-            if self.problem.rules.budget is not None:
-                self._affordable = min(self._affordable, self.problem.rules.budget)
+            self.begin(problem or encode(self.instance, limits=self.options.problem == "pcth"))
             method(self)
 
         if error := supervise(self.clock, work):
@@ -197,8 +203,13 @@ class Tracker:
             seconds=round(self.clock.seconds, 4),
             metrics=best.metrics if best else dict.fromkeys(MEASURES),
             reasons=tuple(self.reasons or self._default_reasons(status)),
-            warnings=tuple(self.warnings),
+            warnings=(*self.warnings, *self._unavailable_members()),
         )
+
+    def _unavailable_members(self) -> list[str]:
+        team = self._reportable.team if self._reportable and self.options.problem == "pfth" else ()
+        names = [member for member in team if self.instance.expert_by_id[member].limit == 0]
+        return [f"pfth ignores limits, even of 0, and hires {listing(names)}"] if names else []
 
     def _default_reasons(self, status: Status) -> list[str]:
         if status != "infeasible":

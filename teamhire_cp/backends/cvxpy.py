@@ -45,10 +45,12 @@ class Cvxpy(Backend):
         if len(upper := program.upper):
             bounds = [np.zeros(len(upper)), upper]
             self._vectors.append(cp.Variable(len(upper), integer=True, bounds=bounds))
-        if program.n_rows:
+        if program.n_rows and self._vectors:
             self._constraints.append(program.matrix() @ self._all_columns() >= program.least)
 
     def minimize(self, columns: Ints, weights: Sequence[float]) -> None:
+        if not self._vectors:
+            return
         everything = self._all_columns()
         dense = np.zeros(everything.size)
         dense[columns] = weights

@@ -68,6 +68,13 @@ def minimize(
     start: Ints | None = None,
 ) -> Minimum:
     """Fill in `best`, on a backend that holds the program; rows may be added to the backend."""
+    if program.has_hopeless_row():  # CVXPY drops rows without variables for some solvers
+        best.raise_bound(math.inf)
+        return best
+    if not program.n_columns:
+        best.offer(ints())
+        best.raise_bound(0)
+        return best
     remaining, offset = best.objective, 0
     while True:
         largest = max(map(abs, remaining.weights), default=0)
@@ -80,7 +87,7 @@ def minimize(
 
         backend.minimize(coarse.columns, coarse.weights.tolist())
         level = settings if divisor == 1 else replace(settings, gap=0)
-        if best.ceiling is not None:
+        if best.ceiling is not None and best.ceiling - offset < divisor << 50:
             level = replace(level, cutoff=(best.ceiling - offset) // divisor)
         outcome = backend.solve(level, clock, start, Listener(best.offer, relay_bound))
         if outcome.values is None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 from teamhire_cp.formulations.arrays import Ints
@@ -32,8 +33,10 @@ def inlined(function: F) -> F:
 @inlined
 def below(seed: Ints, bound: int) -> int:
     """Return a random number from 0 to `bound - 1`, by Knuth's linear congruential generator."""
-    seed[0] = seed[0] * 6364136223846793005 + 1442695040888963407
-    return int(((seed[0] >> 33) & 0x7FFFFFFF) * bound >> 31)
+    # Unsigned, because the compiler takes it for granted that signed numbers never overflow.
+    state = np.uint64(seed[0]) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    seed[0] = np.int64(state)
+    return int(np.int64(state >> np.uint64(33)) * bound >> 31)
 
 
 @inlined

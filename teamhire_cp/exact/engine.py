@@ -10,6 +10,7 @@ from __future__ import annotations
 import functools
 import itertools
 import logging
+import math
 from collections.abc import Iterator
 
 from teamhire_cp.clock import start_worker
@@ -19,14 +20,16 @@ from teamhire_cp.exact.neighbourhoods import restaff
 from teamhire_cp.exact.relaxation import Relaxation, relax
 from teamhire_cp.exact.search import Run, Search
 from teamhire_cp.formulations.arrays import Ints, distinct
+from teamhire_cp.formulations.problem import Problem
 
 log = logging.getLogger(__name__)
 
 # Effort is in rough seconds. All of these were measured; docs/engine.md says on what.
+TINY_PAIRS = 150  # up to here the solver alone is quicker than the LP
 SMALL_SEATS = 200  # up to here the solver is likely to be done before Numba has loaded
 PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
-FIRST_PROOF_EFFORT = 10.0
-PROOF_PAIRS_PER_EFFORT = 700
+FIRST_PROOF_EFFORT = 40.0
+PROOF_PAIRS_PER_EFFORT = 175
 NEIGHBOURHOOD_PROJECTS = 20
 NEIGHBOURHOOD_EFFORT = 0.7
 ELITES = 6
@@ -48,6 +51,10 @@ class Engine:
         search = self.search
         if plan := first_team(search.problem, search.weights.cost, search.clock):
             search.offer(plan)
+        if search.problem.holds.nnz * search.problem.n_kinds <= 5 * TINY_PAIRS:
+            pairs = search.problem.useful_pairs()
+            if len(pairs) <= TINY_PAIRS and solve_pairs(search, pairs, Run(1), beyond=math.inf):
+                return
         self.relaxation = relax(search)
         lanes = _Lanes(search, self.relaxation, self.solver_threads)
         solver = lanes.solver()
@@ -60,6 +67,11 @@ class Engine:
             list(solver)
         else:
             list(zip(lanes.local(0), solver, strict=False))
+
+
+def suits_cover_search(problem: Problem) -> bool:
+    """Whether the problem is set cover with one holder wanted for each skill."""
+    return problem.is_set_cover and bool((problem.needs.data == 1).all())
 
 
 class _Lanes:
@@ -78,7 +90,7 @@ class _Lanes:
             effort = 2.0**level
             self._narrow_cores(effort)
             yield
-            if self._is_complete(int(PROOF_PAIRS_PER_EFFORT * max(self._proof_effort, 2 * effort))):
+            if self._is_complete(int(PROOF_PAIRS_PER_EFFORT * max(self._proof_effort, 8 * effort))):
                 if not self._prove():
                     return
             else:
@@ -91,10 +103,10 @@ class _Lanes:
     def local(self, lane: int) -> Iterator[None]:
         """Restart the local search again and again, on cores of several widths, for ever longer."""
         search, relaxation, random = self._search, self._relaxation, self._search.random(2, lane)
-        if search.problem.is_set_cover and (search.problem.needs.data == 1).all():
-            from teamhire_cp.exact.row_weighting import search_cover as local_search
+        if suits_cover_search(search.problem):
+            from teamhire_cp.exact.cover_search import search_cover as local_search
 
-            steps, widths = 30_000, (3, 6, 1)
+            steps, widths = 60_000, (1, 6, 3)
         else:
             from teamhire_cp.exact.annealing import anneal as local_search
 
@@ -107,12 +119,12 @@ class _Lanes:
             ):
                 self._elites = [*self._elites[1 - ELITES :], search.problem.pairs_of(plan)]
                 self._log("local search", len(core), f"found {search.problem.cost_of(plan)}")
-            steps = min(int(1.3 * steps), 10**10)
+            steps = min(int(1.25 * steps), 10**10)
             yield
 
     def _narrow_cores(self, effort: float) -> None:
         """Solve the narrow core, doubling it for as long as that is quick."""
-        while not self._is_complete(self._narrow):
+        while not self._is_complete(4 * self._narrow):
             self._search.clock.checkpoint()
             pairs, beyond = self._relaxation.core(self._narrow)
             pairs = distinct(pairs, self._relaxation.support, *self._elites)

@@ -51,7 +51,7 @@ class Weights(NamedTuple):
 
     def weight(self, units: int) -> float:
         """Return a cost on the scale of the weights."""
-        return min(units, self.scale << 100) / self.scale
+        return units / self.scale if units < self.scale << 100 else math.inf
 
 
 class Offers(NamedTuple):

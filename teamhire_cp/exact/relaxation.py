@@ -5,6 +5,7 @@ Every round prices all pairs, so every round's bound holds for the whole problem
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -49,12 +50,14 @@ class Relaxation:
         room = weights.weight(ceiling) - self.bound
         room += 1e-9 * (abs(room) + abs(self.bound))
         pairs, penalties, unlisted = self._ranked
-        if len(pairs) < size and unlisted <= room:
+        if len(pairs) < size and unlisted <= room and unlisted < math.inf:
             pairs, penalties, unlisted = self._ranked = self._rank(
                 4 * size, room, clock or self.search.clock
             )
         count = min(size, int(np.searchsorted(penalties, room, side="right")))
         next_penalty = penalties[count] if count < len(pairs) else unlisted
+        if next_penalty > room or next_penalty == math.inf:
+            return np.sort(pairs[:count]), ceiling + 1
         return np.sort(pairs[:count]), weights.units(self.bound + next_penalty * (1 - 1e-11))
 
     def _rank(self, size: int, room: float, clock: Clock) -> tuple[Ints, Floats, float]:

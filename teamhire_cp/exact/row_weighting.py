@@ -2,7 +2,7 @@
 
 The team is kept cheaper than the best so far, so some skills are missing. Each step hires the best
 holder of one of them and lets the least useful members go. Skills that stay missing gain weight,
-which drives the search on. It is a heuristic: its teams go to the checker.
+which drives the search on.
 """
 
 from __future__ import annotations
@@ -10,12 +10,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
+from teamhire_cp.clock import Clock
 from teamhire_cp.exact.compiled import below, inlined, insert, kernel, remove
-from teamhire_cp.exact.relaxation import Relaxation
-from teamhire_cp.exact.search import Search
 from teamhire_cp.formulations.arrays import Floats, Ints
-from teamhire_cp.formulations.problem import Plan
 
 STEPS_AT_ONCE = 2_000  # between looks at the clock
 TABU_STEPS = 2
@@ -47,20 +46,15 @@ class _State(NamedTuple):
     totals: Floats
 
 
-def search_cover(
-    search: Search, relaxation: Relaxation, experts: Ints, steps: int, random: np.random.Generator
-) -> Plan | None:
-    """Search once, from nothing, among these experts. Hand in the teams found; return the best."""
-    problem = search.problem
-    hired = np.array(problem.rules.must_hire, dtype=np.int64)
-    lacking = problem.fills(hired).sum(axis=0) == 0
-    holds = problem.fills(experts)[:, lacking]
+def cheap_cover(
+    holds: csr_array, cost: Floats, steps: int, random: np.random.Generator, clock: Clock
+) -> Ints | None:
+    """Return the rows of the cheapest cover of all columns that so many steps find."""
     holders = holds.T.tocsr()
-    if not lacking.any() or not np.diff(holders.indptr).all():
+    if not np.diff(holders.indptr).all():
         return None
     index = (holds.indptr, holds.indices, holders.indptr, holders.indices)
-    cost = np.maximum(search.weights.cost[experts], 1e-6)
-    cover = _Cover(cost, *(array.astype(np.int64) for array in index))
+    cover = _Cover(np.maximum(cost, 1e-6), *(array.astype(np.int64) for array in index))
     n_experts, n_skills = holds.shape
     weight = np.ones(n_skills)
     state = _State(
@@ -77,17 +71,10 @@ def search_cover(
         seed=random.integers(2**62, size=1),
         totals=np.array([0, np.inf, 0]),
     )
-    plan = None
     for _ in range(steps // STEPS_AT_ONCE + 1):
-        search.clock.checkpoint()
-        best_before = state.totals[BEST_COST]
+        clock.checkpoint()
         _run(cover, state, STEPS_AT_ONCE)
-        if state.totals[BEST_COST] < best_before:
-            team = np.union1d(hired, experts[state.best_team[: state.best_team[-1]]])
-            plan = Plan(team, np.zeros_like(team))
-            if problem.cost_of(plan) < search.tracker.cost:
-                search.offer(plan)
-    return plan
+    return state.best_team[: state.best_team[-1]] if state.totals[BEST_COST] < np.inf else None
 
 
 @kernel

@@ -112,6 +112,12 @@ class Program:
         """The right-hand side of `matrix() @ x >= least`."""
         return np.concatenate([np.empty(0), *(block.least for block in self.blocks)])
 
+    def has_hopeless_row(self) -> bool:
+        """Whether some row asks for more than zero, yet has no terms."""
+        return any(
+            np.delete(block.least, block.terms.rows).max(initial=0) > 0 for block in self.blocks
+        )
+
     def matrix(self) -> csr_array:
         """Return all rows as one matrix."""
         rows = np.concatenate([ints(), *(b.terms.rows + b.rows.start for b in self.blocks)])

@@ -28,6 +28,7 @@ ALPHABETS = {
     "cp1254": ("çğıi̇öşüâ",),
 }
 ALPHABETS["mac_roman"] = ALPHABETS["cp850"] = ALPHABETS["cp1252"]
+LIKELIEST_FIRST = (("cp1252",), ("cp1250", "cp1254"), ("mac_roman", "cp850"))
 _FOREIGN_WORD = re.compile(r"[A-Za-z]*(?:[^\x00-\x7f][A-Za-z]*)+")
 _SIGNS = re.compile("[\u00a0\u2013\u2014\u2018\u2019\u201c\u201d€…•®™°«»·]|[£¥](?![A-Za-z])")
 SAMPLE_BYTES = 200_000
@@ -77,8 +78,8 @@ def _legacy_text(content: bytes, error: UnicodeDecodeError, source: object) -> s
         except UnicodeDecodeError:
             continue
     fitting = [page for page in readings if _spells_words(readings[page], ALPHABETS.get(page, ()))]
-    # Western Windows is by far the likeliest, so it needs no more than to make sense.
-    fitting = ["cp1252"] if "cp1252" in fitting else fitting or _detected(content)
+    likeliest = ([page for page in tier if page in fitting] for tier in LIKELIEST_FIRST)
+    fitting = next(filter(None, likeliest), None) or _detected(content)
     fitting = [page for page in fitting if page in readings]
     if len({readings[page] for page in fitting}) == 1:
         word = quoted(_first_foreign_word(readings[fitting[0]]))
@@ -100,8 +101,10 @@ def _spells_words(text: str, alphabets: tuple[str, ...]) -> bool:
     """Whether each accented word could belong to one language."""
     for word in set(_FOREIGN_WORD.findall(_SIGNS.sub(" ", text[:SAMPLE_BYTES]))):
         accented = [letter for letter in word.lower() if not letter.isascii()]
-        in_one_case = word.islower() or word.isupper() or word[1:].islower() or word[:2].istitle()
-        mostly_plain = len(accented) <= len(word) // 2 + 1 and in_one_case
+        stray_capital = not word.isupper() and any(
+            c.isupper() and not c.isascii() for c in word[1:]
+        )
+        mostly_plain = len(accented) <= max(1, 2 * len(word) // 3) and not stray_capital
         if not mostly_plain or not any(set(accented) <= set(letters) for letters in alphabets):
             return False
     return bool(alphabets)

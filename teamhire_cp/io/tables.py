@@ -6,6 +6,7 @@ Skills are a list in a cell, or one row for each skill, or a matrix of marks und
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -135,12 +136,14 @@ class Table:
         entries: dict[str, _Entry] = {}
         for row, found in zip(grid.rows, skills, strict=True):
             with grid.cell(row, columns["id"][0]):
-                if (entry := self._entry(row, found, entries, one_skill_a_row)) is not None:
-                    entry.skills += found
-                    for name, style in styles.items():
-                        with grid.cell(row, columns[name][0]):
-                            self._read_number(row, entry, name, style)
+                entry = self._entry(row, found, entries, one_skill_a_row)
+                entry.skills += found
+                for name, style in styles.items():
+                    with grid.cell(row, columns[name][0]):
+                        self._read_number(row, entry, name, style)
         grid.finish()
+        if "cost" in columns and _ends_in_total(entries):
+            entries.popitem()
         if len(entries) > files.MOST_RECORDS:
             raise InputError(f"{grid.sheet.name}: the limit is {files.MOST_RECORDS:,} {self._kind}")
         build = Expert if self._kind == "experts" else Project
@@ -202,15 +205,13 @@ class Table:
 
     def _entry(
         self, row: Row, skills: list[str], entries: dict[str, _Entry], one_skill_a_row: bool
-    ) -> _Entry | None:
-        """Return the entry that a row starts or goes on with; None for a row of totals."""
+    ) -> _Entry:
+        """Return the entry that a row starts or goes on with."""
         cell = row.at(self._columns["id"][0])
         filled = sum(value is not None for value in row.cells)
         if cell is None and one_skill_a_row and entries and skills and filled == 1:
             return next(reversed(entries.values()))  # the id is given once, as in merged cells
         name = as_text(cell, "id")
-        if name.casefold().rstrip(":") in TOTALS and not skills and row is self._grid.rows[-1]:
-            return None
         entry = entries.setdefault(name, _Entry(row))
         if entry.row is not row and (not one_skill_a_row or set(skills) <= set(entry.skills)):
             raise InputError(f"duplicate id {quoted(name)}, first in row {entry.row.number}")
@@ -230,3 +231,13 @@ class Table:
             raise InputError(
                 f"duplicate id with another {name}: {number} here, {first} in row {entry.row.number}"
             )
+
+
+def _ends_in_total(entries: dict[str, _Entry]) -> bool:
+    """Whether the last row only adds up the costs above it."""
+    if len(entries) < 2:
+        return False
+    *others, (name, last) = entries.items()
+    total = math.fsum(entry.numbers["cost"] for _, entry in others)
+    adds_up = math.isclose(total, last.numbers["cost"], rel_tol=1e-6) and total > 0
+    return name.casefold().rstrip(":") in TOTALS and not last.skills and adds_up

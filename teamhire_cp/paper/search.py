@@ -12,7 +12,7 @@ from typing import NamedTuple
 from teamhire_cp.clock import Clock
 
 MEMORY_GUARD = 1 << 30  # bytes, for one layer of expert sets
-BYTES_PER_SET = 400
+BYTES_PER_MEMBER = 160  # of a set, with its place in the indexes
 
 
 class Eset(NamedTuple):
@@ -58,20 +58,16 @@ def brute_force(cover: Cover) -> None:
 def linking_pruning(cover: Cover) -> None:
     """Algorithm 1: grow sets of experts layer by layer, pruning each layer.
 
-    As printed, a layer is linked with itself, which can lose the optimum: its two parents may both
-    have been pruned in favour of sets that do not link. Here a layer is linked with the surviving
-    single experts instead. Whatever replaces a pruned set can be completed by the same experts, at
-    no more cost, so some cheapest team is always reached.
+    It is exact as printed. No part of a cheapest team is ever pruned: it costs no more than the
+    best team, and a strictly cheaper set with its skills would make a cheaper team. So all its
+    parts survive, and they link up to the whole.
     """
     cover.consider(_opening_greedy(cover))  # 2-8
     layer = cover.singles  # 9
-    survivors = None
     while layer:  # 16, 18-20
         for eset in layer:  # 10-14, 21-25
             cover.consider(eset)
-        layer = _prune(cover, layer)  # 15, 26
-        survivors = layer if survivors is None else survivors
-        layer = _link(cover, layer, survivors)  # 17
+        layer = _link(cover, _prune(cover, layer))  # 15, 26; 17
 
 
 def _opening_greedy(cover: Cover) -> Eset:
@@ -110,17 +106,23 @@ def _prune(cover: Cover, layer: list[Eset]) -> list[Eset]:
     return kept
 
 
-def _link(cover: Cover, layer: list[Eset], singles: list[Eset]) -> list[Eset]:
-    most = MEMORY_GUARD // (BYTES_PER_SET + cover.wanted.bit_length() // 4)
+def _link(cover: Cover, layer: list[Eset]) -> list[Eset]:
+    """Join every two sets that differ in one member, unless Property 4 would prune the union."""
+    single = {eset.members[0]: eset for eset in cover.singles}
+    size = len(layer[0].members) if layer else 0
+    most = MEMORY_GUARD // (BYTES_PER_MEMBER * (size + 1) + cover.wanted.bit_length() // 4)
+    extras: defaultdict[tuple[int, ...], list[Eset]] = defaultdict(list)  # by the members shared
     linked: dict[tuple[int, ...], Eset] = {}
     for eset in layer:
         cover.clock.checkpoint()
-        for single in singles:
-            if eset.cost + single.cost > cover.min_cost:  # Property 4, early; singles rise in cost
-                break
-            if single.members[0] not in eset.members:
-                larger = _joined(eset, single)
-                linked[larger.members] = larger
+        for place, member in enumerate(eset.members):
+            earlier = extras[eset.members[:place] + eset.members[place + 1 :]]
+            for extra in earlier:  # they rise in cost, as the layer does
+                if eset.cost + extra.cost > cover.min_cost:
+                    break
+                union = _joined(eset, extra)
+                linked[union.members] = union
+            earlier.append(single[member])
         if len(linked) > most:
             cover.clock.stop("memory-limit")
     return list(linked.values())

@@ -1,0 +1,160 @@
+import json
+import os
+import select
+import signal
+import subprocess
+import sys
+
+import pytest
+from samples import COMMAND, ROOT, cli
+
+import teamhire_cp as th
+
+TABLES = (
+    "--experts",
+    ROOT / "instances/agency-experts.csv",
+    "--projects",
+    ROOT / "instances/agency-projects.csv",
+)
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+
+
+def test_help_loads_no_solver_and_no_numpy():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    loaded = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "ortools", "pyscipopt", "cvxpy", "highspy", "pandas", "numba"}
+
+
+def test_solve_then_check(backend, tmp_path):
+    logging = {
+        "cpsat": "log_search_progress=true",
+        "scip": "display/verblevel=4",
+        "cvxpy": "output_flag=true",
+    }
+    options = ("--backend", backend, "--formulation", "strong", "--parameter", logging[backend])
+    done = cli("solve", *TABLES, *options, "--json", "-o", tmp_path / "r.json")
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["version"], result["status"], result["cost"]) == (
+        0,
+        1,
+        "optimal",
+        61900.5,
+    )
+    assert len(done.stderr.splitlines()) > 10
+    assert result == json.loads((tmp_path / "r.json").read_text())
+    assert cli("check", *TABLES, tmp_path / "r.json").returncode == 0
+    (tmp_path / "r.json").write_text(json.dumps(result | {"cost": 1}))
+    done = cli("check", "example:agency", tmp_path / "r.json")
+    assert (done.returncode, done.stdout.split(":")[0]) == (1, "cost")
+
+
+def test_exit_codes_and_short_answers(tmp_path, agency):
+    projects = [th.Project(f"p{n}", [f"rare{n}", "pyhton"]) for n in range(500)]
+    th.write(agency.replace(projects=projects), tmp_path / "no.json")
+    done = cli("solve", tmp_path / "no.json")
+    assert (done.returncode, len(done.stdout.splitlines())) == (3, 9)
+    assert "did you mean 'python'" in done.stdout
+    done = cli("explain", tmp_path / "no.json", "--json")
+    assert (done.returncode, len(json.loads(done.stdout)["conflict"]["projects"])) == (3, 1)
+    assert cli("solve", "example:agency", "--time-limit", 0).returncode == 4
+
+
+def test_a_large_answer_stays_short(tmp_path):
+    th.write(th.generate("market", experts=3000, projects=700, limits=None), tmp_path / "big.json")
+    short, full = (
+        cli("solve", tmp_path / "big.json", "--method", "expert-greedy", *more).stdout
+        for more in ([], ["--full"])
+    )
+    assert len(short.splitlines()) < 70 < 700 < len(full.splitlines())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("solve missing.json", "missing.json: No such file"),
+        ("solve", "give either an INSTANCE"),
+        ("solve example:agnecy", "did you mean 'agency'"),
+        ("solve a.json -o a.json", "never written over"),
+        ("solve a.json -o link.json", "never written over"),
+        ("solve a.json -o nowhere/r.json", "does not exist"),
+        ("solve a.json -o r.pdf", "must end in"),
+        ("convert a.json -o a.json", "never written over"),
+        ("convert --template -o a.json", "wipe it out"),
+        ("generate --costs cheap", "--costs takes"),
+        ("study a.json --out s --methods nope.py:f", "cannot be loaded"),
+    ],
+)
+def test_bad_usage_exits_2_and_changes_nothing(tmp_path, hard, arguments, message):
+    th.write(hard, tmp_path / "a.json")
+    os.link(tmp_path / "a.json", tmp_path / "link.json")
+    done = cli(*arguments.split(), cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert th.read(tmp_path / "a.json") == hard
+
+
+def test_markup_and_control_characters_are_shown_as_text(tmp_path):
+    experts = [th.Expert("[bold]x[/red]", 1, [":smile:"]), th.Expert("\x1b[2J", 1, ["b"])]
+    th.write(th.Instance(experts, [th.Project("p", [":smile:", "b"])]), tmp_path / "a.json")
+    for command in ("solve", "explain", "alternatives"):
+        shown = cli(command, tmp_path / "a.json").stdout
+        assert "[bold]x[/red]" in shown
+        assert "\\x1b[2J" in shown
+
+
+def test_info():
+    facts = json.loads(cli("info", "example:paper", "--json").stdout)
+    assert (facts["experts"], facts["projects"], facts["skills_needed"]) == (8, 4, 6)
+    assert facts["spreads"]["cost"] == {"min": 3, "median": 4.5, "mean": 5, "max": 10}
+    assert facts["scarcest_skills"][0] == {"skill": "d", "demand": 4, "capacity": 6, "holders": 2}
+
+
+@posix_only
+@pytest.mark.parametrize("formulation", ["tuned", "strong"])
+def test_ctrl_c_keeps_the_best_team(backend, formulation, hard, tmp_path):
+    """Watch the live progress on a real terminal, and interrupt once there is a team and a bound."""
+    th.write(hard, tmp_path / "a.json")
+    th.write_result(hard, th.solve(hard, gap=1), tmp_path / "start.json")
+    options = [
+        "--backend",
+        backend,
+        "--formulation",
+        formulation,
+        "--start",
+        "start.json",
+        "-o",
+        "r.json",
+    ]
+    screen, terminal = os.openpty()
+    environment = {name: value for name, value in os.environ.items() if name != "CI"} | {
+        "TERM": "xterm"
+    }
+    with subprocess.Popen(
+        [*COMMAND, "solve", "a.json", "--json", *options],
+        cwd=tmp_path, stdout=subprocess.PIPE, stderr=terminal, env=environment, start_new_session=True,
+    ) as process:  # fmt: skip
+        try:
+            shown = b""
+            while shown.count(b"%") < 10:  # so many refreshes, to be inside the solver
+                assert select.select([screen], [], [], 60)[0]
+                shown += os.read(screen, 4096)
+            process.send_signal(signal.SIGINT)
+            printed = json.loads(process.communicate(timeout=60)[0])
+        finally:
+            process.kill()
+            os.close(screen)
+            os.close(terminal)
+    assert (process.returncode, printed["status"], printed["stop_reason"]) == (
+        0,
+        "feasible",
+        "interrupt",
+    )
+    assert th.check(hard, th.read_result(tmp_path / "r.json")) == []
+    with pytest.raises(ProcessLookupError):
+        os.killpg(process.pid, 0)

@@ -1,0 +1,123 @@
+import itertools
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+from enumeration import feasible, optimum, price, staffings, subsets, teams
+from samples import small, with_rules
+
+import teamhire_cp as th
+from teamhire_cp import rules
+
+
+def instances(count, wanted):
+    drawn = (with_rules(seed) if seed % 2 else small(seed) for seed in itertools.count())
+    return itertools.islice((instance for instance in drawn if feasible(instance) == wanted), count)
+
+
+def least_repairs(instance):
+    """The size of the smallest repair of each kind that has one."""
+    projects, unique = set(instance.project_by_id), list(dict.fromkeys(instance.rules))
+    unlimited = instance.replace(experts=[replace(e, limit=None) for e in instance.experts])
+
+    def overload(staff):
+        load = Counter(member for people in staff.values() for member in people)
+        return sum(max(load[e.id] - e.limit, 0) for e in instance.experts if e.limit is not None)
+
+    sizes = {
+        "projects": [
+            len(s) for s in subsets(projects) if feasible(instance.with_only(projects - s))
+        ],
+        "rules": [
+            len(s)
+            for s in subsets(unique)
+            if feasible(instance.replace(rules=list(set(unique) - s)))
+        ],
+        "limits": [overload(staff) for _, staff in staffings(unlimited)],
+    }
+    return {kind: min(found) for kind, found in sizes.items() if found}
+
+
+def test_conflicts_are_minimal_and_repairs_are_the_least_that_suffice(backend):
+    kinds = set()
+    for instance in instances(70, wanted=False):
+        found = th.explain(instance, backend=backend, time_limit=None)
+        conflict = instance.replace(rules=found.conflict.rules).with_only(found.conflict.projects)
+        assert found.conflict.minimal
+        assert not feasible(conflict)
+        for project in conflict.projects:
+            assert feasible(conflict.with_only(set(conflict.project_by_id) - {project.id}))
+        for rule in conflict.rules:
+            assert feasible(
+                conflict.replace(rules=[other for other in conflict.rules if other != rule])
+            )
+
+        sizes = {}
+        for repair in found.repairs:
+            assert repair.smallest
+            assert feasible(repair.apply(instance))
+            rise = sum(
+                new - instance.expert_by_id[name].limit for name, new in repair.new_limits.items()
+            )
+            own = {
+                "projects": len(repair.drop_projects),
+                "rules": len(repair.drop_rules),
+                "limits": rise,
+            }
+            sizes |= {kind: size for kind, size in own.items() if size}
+        assert sizes == least_repairs(instance)
+        kinds |= set(sizes)
+    assert len(kinds) == 3
+
+
+def test_losses_and_savings_match_enumeration(backend):
+    for instance in instances(25, wanted=True):
+        found, best = th.explain(instance, backend=backend, time_limit=None), optimum(instance)
+        assert [loss.expert for loss in found.losses] == list(found.result.team)
+        for loss in found.losses:
+            kept = [
+                r
+                for r in instance.rules
+                if r.name not in ("pin", "must-hire") or r.expert != loss.expert
+            ]
+            without = optimum(instance.replace(rules=[*kept, rules.NeverHire(loss.expert)]))
+            assert loss.proved
+            assert loss.extra_cost == (
+                None if without is None else pytest.approx(float(without - best))
+            )
+            if without is not None:
+                team = {*found.result.team, *loss.joining} - {loss.expert, *loss.leaving}
+                assert price(instance, team) == without
+        assert len(found.savings) == len(instance.projects)
+        for saving in found.savings:
+            rest = optimum(instance.with_only(set(instance.project_by_id) - {saving.project}))
+            assert (saving.proved, saving.saving) == (True, pytest.approx(float(best - rest)))
+
+
+def test_time_limit_marks_what_is_not_proved(hard):
+    found = th.explain(hard, time_limit=3)
+    assert found.result.status == "feasible"
+    assert not any(item.proved for item in (*found.losses, *found.savings))
+    assert found.notes == ("stopped early: time-limit",)
+
+
+def test_cheapest_teams_equal_enumeration(backend):
+    for instance in instances(60, wanted=True):
+        every = teams(instance)
+        minimal = [team for team in every if not any(other < team for other in every)]
+        results = th.cheapest_teams(instance, 4, backend=backend)
+        assert [price(instance, r.team) for r in results] == sorted(
+            price(instance, t) for t in minimal
+        )[:4]
+        assert len({frozenset(r.team) for r in results} & set(minimal)) == len(results)
+        for result in results:
+            assert th.check(instance, result) == []
+            assert (result.status == "optimal") == (
+                price(instance, result.team) == optimum(instance)
+            )
+            assert result.stop_reason in ("proved", "rank-proved")
+
+
+def test_cheapest_teams_says_why_there_is_none():
+    (result,) = th.cheapest_teams(next(instances(1, wanted=False)), 3)
+    assert result.status == "infeasible"

@@ -1,0 +1,116 @@
+import random
+
+import pytest
+import transcription
+from enumeration import assert_exact, feasible, price, subsets, teams
+from samples import small
+
+import teamhire_cp as th
+from teamhire_cp.options import GREEDIES, SEARCHES
+from teamhire_cp.paper import search
+
+
+def set_cover(seed):
+    r = random.Random(seed)
+    skills = "abcdefghi"[: r.randint(4, 9)]
+    experts = [
+        th.Expert(f"e{n}", r.randint(1, 9), r.sample(skills, r.randint(1, 3))) for n in range(9)
+    ]
+    return th.Instance(experts, [th.Project("p", sorted({s for e in experts for s in e.skills}))])
+
+
+def cheapest_cover(instance):
+    wanted = set(instance.projects[0].skills)
+    covers = (
+        team
+        for team in subsets(range(9))
+        if wanted <= {s for n in team for s in instance.experts[n].skills}
+    )
+    return min(sum(instance.experts[n].cost for n in team) for team in covers)
+
+
+@pytest.mark.parametrize("method", GREEDIES)
+def test_greedies_match_their_transcriptions(method):
+    outcomes = set()
+    for seed in range(500):
+        instance = (
+            small(seed)
+            if seed % 10
+            else th.generate(
+                "market",
+                experts=40,
+                projects=12,
+                skills=10,
+                project_skills=(1, 4),
+                expert_skills=(1, 4),
+                costs=(0, 6),
+                seed=seed,
+            )
+        )
+        result = th.solve(instance, method=method, seed=seed)
+        assert (result.assignments if result.has_team else None) == transcription.Greedy(
+            instance, seed
+        ).run(method)
+        assert th.check(instance, result) == []
+        assert result.bound is None
+        assert result.status != "infeasible" or not feasible(instance)
+        outcomes.add((result.status, result.stop_reason))
+    assert outcomes == {("feasible", "finished"), ("unknown", "dead-end"), ("infeasible", "proved")}
+
+
+def test_searches_equal_the_exact_optimum_on_thousands():
+    for seed in range(2000):
+        instance = set_cover(seed)
+        results = [th.solve(instance, method=method) for method in SEARCHES]
+        if seed % 5 == 0:
+            results.append(th.solve(instance, problem="pfth"))
+        assert {(result.status, result.cost) for result in results} == {
+            ("optimal", cheapest_cover(instance))
+        }
+
+
+@pytest.mark.parametrize("method", SEARCHES)
+def test_searches_on_awkward_instances(method):
+    for seed in range(300):
+        assert_exact(small(seed), th.solve(small(seed), method=method), "pfth")
+
+
+def test_lpa_matches_its_transcription():
+    for seed in range(150):
+        assert th.solve(set_cover(seed), method="lpa").cost == transcription.lpa(set_cover(seed))
+
+
+@pytest.mark.parametrize("method", SEARCHES)
+def test_searches_stop_at_the_time_limit(method, hard):
+    result = th.solve(hard, method=method, time_limit=0.3)
+    assert result.stop_reason == "time-limit"
+    assert result.status in ("feasible", "unknown")
+
+
+def test_memory_guard_keeps_the_opening_team(hard, monkeypatch):
+    monkeypatch.setattr(search, "MEMORY_GUARD", 100_000)
+    result = th.solve(hard, method="lpa")
+    assert (result.status, result.stop_reason) == ("feasible", "memory-limit")
+
+
+def test_methods_say_what_they_cannot_do(paper):
+    with pytest.raises(th.InputError, match="solves only pfth"):
+        th.solve(paper, method="lpa", problem="pcth")
+    result = th.solve(paper, method="expert-greedy", backend="scip", gap=0.1)
+    assert result.warnings == ("expert-greedy does not use: backend, gap",)
+
+
+def test_running_example_has_the_facts_of_the_prose(paper):
+    skills = {expert.id: set(expert.skills) for expert in paper.experts}
+    assert [expert.cost for expert in paper.experts] == [5, 10, 3, 6, 4, 5, 3, 4]
+    assert skills["A"] <= skills["H"]
+    assert skills["E"] <= skills["G"]
+    assert set().union(*(skills[x] for x in "AFG")) == set("abcdef")
+    assert th.solve(paper, problem="pfth").team == tuple("CGH")
+    assert not any(team <= set("AEFG") for team in teams(paper))
+    assert set("ACDEFH") in teams(paper)
+    assert [team for team in teams(paper) if price(paper, team) <= 21] == [set("CDFGH")]
+    pinned = paper.with_rules(
+        *(th.rules.Pin(x, "2") for x in "DFG"), th.rules.MaxProjectSize("2", 3)
+    )
+    assert th.solve(pinned).cost == 21

@@ -1,0 +1,196 @@
+import json
+import os
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from samples import COMMAND, ROOT, cli
+
+import teamhire_cp as th
+from teamhire_cp.studies import analysis, executors
+
+POOL = ROOT / "instances/generated/uniform-20.json"
+
+
+def same_but_for_timings(one, other):
+    pd.testing.assert_frame_equal(one.drop(columns="seconds"), other.drop(columns="seconds"))
+
+
+def test_the_papers_protocol_with_its_report(tmp_path):
+    pool = th.read(POOL).replace(name="<b>$\\frac$ pool")
+    runs = th.study(pool, sample_projects=[2, 4], repeats=3, draw_limits=True, out=tmp_path)
+    assert len(runs) == 2 * 3 * 5
+    assert runs["proved"].all()
+    optimum = runs["case"].map(runs[runs["method"] == "exact"].set_index("case")["cost"])
+    assert np.allclose(runs["excess"], runs["cost"] / optimum - 1)
+    assert runs[runs["method"] == "exact"]["cost"].nunique() == 6
+    assert np.allclose(pd.read_csv(tmp_path / "runs.csv")["excess"], runs["excess"])
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert (
+        page.count('src="data:image/svg')
+        == page.count("src=")
+        == len(list(tmp_path.glob("figures/*.pdf")))
+        == 8
+    )
+    assert "<b>$" not in page
+    assert json.loads((tmp_path / "study.json").read_text())["packages"]["ortools"]
+
+
+def test_sweeps_and_comparisons_for_pfth():
+    sweep = {"sample_skills": [3, 5], "sample_experts": [20], "formulations": ["tuned", "textbook"]}
+    runs = th.study(
+        POOL, problem="pfth", methods=["lpa", "brute-force"], backends=["cpsat", "scip"], **sweep
+    )
+    assert set(zip(runs["experts"], runs["skills"], strict=True)) == {(20, 3), (20, 5)}
+    assert {"exact/scip/textbook", "lpa"} < set(runs["method"])
+    assert list(runs["excess"]) == [0] * 12
+
+
+def test_bad_heuristics_are_counted_and_end_nothing(paper, tmp_path, monkeypatch):
+    monkeypatch.setattr(executors, "SECONDS_TO_START", 6)
+    methods = {
+        "raises": lambda instance, seed: 1 / 0,
+        "dies": lambda instance, seed: os._exit(9),
+        "hangs": lambda instance, seed: time.sleep(999),
+        "lies": lambda instance, seed: {"1": ["A"]},
+        "gives up": lambda instance, seed: print("stuck"),
+        "works": lambda instance, seed: (
+            th.solve(instance, problem="pfth", method="lpa").assignments
+        ),
+    }
+    runs = th.study(paper, methods=methods, problem="pfth", time_limit=2, out=tmp_path)
+    assert list(runs["outcome"]) == [
+        "team",
+        "error",
+        "error",
+        "limit",
+        "invalid",
+        "dead-end",
+        "team",
+    ]
+    table = analysis.readable(analysis.summary(runs))
+    assert [row[3] for row in table[1:]] == [
+        "",
+        "1 error",
+        "1 error",
+        "1 limit",
+        "1 invalid",
+        "1 dead-end",
+        "",
+    ]
+    assert "ZeroDivisionError" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_without_a_proof_the_excess_is_an_interval():
+    rows = [{"method": "exact", "cost": 110, "bound": 100}, {"method": "greedy", "cost": 132}]
+    runs = analysis.runs_frame(
+        {"instance": "i", "case": "c", "outcome": "team", **row} for row in rows
+    )
+    assert runs["excess"].isna().all()
+    assert np.allclose(runs[["excess_low", "excess_high"]], [[0, 0.1], [0.2, 0.32]])
+    assert analysis.readable(analysis.summary(runs))[2][4] == "20.0% to 32.0%*"
+
+
+def test_a_killed_study_resumes_and_loses_nothing(tmp_path):
+    arguments = [
+        "study",
+        POOL,
+        "--sample-projects",
+        "3",
+        "--repeats",
+        "12",
+        "--out",
+        tmp_path / "a",
+    ]
+    journal = tmp_path / "a/journal.jsonl"
+    with subprocess.Popen([*COMMAND, *map(str, arguments)], stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and (
+            not journal.exists() or journal.read_bytes().count(b"\n") < 4
+        ):
+            time.sleep(0.01)
+        process.kill()
+    before = journal.read_bytes()
+    assert 3 < before.count(b"\n") < 60
+    journal.write_bytes(before + b'\n{"key": "cut sho')
+    assert cli(*arguments).returncode == 0
+    assert journal.read_bytes().startswith(before)
+    assert journal.read_bytes().count(b'"row"') == 60
+    resumed = th.study(POOL, sample_projects=[3], repeats=12, out=tmp_path / "a")
+    same_but_for_timings(resumed, th.study(POOL, sample_projects=[3], repeats=12))
+
+
+def test_other_settings_instances_or_code_are_never_mixed_in(paper, tmp_path):
+    def heuristic(answer):
+        return {"mine": lambda instance, seed: answer}
+
+    th.study(paper, methods=heuristic(None), out=tmp_path)
+    for instance, options, message in (
+        (paper, {"seeds": [1]}, "seeds"),
+        (paper.with_only("12"), {}, r"instances \(paper\)"),
+        (paper, {"methods": heuristic({})}, r"methods \(mine\)"),
+    ):
+        with pytest.raises(th.InputError, match=message):
+            th.study(instance, **{"methods": heuristic(None), "out": tmp_path, **options})
+
+
+def test_dask_gives_the_same_rows(tmp_path):
+    """A real scheduler and two workers on loopback, none of which can see the study's files."""
+    (remote := tmp_path / "remote").mkdir()
+    (tmp_path / "mine.py").write_text(
+        "import teamhire_cp as th\ndef mine(instance, seed):\n    return th.solve(instance, method='expert-greedy')\n"
+    )
+    th.write(th.read(POOL), tmp_path / "pool.json")
+    common = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "address.json",
+    ]
+    roles = [
+        ["scheduler", "--port", "0"],
+        ["worker", "--nthreads", "1"],
+        ["worker", "--nthreads", "1"],
+    ]
+    cluster = [
+        subprocess.Popen(
+            [sys.executable, "-m", "dask", *role, *common], cwd=remote, stderr=subprocess.DEVNULL
+        )
+        for role in roles
+    ]
+    try:
+        from distributed import Client
+
+        with Client(scheduler_file=str(remote / "address.json"), timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            study = [
+                "study",
+                "pool.json",
+                "--methods",
+                "mine:mine,random-expert",
+                "--sample-projects",
+                "3",
+                "--repeats",
+                "4",
+            ]
+            assert (
+                cli(
+                    *study, "--out", "far", "--scheduler", client.scheduler.address, cwd=tmp_path
+                ).returncode
+                == 0
+            )
+            assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    finally:
+        for process in reversed(cluster):
+            process.terminate()
+        for process in cluster:
+            process.wait()
+    assert cli(*study, "--out", "near", cwd=tmp_path).returncode == 0
+    far, near = (pd.read_csv(tmp_path / name / "runs.csv") for name in ("far", "near"))
+    assert set(far["outcome"]) == {"team"}
+    same_but_for_timings(far, near)

@@ -1,0 +1,126 @@
+import highspy
+import pyscipopt
+import pytest
+from enumeration import assert_exact, optimum
+from samples import small, with_rules
+
+import teamhire_cp as th
+from teamhire_cp import rules
+
+
+def test_untouched_models_agree_with_enumeration(backend):
+    for seed in range(90):
+        instance = with_rules(seed) if seed % 2 else small(seed)
+        model = th.pfth(instance) if seed % 5 == 0 else th.pcth(instance)
+        assert_exact(instance, model.to(backend).solve(), model.problem)
+
+
+def test_constraints_can_be_added_between_solves(backend, agency):
+    native = th.pcth(agency).to(backend)
+    assert (
+        type(native.model).__name__
+        == {"cpsat": "CpModel", "scip": "Model", "cvxpy": "Problem"}[backend]
+    )
+    first = native.solve()
+    native.add(native.hire["ana"] + native.hire["greta"] <= 1)
+    second = native.solve(start=first)
+    assert (
+        second.cost == th.solve(agency.with_rules(rules.NotAll(["ana", "greta"]))).cost > first.cost
+    )
+    native.add(native.hire["ana"] + native.hire["greta"] >= 2)
+    assert native.solve().status == "infeasible"
+
+
+def test_a_constraint_may_need_what_presolve_would_drop(backend):
+    experts = [
+        th.Expert("ana", 1, ["a"]),
+        th.Expert("twin", 10**9 + 7, ["a"]),
+        th.Expert("idle", 5e-6, []),
+    ]
+    native = th.pcth(th.Instance(experts, [th.Project("p", ["a"])])).to(backend)
+    native.add(native.hire["twin"] >= native.hire["ana"])
+    native.add(native.assign["idle", "p"] >= 1)
+    for _ in range(2):
+        result = native.solve()
+        assert (result.status, result.assignments) == ("optimal", {"p": ("twin", "idle")})
+
+
+def test_own_objective_proves_nothing_about_cost(backend, paper):
+    native = th.pcth(paper).to(backend)
+    native.minimize(sum(native.hire.values()) + 0.5)
+    result = native.solve()
+    fewest = optimum(
+        paper.replace(experts=[th.Expert(e.id, 1, e.skills, e.limit) for e in paper.experts])
+    )
+    assert (result.status, result.stop_reason, result.bound) == (
+        "feasible",
+        "objective-proved",
+        None,
+    )
+    assert len(result.team) == fewest
+    assert result.metrics["objective"] == pytest.approx(fewest + 0.5)
+
+    native.maximize(2 * native.hire["B"] - native.hire["G"])
+    result = native.solve()
+    assert result.metrics["objective"] == pytest.approx(2)
+    assert "B" in result.team
+    assert "G" not in result.team
+
+
+def test_cpsat_and_scip_models_are_changed_in_place(paper):
+    cpsat, scip = th.pcth(paper).to("cpsat"), th.pcth(paper).to("scip")
+    cpsat.model.add(cpsat.hire["B"] >= cpsat.model.new_int_var(1, 1, "mine"))
+    scip.model.addCons(scip.hire["B"] >= scip.model.addVar("mine", lb=1, ub=1))
+    expected = optimum(paper.with_rules(rules.MustHire("B")))
+    assert cpsat.solve().cost == scip.solve().cost == expected
+    cpsat.model.maximize(cpsat.hire["A"])
+    scip.model.setObjective(scip.hire["A"], "maximize")
+    assert cpsat.solve().stop_reason == scip.solve().stop_reason == "objective-proved"
+
+
+def test_unknown_ids_are_explained(agency):
+    with pytest.raises(KeyError, match="did you mean 'ana'"):
+        th.pcth(agency).to("cpsat").hire["anna"]
+    with pytest.raises(th.InputError, match="pfth has no assign"):
+        th.pfth(agency).to("cpsat").assign["ana", "shop"]
+
+
+def optima_read_back(path):
+    scip, highs = pyscipopt.Model(), highspy.Highs()
+    scip.hideOutput()
+    scip.readProblem(str(path))
+    scip.optimize()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    highs.run()
+    by_highs = None if highs.getModelStatus().name == "kInfeasible" else highs.getObjectiveValue()
+    return None if scip.getStatus() == "infeasible" else scip.getObjVal(), by_highs
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_exports_read_back_to_the_optimum(tmp_path, suffix):
+    for seed in range(120):
+        instance = with_rules(seed) if seed % 2 else small(seed)
+        model = th.pfth(instance) if seed % 5 == 0 else th.pcth(instance)
+        if instance.experts and all(e.cost == 0 or 0.01 < e.cost < 1e6 for e in instance.experts):
+            model.export(tmp_path / f"model{suffix}")
+            best = optimum(instance, model.problem)
+            assert optima_read_back(tmp_path / f"model{suffix}") == pytest.approx((best, best)), (
+                seed
+            )
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_exported_names_are_readable_and_safe(tmp_path, suffix):
+    ids = ["José M.", "Jose M", "李", "王", "a: b\n>= 1", "x" * 999]
+    skills = ["C", "C++", "C#", "e1", "inf", "$*"]
+    experts = [
+        th.Expert(name, 1_000_000_007.25, [skill]) for name, skill in zip(ids, skills, strict=True)
+    ]
+    th.pcth(th.Instance(experts, [th.Project("my shop", skills)])).export(tmp_path / f"m{suffix}")
+    text = (tmp_path / f"m{suffix}").read_text("ascii")
+    assert all(
+        name in text for name in ("hire.Jose_M_2", "assign.Jose_M.my_shop", "cover.my_shop.Cpp")
+    )
+    assert optima_read_back(tmp_path / f"m{suffix}") == (6_000_000_043.5, 6_000_000_043.5)
