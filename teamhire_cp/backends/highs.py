@@ -110,6 +110,8 @@ def solve(
     # HiGHS polls that callback seldom at the root, but looks at its time limit all along.
     with clock.cancelling(lambda: highs.setOptionValue("time_limit", 0.0)):
         highs.run()
+    # Each thread has a pool of its own, and a later run that asks for another size would fail.
+    highs.resetGlobalScheduler(True)
     return _outcome(highs, ours)
 
 

@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 # Effort is in rough seconds. All of these were measured; docs/engine.md says on what.
 TINY_PAIRS = 150  # up to here the solver alone is quicker than the LP
 SMALL_SEATS = 200  # up to here the solver is likely to be done before Numba has loaded
+HUGE_SEATS = 10_000
 PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
@@ -55,7 +56,8 @@ class Engine:
             pairs = search.problem.useful_pairs()
             if len(pairs) <= TINY_PAIRS and solve_pairs(search, pairs, Run(1), beyond=math.inf):
                 return
-        self.relaxation = relax(search)
+        # Where the LP takes minutes, a good team must not wait for its end.
+        self.relaxation = relax(search, self._search_once if search.seats > HUGE_SEATS else None)
         lanes = _Lanes(search, self.relaxation, self.solver_threads)
         solver = lanes.solver()
         if search.seats <= SMALL_SEATS and next(solver, False) is False:
@@ -67,6 +69,9 @@ class Engine:
             list(solver)
         else:
             list(zip(lanes.local(0), solver, strict=False))
+
+    def _search_once(self, rough: Relaxation) -> None:
+        next(_Lanes(self.search, rough, 1).local(0))
 
 
 def suits_cover_search(problem: Problem) -> bool:

@@ -17,6 +17,7 @@ from teamhire_cp.formulations.arrays import Floats, Ints, ints, row
 from teamhire_cp.formulations.problem import Plan, Problem
 from teamhire_cp.shortage import supply_and_demand
 
+SHORTLIST = 300
 MOST_MOVES = 3  # of one job, so that repairs do not go round in circles
 
 
@@ -38,6 +39,7 @@ class Draft:
         self.room = problem.limit.copy()
         self.rate = cost / np.maximum(problem.limit, 1) + 1e-6  # for one more project
         self.rate[list(problem.rules.must_hire)] = 1e-6
+        self.breadth = np.diff(problem.holds.indptr) + 1
         needs = problem.needs
         heads = np.split(needs.data, needs.indptr[1:-1])
         self.lacking = [
@@ -76,7 +78,9 @@ class Draft:
                 queue.pop()
                 continue
             holders = row(self.problem.holders, skill)
-            holders = holders[~np.isin(holders, self._barred(project), kind="sort")]
+            allowed = np.ones(self.problem.n_experts, dtype=bool)
+            allowed[self._barred(project)] = False
+            holders = holders[allowed[holders]]
             if len(free := holders[self.room[holders] > 0]):
                 self.join(self.best_of(free, project), project)
             elif repairs_left and (job := self._easiest_to_move(holders)):
@@ -126,6 +130,9 @@ class Draft:
     def best_of(self, candidates: Ints, project: int) -> int:
         """Return the candidate who brings most for their rate."""
         problem = self.problem
+        if len(candidates) > SHORTLIST:
+            promise = self.rate[candidates] / self.breadth[candidates]
+            candidates = candidates[np.argpartition(promise, SHORTLIST)[:SHORTLIST]]
         wanted = np.zeros(problem.needs.shape[1])
         for skill, heads in self.lacking[project].items():
             wanted[skill] = (heads > 0) * (1 + 3 * self.scarcity[skill])

@@ -11,7 +11,8 @@ chosen costs more still, by that pair's penalty.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -118,8 +119,10 @@ class Prices:
         magnitude = self._magnitude + gains + float(np.abs(self.net_cost[gaining]).sum())
         return self._demand - gains - ROUNDING_ERROR * magnitude
 
-    def offers(self, clock: Clock, within: float) -> Iterator[Offers]:
-        """Price all pairs, some experts at a time. All of penalty `within` or less are listed."""
+    def offers(
+        self, clock: Clock, within: Callable[[], float], threads: int = 1
+    ) -> Iterator[Offers]:
+        """Price all pairs, some experts at a time. All of penalty `within()` or less are listed."""
         problem, needs, cuts = self.problem, self.problem.needs, self.cuts
         skill_pay = csr_array((self.seat, needs.indices, needs.indptr), needs.shape).T.tocsr()
         entries = cuts.seats.data, needs.indices[cuts.seats.indices], cuts.seats.indptr
@@ -128,8 +131,9 @@ class Prices:
         cut_pay = csr_array(entries, shape=(len(cuts.keys), problem.n_kinds))
         work = np.cumsum(problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr)))
         breaks = np.flatnonzero(np.diff(work // ENTRIES_AT_ONCE)) + 1
-        for experts in np.split(np.arange(problem.n_experts), breaks):
-            clock.checkpoint()
+        blocks = np.split(np.arange(problem.n_experts), breaks)
+
+        def price(experts: Ints) -> Offers:
             held = problem.holds[experts]
             pay = held @ skill_pay
             if len(cuts.keys):
@@ -140,7 +144,13 @@ class Prices:
                 pay += self._bonus[experts]
             if self._toll.any():
                 pay.data -= self._toll[pay.indices]
-            yield self._choose(experts, pay, within)
+            return self._choose(experts, pay, within())
+
+        with ThreadPoolExecutor(threads) as pool:  # sparse products free the GIL
+            for first in range(0, len(blocks), threads):
+                clock.checkpoint()
+                batch = blocks[first : first + threads]
+                yield from pool.map(price, batch) if len(batch) > 1 else map(price, batch)
 
     def _choose(self, experts: Ints, pay: csr_array, within: float) -> Offers:
         limit, cost = self.problem.limit[experts], self.net_cost[experts]

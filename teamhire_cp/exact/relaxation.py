@@ -6,6 +6,7 @@ Every round prices all pairs, so every round's bound holds for the whole problem
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +24,7 @@ from teamhire_cp.formulations.problem import Problem
 MOST_ROUNDS = 60
 TOLERANCE = 2e-4  # of the bound: less progress than this is no progress
 PATIENCE = 4
+ROUGH = 0.03
 NEAR = 0.05  # of an expert's cost: pairs this close to paying off are worth having in the LP
 MOST_COST_CUTS = 3
 
@@ -63,7 +65,11 @@ class Relaxation:
     def _rank(self, size: int, room: float, clock: Clock) -> tuple[Ints, Floats, float]:
         """Return the pairs of least penalty in order, and a bound on the penalty of the rest."""
         pairs, penalties, unlisted = ints(), np.zeros(0), max(room, 0) * (1 + 1e-9) + 1e-300
-        for offers in self.prices.offers(clock, unlisted):
+
+        def within() -> float:  # it falls as the list fills, which spares most of the sorting
+            return unlisted
+
+        for offers in self.prices.offers(clock, within):
             low = offers.penalty < unlisted
             pairs, penalties = (
                 np.r_[pairs, offers.pairs[low]],
@@ -77,8 +83,11 @@ class Relaxation:
         return pairs[order], penalties[order], unlisted
 
 
-def relax(search: Search) -> Relaxation:
-    """Raise the bound until the LP stops gaining."""
+def relax(search: Search, on_rough: Callable[[Relaxation], object] | None = None) -> Relaxation:
+    """Raise the bound until the LP stops gaining.
+
+    `on_rough` is given the prices once they can guide a search; cuts, which are slow, wait for it.
+    """
     master, best, stalled = _Master(search), None, 0
     for number in range(MOST_ROUNDS):
         prices = master.solve(restarts=3 if number < MOST_ROUNDS // 3 else 6)
@@ -92,7 +101,11 @@ def relax(search: Search) -> Relaxation:
         settled = gap < 5 * TOLERANCE or not len(entering)
         if stalled >= (PATIENCE if settled else 4 * PATIENCE):
             break
-        cut = master.grow(entering, reduced_cost, bound, drop=number % 3 == 2, gap=gap)
+        if on_rough and gap < ROUGH:
+            on_rough(best)
+            on_rough = None
+        cut_gap = math.inf if on_rough else gap
+        cut = master.grow(entering, reduced_cost, bound, drop=number % 3 == 2, gap=cut_gap)
         if gap < TOLERANCE and not cut:
             break
     assert best is not None
@@ -103,7 +116,7 @@ def _price(search: Search, prices: Prices, present: Ints) -> tuple[Floats, Ints]
     """Return each expert's reduced cost, and the absent pairs that would help the LP most."""
     problem, cost = search.problem, search.weights.cost
     reduced_costs, pairs, promise = [], [], []
-    for offers in prices.offers(search.clock, NEAR):
+    for offers in prices.offers(search.clock, lambda: NEAR, search.tracker.options.cores):
         offers = _leading(offers, problem)
         experts = problem.split(offers.pairs)[0]
         change = offers.margin + offers.regret

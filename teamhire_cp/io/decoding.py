@@ -29,6 +29,7 @@ ALPHABETS = {
 }
 ALPHABETS["mac_roman"] = ALPHABETS["cp850"] = ALPHABETS["cp1252"]
 LIKELIEST_FIRST = (("cp1252",), ("cp1250", "cp1254"), ("mac_roman", "cp850"))
+SHOWN_FIRST = ("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "mac_roman")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]*(?:[^\x00-\x7f][A-Za-z]*)+")
 _SIGNS = re.compile("[\u00a0\u2013\u2014\u2018\u2019\u201c\u201d€…•®™°«»·]|[£¥](?![A-Za-z])")
 SAMPLE_BYTES = 200_000
@@ -46,13 +47,19 @@ def decode(content: bytes, encoding: str | None, source: object) -> str:
             place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
             raise InputError(f"it is not valid {stated}{place}: damaged or truncated?") from None
     elif b"\0" in content.rstrip(b"\0"):
-        raise InputError("it is not a text file, nor an .xlsx workbook")
+        line = content.count(b"\n", 0, content.index(b"\0")) + 1
+        raise InputError(
+            f"line {line} has a NUL byte, so this is no text file, nor an .xlsx workbook"
+        )
     else:
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError as error:
             text = _legacy_text(content, error, source)
-    return text.lstrip("\ufeff").rstrip("\x1a\0")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    # Text pasted from a chat may still be in its code fence; the line numbers stay as they were.
+    fenced = re.fullmatch(r"```\w*(\r?\n.*\n)```\s*", text, re.S)
+    return fenced[1] if fenced else text
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -67,9 +74,10 @@ def _legacy_text(content: bytes, error: UnicodeDecodeError, source: object) -> s
     line = content.count(b"\n", 0, error.start) + 1
     if error.reason == "unexpected end of data" and not content[: error.start].isascii():
         raise InputError(f"line {line}: it ends in the middle of a character: truncated?")
-    if len(content[: error.start].decode()) < error.start - 3:
+    lenient = content.decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", lenient)) > lenient.count("\ufffd"):
         raise InputError(
-            f"line {line}: the text is UTF-8 up to here, then not; save it again as UTF-8"
+            f"line {line}: the text is UTF-8 but for stray bytes, the first here; retype or delete them"
         )
     readings = {}
     for page in CODE_PAGES:
@@ -89,7 +97,7 @@ def _legacy_text(content: bytes, error: UnicodeDecodeError, source: object) -> s
         return readings[fitting[0]]
     shown = ", ".join(
         f"{quoted(_first_foreign_word(readings[page]))} in {page}"
-        for page in list(dict.fromkeys([*fitting, *readings]))[:4]
+        for page in list(dict.fromkeys([*fitting, *(p for p in SHOWN_FIRST if p in readings)]))[:6]
     )
     raise InputError(
         f"line {line}: it is not UTF-8, and its code page is ambiguous ({shown}); "
@@ -123,4 +131,4 @@ def _detected(content: bytes) -> list[str]:
 
 def _first_foreign_word(text: str) -> str:
     found = _FOREIGN_WORD.search(text)
-    return found.group() if found else ""
+    return found.group()[:16] if found else ""

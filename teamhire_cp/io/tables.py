@@ -146,6 +146,12 @@ class Table:
             entries.popitem()
         if len(entries) > files.MOST_RECORDS:
             raise InputError(f"{grid.sheet.name}: the limit is {files.MOST_RECORDS:,} {self._kind}")
+        if self._kind == "projects" and (
+            idle := [name for name, e in entries.items() if not e.skills]
+        ):
+            log.warning(
+                f"{grid.sheet.name}: {len(idle)} projects list no skill, the first {quoted(idle[0])}"
+            )
         build = Expert if self._kind == "experts" else Project
         with files.blaming(grid.sheet.name):
             return [build(id=name, skills=e.skills, **e.numbers) for name, e in entries.items()]

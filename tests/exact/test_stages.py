@@ -135,7 +135,7 @@ def test_no_cut_and_no_price_excludes_a_plan(monkeypatch):
         hire_cuts.add_to(few)
         duals = random.normal(0.1, 0.5, few.program.n_rows) / np.maximum(abs(few.program.least), 1)
         offered = prices.Prices(few, cuts, hire_cuts, duals, weights.cost)
-        offers = list(offered.offers(Clock(), within=0.5))
+        offers = list(offered.offers(Clock(), within=lambda: 0.5))
         bound = offered.bound(np.concatenate([part.reduced_cost for part in offers]))
         penalty = {
             p: x for part in offers for p, x in zip(part.pairs.tolist(), part.penalty, strict=True)

@@ -52,6 +52,7 @@ VARIANTS = {
     "francs": costs("CHF 5'200.50", "1\u2019234\u2019567", "800.-"),
     "lakhs": costs("₹5,200.5", "₹12,34,567", "8e2"),
     "title": "Experts\nCosts, as of May\n\n" + EXPERTS,
+    "code fence": f"```csv\n{EXPERTS}```\n",
     "empty rows": EXPERTS.replace("\n", "\n,,,\n\n"),
     "empty columns": "".join(f",{line},,\n" for line in EXPERTS.splitlines()),
     "stray spaces": EXPERTS.replace(",", " ,\u00a0").replace(";", " ;  ").replace("NA", "NA\u200b"),
@@ -146,6 +147,9 @@ def test_other_code_pages(read, page, names):
         ("id,cost,limit,skills\na,1,2,C\nb,12", "row 3: the file ends after 2 of 4 cells"),
         ("id,cost,skills\n李,1,C\n".encode("gbk"), "line 2: .*code page is ambiguous.*--encoding"),
         ("id,cost,skills\na,1,C\n".encode("utf-16")[:-1], "truncated"),
+        (EXPERTS.encode().replace(b"NA", b"N\xeb"), "line 3: .*stray bytes"),
+        (EXPERTS.replace("NA", "N\0"), "line 3 has a NUL"),
+        (costs("#DIV/0!", "n/a", "NaN"), "must be a number"),
         ("", "empty"),
     ],
 )

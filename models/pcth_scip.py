@@ -1,0 +1,13 @@
+"""PCTH on SCIP: first with the engine, then as a pyscipopt.Model with a constraint of your own."""
+
+import teamhire_cp as th
+
+instance = th.read("example:agency")
+result = th.solve(instance, backend="scip", time_limit=30)
+print(result.status, result.cost, result.team)
+
+native = th.pcth(instance).to("scip")
+# If Ana is hired, Bo stays off the shop.
+native.model.addCons(native.hire["ana"] + native.assign["bo", "shop"] <= 1)
+result = native.solve(time_limit=30)
+print(result.status, result.cost, result.assignments["shop"])

@@ -1,0 +1,69 @@
+"""The scripts in models/, the benchmark, and every Python example in the README and the docs."""
+
+import re
+import runpy
+import subprocess
+import sys
+
+import pytest
+from samples import ROOT
+
+import teamhire_cp as th
+
+PRINTS = {
+    "pcth": "optimal 61900.5",
+    "pfth": "optimal 10.0 ('C', 'G', 'H')",
+    "fairness": "optimal",
+    "custom": "objective-proved 12 people",
+    "pandas": "optimal 9300.5",
+    "own": "cheapest_holder",
+}
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if "```python" in page.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("models/*.py")), ids=lambda path: path.stem)
+def test_model_scripts(script, capsys):
+    runpy.run_path(str(script))
+    assert PRINTS[script.stem.split("_")[0]] in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.stem)
+def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
+    exec(compile(code, str(page), "exec"), {})
+    assert capsys.readouterr().out.splitlines() == re.findall(
+        r"^ *print\(.*\)  # (.*)$", code, re.M
+    )
+
+
+def test_json_examples_are_read(tmp_path):
+    blocks = re.findall(r"```json\n(.*?)```", (ROOT / "docs/formats.md").read_text("utf-8"), re.S)
+    for name, block in zip(("instance", "rules", "result"), blocks, strict=True):
+        (tmp_path / name).write_text(block)
+    assert th.check(th.read(tmp_path / "instance"), th.read_result(tmp_path / "result")) == []
+    assert th.read(tmp_path / "rules").rules
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "instances/README.md"]:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it measures memory through `resource`")
+def test_benchmark_script(tmp_path):
+    command = [
+        sys.executable,
+        ROOT / "benchmarks/compare.py",
+        "example:paper",
+        "--plot",
+        tmp_path / "a.png",
+    ]
+    table = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert table.count("| optimal | 21 | 21 |") == 2
+    assert (tmp_path / "a.png").stat().st_size
