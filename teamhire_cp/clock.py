@@ -59,16 +59,19 @@ class Clock:
     @contextmanager
     def cancelling(self, cancel: Callable[[], object]) -> Iterator[None]:
         """Inside this block, have the supervisor call `cancel` once the clock stops."""
+        lock = threading.Lock()  # so that no cancel arrives after the block
 
         def cancel_if_stopped() -> None:
-            if self.reason:
-                cancel()
+            with lock:
+                if self.reason and cancel_if_stopped in self._cancels:
+                    cancel()
 
         self._cancels.append(cancel_if_stopped)
         try:
             yield
         finally:
-            self._cancels.remove(cancel_if_stopped)
+            with lock:
+                self._cancels.remove(cancel_if_stopped)
 
     def send_cancels(self) -> None:
         """Cancel stopped solvers. It is repeated, as one that is only starting may miss it."""

@@ -15,7 +15,7 @@ MEASURES = ("team_size", "skill_utilization", "participation_rate")
 def measure(
     instance: Instance, team: Collection[str], assignments: Assignments, problem: str
 ) -> dict[str, float | None]:
-    """Return team size, skill utilisation (Eq 7), participation rate (Eq 8) and preference score."""
+    """Return team size, skill utilisation (Eq 7), participation rate (Eq 8), and any score."""
     places = skills_held = 0
     for member in map(instance.expert_by_id.__getitem__, team):
         limit = member.limit if problem == "pcth" else None

@@ -32,7 +32,7 @@ def pfth(instance: Instance, *, formulation: str = "strong") -> Model:
 
 
 class Model:
-    """A whole problem as an integer program. Nothing is presolved, so any constraint can be added."""
+    """A whole problem as an integer program. It is not presolved, so any constraint fits."""
 
     def __init__(self, instance: Instance, problem: str, formulation: str = "strong") -> None:
         require_instance(instance)

@@ -167,7 +167,10 @@ class _NativeSolve:
                 own_objective = backend.objective_signature() != self._native._cost_signature
                 outcome = None
                 with suppress(Stopped), backend.scratch():
-                    outcome = self._optimize_own() if own_objective else self._minimize_cost()
+                    if own_objective:
+                        outcome = self._optimize_own()
+                    else:
+                        self._minimize_cost()
                 self._drop_needless(outcome)
         if tracker.bound == math.inf and not tracker.reasons:
             tracker.reasons.append("no team meets the limits, the rules and the added constraints")
@@ -233,7 +236,7 @@ class _NativeSolve:
             tracker.adopt(staffing)
 
     def _start(self) -> Ints | None:
-        """Return the user's start as values for the hires, and for the assignments if it has any."""
+        """Return the user's start as values for the hires, and for any assignments that it has."""
         stated, hint = self._stated, read_start(self._tracker)
         if hint is None:
             return None

@@ -162,8 +162,10 @@ def test_all_backends_in_one_process_and_silently(order):
 def test_one_thread_and_one_seed_repeat_in_every_process(backend):
     code = (
         "import teamhire_cp as th\n"
-        "instance = th.generate(experts=300, projects=45, skills=40, project_skills=(4, 6), costs=(5, 20))\n"
-        f"result = th.solve(instance, backend={backend!r}, threads=1, seed=5, gap=0.04, time_limit=LIMIT)\n"
+        "instance = th.generate(experts=300, projects=45, skills=40,\n"
+        "    project_skills=(4, 6), costs=(5, 20))\n"
+        f"result = th.solve(instance, backend={backend!r}, threads=1, seed=5, gap=0.04,\n"
+        "    time_limit=LIMIT)\n"
         "print(result.cost, result.bound, result.assignments)"
     )
     assert len({run_python(code.replace("LIMIT", limit)).stdout for limit in ("None", "500")}) == 1

@@ -1,7 +1,5 @@
 """The paper's pseudo-code, line by line, with no regard for speed."""
 
-import itertools
-
 import numpy as np
 
 
@@ -90,7 +88,7 @@ def lpa(instance):
     while lacking := wanted - s(team):
         team.append(max(instance.experts, key=lambda x: len(lacking & set(x.skills)) / x.cost))
     min_cost, layer = c(team), {frozenset([x]) for x in instance.experts}
-    for k in itertools.count(1):
+    while layer:
         min_cost = min([min_cost, *(c(eset) for eset in layer if s(eset) == wanted)])
         known = [(s(eset), c(eset)) for eset in layer]
         layer = {
@@ -98,6 +96,5 @@ def lpa(instance):
             for e in layer
             if c(e) <= min_cost and not any(s(e) <= t and d < c(e) for t, d in known)
         }
-        layer = {i | j for i in layer for j in layer if len(i | j) == k + 1}
-        if not layer:
-            return min_cost
+        layer = {i | j for i in layer for j in layer if len(i | j) == len(i) + 1}
+    return min_cost

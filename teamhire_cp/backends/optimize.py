@@ -113,5 +113,5 @@ def minimize(
 
 
 def _round_up(bound: float) -> int:
-    """Round a solver's bound up to a whole number, unless it is within tolerance of the one below."""
+    """Round a solver's bound up, unless it is within tolerance of the whole number below."""
     return math.ceil(bound - min(0.4, 1e-4 + 1e-6 * abs(bound)))

@@ -1,4 +1,4 @@
-"""The command `teamhire-cp`. Commands import what they need when they run, to keep `--help` quick."""
+"""The command `teamhire-cp`. Commands import what they need as they run, for a quick `--help`."""
 
 from __future__ import annotations
 

@@ -15,11 +15,12 @@ import teamhire_cp as th
 from teamhire_cp.cli import shared
 from teamhire_cp.cli.shared import EXIT_CODES, Source, takes_instance
 from teamhire_cp.errors import InputError, require_choice
+from teamhire_cp.options import METHODS
 
 if TYPE_CHECKING:
     from teamhire_cp.result import Result
 
-METHODS_HELP = "exact, project-greedy, expert-greedy, expert-project-greedy, random-expert, lpa or brute-force."
+METHODS_HELP = f"One of {', '.join(METHODS)}."
 
 
 @takes_instance

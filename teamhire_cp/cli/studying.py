@@ -131,7 +131,7 @@ def _numbers(text: str, option: str) -> list[int]:
 
 
 def _method(name: str) -> Any:
-    """Return a method's name as it is, or load the function of FILE.py:FUNCTION or MODULE:FUNCTION."""
+    """Return a method's name as it is, or load FILE.py:FUNCTION or MODULE:FUNCTION."""
     place, colon, function = name.rpartition(":")
     if not colon:
         return name

@@ -125,12 +125,11 @@ def show_result(instance: Instance, result: Result, *, full: bool) -> None:
 def show_facts(facts: dict[str, Any]) -> None:
     """Print an instance's statistics."""
     say(facts["name"] or "instance", "bold")
-    say(
-        f"{facts['experts']:,} experts ({facts['experts_without_limit']:,} without a limit), with {facts['skills_held']:,} skills"
-    )
-    say(
-        f"{facts['projects']:,} projects ({facts['distinct_projects']:,} distinct), needing {facts['skills_needed']:,} skills"
-    )
+    for line in (
+        "{experts:,} experts ({experts_without_limit:,} unlimited), with {skills_held:,} skills",
+        "{projects:,} projects ({distinct_projects:,} distinct), needing {skills_needed:,} skills",
+    ):
+        say(line.format_map(facts))
     if facts["rules"] or facts["preferences"]:
         say(f"{sum(facts['rules'].values()):,} rules and {facts['preferences']:,} preferences")
     say("")
@@ -186,7 +185,7 @@ def live_progress() -> Iterator[Callable[[Result], None] | None]:
 
     def line() -> str:
         now = latest[0]
-        return f"best {money(now.cost)}  bound {money(now.bound)}  gap {percent(now.gap)}  (Ctrl-C keeps the best)"
+        return f"best {money(now.cost)}  bound {money(now.bound)}  gap {percent(now.gap)}"
 
     with _status_line(line):
         yield (lambda result: latest.__setitem__(0, result)) if sys.stderr.isatty() else None

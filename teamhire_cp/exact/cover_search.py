@@ -22,7 +22,7 @@ POOL_PER_SKILL = 40
 
 
 def search_cover(
-    search: Search, relaxation: Relaxation, core: Ints, steps: int, random: np.random.Generator
+    search: Search, relaxation: Relaxation, pairs: Ints, steps: int, random: np.random.Generator
 ) -> Plan | None:
     """Search once, from nothing. Hand in the teams found, and return the best."""
     problem, cost = search.problem, search.weights.cost
@@ -42,7 +42,7 @@ def search_cover(
             search.offer(Plan(team, np.zeros_like(team)))
         return team
 
-    team = completed(must_hire, core, steps // 2)
+    team = completed(must_hire, pairs, steps // 2)
     if team is None:
         return None
     pool = relaxation.core(POOL_PER_SKILL * search.seats)[0]
@@ -51,7 +51,7 @@ def search_cover(
         kept = distinct(must_hire, team[_far_from_one(problem.fills(team), links, random)])
         lacking = problem.fills(kept).sum(axis=0) == 0
         reduced_cost = cost[pool] - pool_holds @ (relaxation.prices.seat * lacking)
-        size = min(EXPERTS_PER_OPEN_SKILL * lacking.sum(), 2 * len(core))
+        size = min(EXPERTS_PER_OPEN_SKILL * lacking.sum(), 2 * len(pairs))
         other = completed(
             kept, distinct(team, pool[np.argsort(reduced_cost)[:size]]), STEPS_PER_REGION
         )

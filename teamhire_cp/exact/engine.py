@@ -119,9 +119,8 @@ class _Lanes:
         for run in itertools.count(lane):
             search.clock.checkpoint()
             core = relaxation.core(widths[run % len(widths)] * search.seats)[0]
-            if plan := local_search(
-                search, relaxation, distinct(core, relaxation.support), steps, random
-            ):
+            pairs = distinct(core, relaxation.support)
+            if plan := local_search(search, relaxation, pairs, steps, random):
                 self._elites = [*self._elites[1 - ELITES :], search.problem.pairs_of(plan)]
                 self._log("local search", len(core), f"found {search.problem.cost_of(plan)}")
             steps = min(int(1.25 * steps), 10**10)

@@ -95,7 +95,7 @@ def separate_demand(stated: Formulation, values: Floats) -> HireCuts:
         chosen.eliminate_zeros()
         return chosen
 
-    skills = from_rows([[s] for s in np.flatnonzero(broken)], n_skills)
+    skills = from_rows([[s] for s in np.flatnonzero(broken).tolist()], n_skills)
     keys = np.arange(broken.sum())
     return HireCuts(keys, skills, matrix(by_work * 1), matrix(~by_work * weight), least[broken])
 

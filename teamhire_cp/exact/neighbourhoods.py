@@ -67,7 +67,7 @@ def _related_projects(
     hired = np.diff(jobs.indptr)[experts] > 0
     entries = np.ones(hired.sum()), (kinds[hired], experts[hired])
     suited = csr_array(entries, shape=(problem.n_kinds, problem.n_experts))
-    freed, chosen = np.zeros(n_projects, dtype=bool), []
+    freed, chosen = np.zeros(n_projects, dtype=bool), list[int]()
     for _ in range(20 * size):
         if len(chosen) >= min(size, n_projects):
             break

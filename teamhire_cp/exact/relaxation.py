@@ -43,7 +43,7 @@ class Relaxation:
     def core(
         self, size: int, ceiling: int | None = None, clock: Clock | None = None
     ) -> tuple[Ints, int]:
-        """Return up to `size` pairs of least penalty, and the least cost of a team that uses another.
+        """Return up to `size` pairs of least penalty, and the least cost of a team beyond them.
 
         Pairs that no team under the ceiling can use are left out: that is reduced-cost fixing.
         """
@@ -133,7 +133,8 @@ def _leading(offers: Offers, problem: Problem) -> Offers:
     """Keep each expert's chosen pairs, and two to spare."""
     kept = np.flatnonzero(offers.rank < problem.limit.max() + 2)
     kept = kept[offers.rank[kept] < problem.limit[problem.split(offers.pairs[kept])[0]] + 2]
-    return Offers(offers.reduced_cost, *(part[kept] for part in offers[1:]))
+    reduced_cost, pairs, rank, margin, regret = offers
+    return Offers(reduced_cost, pairs[kept], rank[kept], margin[kept], regret[kept])
 
 
 class _Master:

@@ -32,7 +32,7 @@ class _Cover(NamedTuple):
 
 
 class _State(NamedTuple):
-    count: Ints  # of each skill's holders in the team
+    held_by: Ints  # how many members hold each skill
     holder_sum: Ints  # which tells who a lone holder is
     weight: Floats
     score: Floats  # the weight that would be gained by hiring, or lost by letting go
@@ -58,7 +58,7 @@ def cheap_cover(
     n_experts, n_skills = holds.shape
     weight = np.ones(n_skills)
     state = _State(
-        count=np.zeros(n_skills, dtype=np.int64),
+        held_by=np.zeros(n_skills, dtype=np.int64),
         holder_sum=np.zeros(n_skills, dtype=np.int64),
         weight=weight,
         score=holds @ weight,
@@ -133,12 +133,12 @@ def _hire(at: _Cover, now: _State, expert: int) -> None:
     gain = now.score[expert]
     for entry in range(at.skill_start[expert], at.skill_start[expert + 1]):
         skill = at.skills[entry]
-        if now.count[skill] == 0:
+        if now.held_by[skill] == 0:
             remove(now.missing, now.missing_place, skill)
             _add_to_holders(at, now, skill, -now.weight[skill])
-        elif now.count[skill] == 1:
+        elif now.held_by[skill] == 1:
             now.score[now.holder_sum[skill]] -= now.weight[skill]
-        now.count[skill] += 1
+        now.held_by[skill] += 1
         now.holder_sum[skill] += expert
     insert(now.team, now.team_place, expert)
     now.score[expert], now.changed_at[expert] = gain, now.totals[STEP]
@@ -150,12 +150,12 @@ def _let_go(at: _Cover, now: _State, expert: int) -> None:
     loss = now.score[expert]
     for entry in range(at.skill_start[expert], at.skill_start[expert + 1]):
         skill = at.skills[entry]
-        now.count[skill] -= 1
+        now.held_by[skill] -= 1
         now.holder_sum[skill] -= expert
-        if now.count[skill] == 0:
+        if now.held_by[skill] == 0:
             insert(now.missing, now.missing_place, skill)
             _add_to_holders(at, now, skill, now.weight[skill])
-        elif now.count[skill] == 1:
+        elif now.held_by[skill] == 1:
             now.score[now.holder_sum[skill]] += now.weight[skill]
     remove(now.team, now.team_place, expert)
     now.score[expert], now.changed_at[expert] = loss, now.totals[STEP]

@@ -74,7 +74,7 @@ def _meets_all(choice: tuple[Rule, ...], known: list[set[Rule]], inquiry: Inquir
 def _shrink(
     items: list[T], part: Callable[[Sequence[T]], Instance], inquiry: Inquiry
 ) -> Iterator[tuple[list[T], bool]]:
-    """Yield ever smaller infeasible parts, leaving out halves, then quarters, down to single items."""
+    """Yield ever smaller infeasible parts, leaving out halves, quarters, then single items."""
     yield items, False
     size, minimal = len(items), True
     while size:

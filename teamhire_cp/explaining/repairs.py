@@ -126,7 +126,7 @@ def _least(
 def _works(
     repaired: Instance, numbered: Instance, problem: Problem, plan: Plan, inquiry: Inquiry
 ) -> bool:
-    """Whether the checker passes a plan, whose numbers are those of `numbered`, on the repaired instance."""
+    """Whether the checker passes a plan of `numbered` on the repaired instance."""
     staff: dict[str, list[str]] = {project: [] for project in repaired.project_by_id}
     for expert, project in zip(plan.experts.tolist(), plan.projects.tolist(), strict=True):
         staff.get(numbered.projects[project].id, []).append(numbered.experts[expert].id)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from teamhire_cp.checker import loads, team_cost
 from teamhire_cp.explaining.explanation import Loss, Saving
@@ -29,9 +29,10 @@ class WhatIf:
         }
 
     def work(self) -> None:
-        """Solve every question, the dearest members first; then give the open ones what time is left."""
+        """Solve every question, the dearest members first; then try the open ones again."""
         members = sorted(self.losses, key=lambda member: -self._instance.expert_by_id[member].cost)
         for _ in range(2 if self._base.status == "optimal" else 1):
+            open_ones: list[tuple[Callable[[str, float], None], str]]
             open_ones = [(self._lose, m) for m in members if not self.losses[m].proved]
             open_ones += [
                 (self._drop, p) for p, saving in self.savings.items() if not saving.proved

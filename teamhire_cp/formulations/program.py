@@ -63,6 +63,11 @@ def product(matrix: csr_array, columns: Ints) -> Terms:
     return sums(entry_rows(matrix), columns[matrix.indices], matrix.data)
 
 
+def _joined(*terms: Terms) -> Terms:
+    rows, columns, values = map(np.concatenate, zip(*terms, strict=True))
+    return Terms(rows, columns, values)
+
+
 @dataclass
 class Program:
     """Variables and constraints. Objectives are kept apart, in exact integers."""
@@ -91,7 +96,7 @@ class Program:
     def soften(self, name: str, relief: Terms) -> None:
         """Add terms to the left side of an "at least" block."""
         if block := self.block(name):
-            terms = Terms(*map(np.concatenate, zip(block.terms, relief, strict=True)))
+            terms = _joined(block.terms, relief)
             self.blocks = [replace(b, terms=terms) if b is block else b for b in self.blocks]
 
     def continuation(self) -> Program:
@@ -131,7 +136,7 @@ class Program:
         self, name: str, keys: Ints, side: ArrayLike, terms: tuple[Terms, ...], sign: int
     ) -> None:
         if len(keys):
-            rows, columns, values = map(np.concatenate, zip(*terms, strict=True))
+            rows, columns, values = _joined(*terms)
             least = sign * np.broadcast_to(np.asarray(side, dtype=np.float64), keys.shape)
             span = slice(self.n_rows, self.n_rows + len(keys))
             joined = Terms(rows, columns, sign * values)

@@ -1,4 +1,4 @@
-"""Bytes to text: by the file's own mark, as UTF-8, or in a legacy code page where one clearly fits."""
+"""Bytes to text: by the file's own mark, as UTF-8, or in a code page that clearly fits."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def _legacy_text(content: bytes, error: UnicodeDecodeError, source: object) -> s
     lenient = content.decode(errors="replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", lenient)) > lenient.count("\ufffd"):
         raise InputError(
-            f"line {line}: the text is UTF-8 but for stray bytes, the first here; retype or delete them"
+            f"line {line}: it is UTF-8 but for stray bytes, the first here; retype or delete them"
         )
     readings = {}
     for page in CODE_PAGES:
@@ -87,7 +87,7 @@ def _legacy_text(content: bytes, error: UnicodeDecodeError, source: object) -> s
             continue
     fitting = [page for page in readings if _spells_words(readings[page], ALPHABETS.get(page, ()))]
     likeliest = ([page for page in tier if page in fitting] for tier in LIKELIEST_FIRST)
-    fitting = next(filter(None, likeliest), None) or _detected(content)
+    fitting = next((tier for tier in likeliest if tier), []) or _detected(content)
     fitting = [page for page in fitting if page in readings]
     if len({readings[page] for page in fitting}) == 1:
         word = quoted(_first_foreign_word(readings[fitting[0]]))

@@ -111,7 +111,7 @@ def _choose(cells: Sequence[object], found: list[int], field: str, table: str) -
 
 
 def _refuse_near_misses(headers: list[str], field: str) -> None:
-    """Refuse a header that was probably meant as this field: ignoring it would change the answer."""
+    """Refuse a header probably meant as this field, as ignoring it would change the answer."""
     for header in headers:
         words = normal(header)
         mistyped = difflib.get_close_matches(words, MEANINGS[field][:4], 1, 0.82)
@@ -119,6 +119,7 @@ def _refuse_near_misses(headers: list[str], field: str) -> None:
             field == "limit" and re.search(r"\b(max|maximum|limit|capacity)\b.", words + " ")
         ):
             raise InputError(
-                f"is {quoted(header)} the {field}? If so, give --column {quoted(f'{field}={header}')}; "
+                f"is {quoted(header)} the {field}? "
+                f"If so, give --column {quoted(f'{field}={header}')}; "
                 f"if there is no such column, give --column {field}="
             )

@@ -23,9 +23,9 @@ def parse(text: str, name: str) -> Instance:
     if max(n_rows, n_columns) > min(len(numbers), files.MOST_RECORDS):
         raise InputError(
             f"line 1 claims {n_rows:,} rows and {n_columns:,} columns, but the file holds "
-            f"{len(numbers):,} numbers (truncated?), and the limit is {files.MOST_RECORDS:,} of each"
+            f"{len(numbers):,} numbers (truncated?); the limit is {files.MOST_RECORDS:,} of each"
         )
-    readings, faults = [], []
+    readings, faults = [], list[str]()
     for layout, read in (("scp", _by_rows), ("rail", _by_columns)):
         try:
             readings.append(read(_Stream(numbers), n_rows, n_columns))

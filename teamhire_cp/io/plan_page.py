@@ -30,7 +30,7 @@ def plan_page(instance: Instance, result: Result) -> str:
 
 
 def _grids(instance: Instance, result: Result) -> list[dict[str, Any]]:
-    """Return the project-by-person grid, cut into blocks of projects whose people fit across a page."""
+    """Return the project-by-person grid, in blocks whose people fit across a page."""
     blocks: list[tuple[list[str], dict[str, None]]] = []
     for project, staff in result.assignments.items():
         if not blocks or len(blocks[-1][1].keys() | set(staff)) > WIDEST_GRID:
@@ -48,7 +48,7 @@ def _grids(instance: Instance, result: Result) -> list[dict[str, Any]]:
 
 
 def _lone_skills(instance: Instance, result: Result) -> list[dict[str, Any]]:
-    """Return the needed skills that only one member holds, those with the fewest stand-ins first."""
+    """Return the needed skills that only one member holds, by rising number of stand-ins."""
     holders, asking, team = defaultdict(list), defaultdict(list), set(result.team)
     for expert in instance.experts:
         for skill in expert.skills if expert.id in team or expert.limit != 0 else ():
@@ -66,4 +66,4 @@ def _lone_skills(instance: Instance, result: Result) -> list[dict[str, Any]]:
         for skill, projects in asking.items()
         if len(members := [name for name in holders[skill] if name in team]) == 1
     ]
-    return sorted(lone, key=lambda entry: entry["others"])  # type: ignore[arg-type, return-value]
+    return sorted(lone, key=lambda entry: entry["others"])

@@ -35,7 +35,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Instance:
-    """Read an instance: JSON, a workbook, a folder of tables, OR-Library set cover, or `example:NAME`.
+    """Read an instance: JSON, a workbook, a folder of tables, OR-Library, or `example:NAME`.
 
     The keywords are those of `read_tables`.
     """
@@ -143,7 +143,8 @@ class _Reader:
         if len(fitting) == 1 or len(filled) == 1:
             return (fitting or filled)[0]
         raise InputError(
-            f"cannot tell which of the sheets ({', '.join(book)}) holds the {kind}; name it {kind.capitalize()}"
+            f"cannot tell which of the sheets ({', '.join(book)}) holds the {kind}; "
+            f"name it {kind.capitalize()}"
         )
 
     def _kind_of(self, sheet: Sheet) -> str | None:

@@ -37,7 +37,7 @@ _NO = {"0", "0.0", "n", "no", "false", "f", "-", "–", "☐", "nein", "non", "f
 
 
 def as_text(cell: Any, what: str) -> str:
-    """Return a cell as text; spreadsheets and pandas turn ids that look like numbers into numbers."""
+    """Return a cell as text; spreadsheets make numbers of ids that look like them."""
     if cell is None:
         raise InputError(f"{what} is missing")
     if isinstance(cell, float) and cell.is_integer():
@@ -57,7 +57,7 @@ class SkillLists:
     """Splits the cells of a column. A comma separates skills only where that is beyond doubt."""
 
     def __init__(self, cells: Iterable[Any], known: set[str]) -> None:
-        """`known` gathers, over both tables, the skills that were read without splitting at commas."""
+        """`known` gathers, over both tables, the skills that commas leave in no doubt."""
         self._known, self._has_separators = known, False
         for cell in cells:
             if isinstance(cell, str) and not cell.startswith("["):

@@ -150,7 +150,7 @@ class Table:
             idle := [name for name, e in entries.items() if not e.skills]
         ):
             log.warning(
-                f"{grid.sheet.name}: {len(idle)} projects list no skill, the first {quoted(idle[0])}"
+                f"{grid.sheet.name}: {len(idle)} projects list no skill, as {quoted(idle[0])}"
             )
         build = Expert if self._kind == "experts" else Project
         with files.blaming(grid.sheet.name):
@@ -175,7 +175,7 @@ class Table:
 
     def _marked_columns(self) -> list[int]:
         """Return the columns of a matrix: those that hold marks, at least for the most part."""
-        grid, marked, ignored = self._grid, [], []
+        grid, marked, ignored = self._grid, list[int](), list[int]()
         used = {column for found in self._columns.values() for column in found}
         for column, title in enumerate(grid.header.cells):
             if title is not None and column not in used:
@@ -235,7 +235,8 @@ class Table:
             number = values.count(style.read(cell, name), name)
         if (first := entry.numbers.setdefault(name, number)) != number:
             raise InputError(
-                f"duplicate id with another {name}: {number} here, {first} in row {entry.row.number}"
+                f"duplicate id with another {name}: {number} here, "
+                f"{first} in row {entry.row.number}"
             )
 
 

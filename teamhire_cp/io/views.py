@@ -139,4 +139,5 @@ def verdict(result: Result) -> str:
         return f"No team was found, and none was ruled out {stopped}."
     if result.bound is None:
         return f"A valid team, not proved cheapest {stopped}."
-    return f"Not proved cheapest: no team costs under {money(result.bound)}, a gap of {percent(result.gap)} {stopped}."
+    floor = f"no team costs under {money(result.bound)}, a gap of {percent(result.gap)}"
+    return f"Not proved cheapest: {floor} {stopped}."

@@ -1,1 +1,1 @@
-"""The algorithms of Sun et al. (PLoS ONE 13(8): e0201596, 2018). docs/paper.md has the choices made."""
+"""The algorithms of Sun et al. (PLoS ONE 13(8): e0201596, 2018). See docs/paper.md."""

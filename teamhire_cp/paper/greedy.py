@@ -20,7 +20,7 @@ def project_greedy(state: CoverState, random: np.random.Generator) -> None:
 
 
 def expert_greedy(state: CoverState, random: np.random.Generator) -> None:
-    """Algorithm 3: hire whoever is the best value for all that is still lacking, and use them up."""
+    """Algorithm 3: hire the best value for all that is still lacking, and use them up."""
     unhired = np.ones(state.problem.n_experts, dtype=bool)
     pertinent = state.holding(list(range(len(state.lacked_by))))  # 2: |s(x) ∩ ss|
     while not state.done:  # 3, 14-16

@@ -84,7 +84,7 @@ def _opening_greedy(cover: Cover) -> Eset:
 
 
 def _prune(cover: Cover, layer: list[Eset]) -> list[Eset]:
-    """Drop sets that cost more than the best team (Property 4), or than a set with all their skills (Property 5)."""
+    """Drop sets dearer than the best team, or than a set with all their skills: Properties 4, 5."""
     by_cost: defaultdict[int, list[Eset]] = defaultdict(list)
     for eset in layer:
         if eset.cost <= cover.min_cost:

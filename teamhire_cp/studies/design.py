@@ -102,8 +102,8 @@ class Design:
     def runs(self) -> Iterator[Run]:
         """Yield the runs, case by case."""
         sizes = (self.sample_projects, self.sample_experts, self.sample_skills)
-        axes = [list[int | None](axis) or [None] for axis in sizes]
-        for source, projects, experts, skills in itertools.product(self.instances, *axes):
+        ms, ns, ks = (list[int | None](axis) or [None] for axis in sizes)
+        for source, projects, experts, skills in itertools.product(self.instances, ms, ns, ks):
             for repeat in range(self.repeats):
                 case = Case(source, projects, experts, skills, repeat)
                 if self.reference:

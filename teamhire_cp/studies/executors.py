@@ -160,7 +160,7 @@ def _dask(address: str) -> Iterator[tuple[Submit, Callable[[], int]]]:
 def execute(
     jobs: Iterable[Job], workers: int, scheduler: str | None, record: Callable[[str, Row], None]
 ) -> None:
-    """Do the jobs and record each as it ends. Only a few are packed at a time, as each holds an instance."""
+    """Do the jobs and record each as it ends. Each holds an instance, so few are packed at once."""
     jobs, running = iter(jobs), 0
     ended: queue.Queue[tuple[str, Any]] = queue.Queue()
     with _dask(scheduler) if scheduler else _local(workers) as (submit, capacity):

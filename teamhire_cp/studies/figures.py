@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import itertools
 import warnings
@@ -41,6 +42,18 @@ MEASURES = {
     "seconds": "seconds",
 }
 MOST_PANELS = 6
+GAPS_CAPTION = (
+    "Mean excess over the optimum, with 95% confidence intervals. A hatched part is the range "
+    "that is open for lack of a proof. Runs without a team are counted beside the bar."
+)
+TREND_CAPTION = (
+    "Mean {title} against the number of {axis}, over the runs that found a team, with 95% "
+    "confidence intervals."
+)
+PROFILE_CAPTION = (
+    "Performance profiles: the share of runs within a factor of the best run on the same case. "
+    "A run without a team never counts, and for time neither does one without a proof."
+)
 
 
 class Drawing(NamedTuple):
@@ -54,18 +67,13 @@ class Drawing(NamedTuple):
 def drawings(runs: pd.DataFrame) -> Iterator[Drawing]:
     """Yield the figures of a study."""
     artist = _Artist(runs)
-    yield _draw("gaps", artist.gaps, "Mean excess over the optimum, with 95% confidence intervals. A hatched part is "
-                "the range that is open for lack of a proof. Runs without a team are counted beside the bar.")  # fmt: skip
+    yield _draw("gaps", artist.gaps, GAPS_CAPTION)
     for axis in artist.axes_that_vary():
         for measure, title in MEASURES.items():
-            caption = f"Mean {title} against the number of {axis}, over the runs that found a team, with 95% confidence intervals."
-            yield _draw(
-                f"{measure.removesuffix('_low')}-by-{axis}",
-                lambda m=measure, a=axis: artist.trend(m, a),
-                caption,
-            )  # type: ignore[misc]
-    yield _draw("profile", artist.profiles, "Performance profiles: the share of runs within a factor of the best run on "
-                "the same case. A run without a team, or on the right without a proof, never counts.")  # fmt: skip
+            name = f"{measure.removesuffix('_low')}-by-{axis}"
+            caption = TREND_CAPTION.format(title=title, axis=axis)
+            yield _draw(name, functools.partial(artist.trend, measure, axis), caption)
+    yield _draw("profile", artist.profiles, PROFILE_CAPTION)
 
 
 def _draw(name: str, make: Callable[[], Figure], caption: str) -> Drawing:
@@ -83,7 +91,7 @@ class _Artist:
     def __init__(self, runs: pd.DataFrame) -> None:
         self._runs = runs[runs["outcome"] != "infeasible"] if runs["cost"].notna().any() else runs
         looks = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
-        self._looks = {
+        self._looks: dict[str, dict[str, Any]] = {
             m: {"color": c, "marker": k}
             for m, (c, k) in zip(runs["method"].unique(), looks, strict=False)
         }
@@ -169,7 +177,9 @@ class _Artist:
             if measure == "seconds":
                 axes.set_yscale("log")
                 axes.yaxis.set(major_formatter="{x:g}", minor_formatter="")
-            elif measure == "excess_low":
+            else:
+                axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))
+            if measure == "excess_low":
                 axes.yaxis.set_major_formatter(PercentFormatter(1))
         panels[0][0].set_ylabel(MEASURES[measure])
         return self._with_legend(figure)

@@ -118,7 +118,7 @@ def test_info():
 @posix_only
 @pytest.mark.parametrize("formulation", ["tuned", "strong"])
 def test_ctrl_c_keeps_the_best_team(backend, formulation, hard, tmp_path):
-    """Watch the live progress on a real terminal, and interrupt once there is a team and a bound."""
+    """Watch the live progress on a real terminal, and interrupt once there is a gap."""
     th.write(hard, tmp_path / "a.json")
     th.write_result(hard, th.solve(hard, gap=1), tmp_path / "start.json")
     options = [
@@ -137,8 +137,12 @@ def test_ctrl_c_keeps_the_best_team(backend, formulation, hard, tmp_path):
     }
     with subprocess.Popen(
         [*COMMAND, "solve", "a.json", "--json", *options],
-        cwd=tmp_path, stdout=subprocess.PIPE, stderr=terminal, env=environment, start_new_session=True,
-    ) as process:  # fmt: skip
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        env=environment,
+        start_new_session=True,
+    ) as process:
         try:
             shown = b""
             while shown.count(b"%") < 10:  # so many refreshes, to be inside the solver

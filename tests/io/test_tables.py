@@ -75,8 +75,10 @@ VARIANTS = {
     "lists from pandas": EXPERTS.replace("C;C++;Café", "\"['C', 'C++', 'Café']\""),
     "numbered columns": "id,cost,limit,Skill 1,Skill 2,Skill 3\n"
     + EXPERTS.split("\n", 1)[1].replace(";", ","),
-    "a row for each skill": "id,cost,limit,skill\n007,5200.5,2,C\nNA,1234567,,C#\n007,5200.5,2,C++\n007,,,Café\nJosé,800,0,C\n,,,SQL\n",
-    "marks": "id,cost,limit,note,C,C++,Café,C#,SQL\n007,5200.5,2,new,x,1,TRUE,0,\nNA,1234567,,old,,,no,✓,\nJosé,800,0,,X,,,,yes\n",
+    "a row for each skill": "id,cost,limit,skill\n007,5200.5,2,C\nNA,1234567,,C#\n"
+    "007,5200.5,2,C++\n007,,,Café\nJosé,800,0,C\n,,,SQL\n",
+    "marks": "id,cost,limit,note,C,C++,Café,C#,SQL\n007,5200.5,2,new,x,1,TRUE,0,\n"
+    "NA,1234567,,old,,,no,✓,\nJosé,800,0,,X,,,,yes\n",
 }
 
 
@@ -205,7 +207,7 @@ def test_a_workbook_as_people_make_it(book, tmp_path):
 def test_a_formula_without_its_value_is_not_taken_for_blank(book, tmp_path):
     book["Sheet3"]["D4"] = "=1+1"
     book.save(tmp_path / "data.xlsx")
-    with pytest.raises(th.InputError, match="sheet Sheet3, row 4, column 'Capacity'.*formula"):
+    with pytest.raises(th.InputError, match=r"sheet Sheet3, row 4, column 'Capacity'.*formula"):
         th.read(tmp_path / "data.xlsx")
 
 

@@ -140,7 +140,8 @@ def test_dask_gives_the_same_rows(tmp_path):
     """A real scheduler and two workers on loopback, none of which can see the study's files."""
     (remote := tmp_path / "remote").mkdir()
     (tmp_path / "mine.py").write_text(
-        "import teamhire_cp as th\ndef mine(instance, seed):\n    return th.solve(instance, method='expert-greedy')\n"
+        "import teamhire_cp as th\ndef mine(instance, seed):\n"
+        "    return th.solve(instance, method='expert-greedy')\n"
     )
     th.write(th.read(POOL), tmp_path / "pool.json")
     common = [
