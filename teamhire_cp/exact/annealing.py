@@ -12,12 +12,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from teamhire_cp.exact import annealing_moves as moves
+from teamhire_cp.exact.first_team import first_team
 from teamhire_cp.exact.relaxation import Relaxation
 from teamhire_cp.exact.search import Search
 from teamhire_cp.formulations.arrays import Floats, Ints, entry_rows, ints
 from teamhire_cp.formulations.problem import Plan, Problem
 
-STAGES = 100
+STAGES, LATE_STAGES = 100, 15
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
 MARKUP = 1.2  # a hole must cost more than its price, or it would never be filled
 
@@ -34,25 +35,29 @@ def anneal(
         return None
     state = _empty_state(problem, layout, pinned, random)
     exponentials = -np.log((np.arange(4096) + 0.5) / 4096)
+
+    def plan_of(job_pair: Ints, job_project: Ints) -> Plan:
+        jobs = job_pair >= 0
+        people = experts[layout.pair_expert[job_pair[jobs]]]
+        return Plan(np.r_[pinned.experts, people], np.r_[pinned.projects, job_project[jobs]])
+
     plan, stage_steps = None, steps // STAGES + 1
-    for stage in range(STAGES + STAGES // 4):
-        if stage >= STAGES and plan is not None:
-            break
+    for stage in range(STAGES + LATE_STAGES):
         best_before, pace = state.totals[moves.BEST_COST], _pace(stage / STAGES)
         for done in range(0, stage_steps, MOST_STEPS_AT_ONCE):
             search.clock.checkpoint()
-            moves.run(
-                layout, state, pace, min(stage_steps - done, MOST_STEPS_AT_ONCE), exponentials
-            )
+            now = min(stage_steps - done, MOST_STEPS_AT_ONCE)
+            moves.run(layout, state, pace, now, exponentials)
         if state.totals[moves.BEST_COST] < best_before:
-            jobs = state.best_pair >= 0
-            plan = Plan(
-                np.r_[pinned.experts, experts[layout.pair_expert[state.best_pair[jobs]]]],
-                np.r_[pinned.projects, state.best_project[jobs]],
-            )
+            plan = plan_of(state.best_pair, state.best_project)
             if problem.cost_of(plan) < search.tracker.cost:
                 search.offer(plan)
-    return plan
+        if plan and stage + 1 >= STAGES:
+            return plan
+    # Some hole has outlasted the run, perhaps for lack of anyone in the core to fill it.
+    begun = plan_of(state.job_pair, state.job_project)
+    plan = first_team(problem, search.weights.cost, search.clock, begun)
+    return plan if plan and search.offer(plan) else None
 
 
 def _pace(progress: float) -> moves.Pace:

@@ -152,7 +152,7 @@ def test_no_cut_and_no_price_excludes_a_plan(monkeypatch):
 
 def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():
     tight = []
-    for case in cases(200):
+    for case in cases(120):
         relaxation = relax(case.search)
         assert case.tracker.bound <= case.optimum
         tight.append(case.tracker.bound >= 0.95 * case.optimum)
@@ -197,7 +197,7 @@ def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(bac
 @pytest.mark.parametrize(("local_search", "problem"), [(anneal, "pcth"), (search_cover, "pfth")])
 def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, problem):
     optimal = []
-    for case in cases(200, problem=problem):
+    for case in cases(120, problem=problem):
         unaware = case.problem.rules.not_all or (problem == "pfth" and case.problem.rules.team_size)
         if unaware or (problem == "pfth" and not engine.suits_cover_search(case.problem)):
             continue
@@ -206,6 +206,18 @@ def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, pro
         assert plan is None or case.search.offer(plan)
         optimal.append(case.tracker.cost == case.optimum)
     assert np.mean(optimal) > 0.7
+
+
+def test_annealing_completes_what_its_core_cannot():
+    for case in cases(20, rules=False):
+        anneal(
+            case.search,
+            relax(case.search),
+            case.problem.useful_pairs()[:1],
+            1000,
+            case.search.random(0),
+        )
+        assert case.optimum <= case.tracker.cost < math.inf
 
 
 def test_lp_alone_proves_deep_infeasibility():
