@@ -83,10 +83,8 @@ class Tracker:
     def begin(self, problem: Problem) -> None:
         """Take the instance as arrays."""
         everyone, budget = int(problem.cost.sum()), problem.rules.budget
-        self.problem, self._affordable = (
-            problem,
-            everyone if budget is None else min(everyone, budget),
-        )
+        self.problem = problem
+        self._affordable = everyone if budget is None else min(everyone, budget)
 
     def run(self, method: Callable[[Tracker], object], problem: Problem | None = None) -> Result:
         """Run a method under the clock, and return the best that it handed in."""

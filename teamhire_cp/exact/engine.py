@@ -17,7 +17,7 @@ from teamhire_cp.clock import start_worker
 from teamhire_cp.exact.cores import solve_pairs
 from teamhire_cp.exact.first_team import first_team
 from teamhire_cp.exact.neighbourhoods import restaff
-from teamhire_cp.exact.relaxation import Relaxation, relax
+from teamhire_cp.exact.relaxation import EVERY_PAIR, Relaxation, relax
 from teamhire_cp.exact.search import Run, Search
 from teamhire_cp.formulations.arrays import Ints, distinct
 from teamhire_cp.formulations.problem import Problem
@@ -27,12 +27,13 @@ log = logging.getLogger(__name__)
 # Effort is in rough seconds. All of these were measured; docs/engine.md says on what.
 TINY_PAIRS = 150  # up to here the solver alone is quicker than the LP
 SMALL_SEATS = 200  # up to here the solver is likely to be done before Numba has loaded
+SMALL_PROOF_PAIRS = 1200  # likewise
 HUGE_SEATS = 10_000
 PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
 NEIGHBOURHOOD_PROJECTS = 20
-NEIGHBOURHOOD_EFFORT = 0.7
+RESTAFF_EFFORT = 0.7
 ELITES = 6
 MANY_THREADS = 8
 
@@ -52,23 +53,30 @@ class Engine:
         search = self.search
         if plan := first_team(search.problem, search.weights.cost, search.clock):
             search.offer(plan)
-        if search.problem.holds.nnz * search.problem.n_kinds <= 5 * TINY_PAIRS:
-            pairs = search.problem.useful_pairs()
-            if len(pairs) <= TINY_PAIRS and solve_pairs(search, pairs, Run(1), beyond=math.inf):
-                return
+        if self._solved_as_tiny():
+            return
         # Where the LP takes minutes, a good team must not wait for its end.
         self.relaxation = relax(search, self._search_once if search.seats > HUGE_SEATS else None)
         lanes = _Lanes(search, self.relaxation, self.solver_threads)
         solver = lanes.solver()
-        if search.seats <= SMALL_SEATS and next(solver, False) is False:
-            return
+        if search.seats <= SMALL_SEATS:
+            next(solver)
+            if lanes.is_complete(SMALL_PROOF_PAIRS):
+                next(solver)
         search.clock.checkpoint()
         if self._helpers:
             for number in range(self._helpers):
                 start_worker(functools.partial(list, lanes.local(number)), search.tracker.fail)
             list(solver)
         else:
-            list(zip(lanes.local(0), solver, strict=False))
+            list(zip(lanes.local(0), solver, strict=False))  # they take turns
+
+    def _solved_as_tiny(self) -> bool:
+        problem = self.search.problem
+        if problem.holds.nnz * problem.n_kinds > 5 * TINY_PAIRS:
+            return False  # do not even list the pairs
+        pairs = problem.useful_pairs()
+        return len(pairs) <= TINY_PAIRS and solve_pairs(self.search, pairs, Run(1), beyond=math.inf)
 
     def _search_once(self, rough: Relaxation) -> None:
         next(_Lanes(self.search, rough, 1).local(0))
@@ -95,7 +103,7 @@ class _Lanes:
             effort = 2.0**level
             self._narrow_cores(effort)
             yield
-            if self._is_complete(int(PROOF_PAIRS_PER_EFFORT * max(self._proof_effort, 8 * effort))):
+            if self.is_complete(int(PROOF_PAIRS_PER_EFFORT * max(self._proof_effort, 8 * effort))):
                 if not self._prove():
                     return
             else:
@@ -128,7 +136,7 @@ class _Lanes:
 
     def _narrow_cores(self, effort: float) -> None:
         """Solve the narrow core, doubling it for as long as that is quick."""
-        while not self._is_complete(4 * self._narrow):
+        while not self.is_complete(4 * self._narrow):
             self._search.clock.checkpoint()
             pairs, beyond = self._relaxation.core(self._narrow)
             pairs = distinct(pairs, self._relaxation.support, *self._elites)
@@ -149,7 +157,7 @@ class _Lanes:
 
     def _prove(self) -> bool:
         """Solve the core that holds every better team; return whether to go on."""
-        pairs, beyond = self._relaxation.core(2**60)
+        pairs, beyond = self._relaxation.core(EVERY_PAIR)
         self._solve("proof", pairs, beyond, Run(self._proof_effort, "proof", self._threads))
         self._proof_effort *= 4
         # Only a limit among the user's parameters keeps a solver from using this much effort.
@@ -159,15 +167,13 @@ class _Lanes:
         budget = 3 * effort
         while budget > 0:
             size = int(self._neighbourhood)
-            ended = restaff(
-                self._search, self._relaxation, size, NEIGHBOURHOOD_EFFORT, self._random
-            )
+            ended = restaff(self._search, self._relaxation, size, RESTAFF_EFFORT, self._random)
             budget -= 0.4 if ended else 1
             grown = self._neighbourhood * (1.2 if ended else 0.8)
             self._neighbourhood = min(max(grown, 5), len(self._search.problem.kind_of))
         self._log("neighbourhoods", int(self._neighbourhood), "")
 
-    def _is_complete(self, size: int) -> bool:
+    def is_complete(self, size: int) -> bool:
         """Whether the core of this size holds every better team."""
         return self._relaxation.core(size)[1] > self._search.tracker.ceiling
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from contextlib import suppress
 
 import numpy as np
@@ -13,6 +12,7 @@ from teamhire_cp.clock import Clock, Stopped
 from teamhire_cp.exact.engine import Engine
 from teamhire_cp.exact.preferences import cost_cap, maximize_preferences
 from teamhire_cp.exact.presolve import merge_only, presolve
+from teamhire_cp.exact.relaxation import EVERY_PAIR
 from teamhire_cp.exact.search import Search, settings_for
 from teamhire_cp.exact.start import read_start, use_start
 from teamhire_cp.formulations.arrays import ints
@@ -22,6 +22,7 @@ from teamhire_cp.formulations.problem import Plan
 from teamhire_cp.tracker import Tracker
 
 SHARE_FOR_COST = 0.6  # of the time limit, when preferences need the rest
+UNPROVED_SCORE = "the preference score is not proved to be the highest"
 
 
 def solve_exactly(tracker: Tracker) -> None:
@@ -47,7 +48,10 @@ def solve_exactly(tracker: Tracker) -> None:
         tracker.raise_bound(0)
         if hint:
             use_start(search, hint)
-        engine.run() if options.formulation == "tuned" else _solve_whole(search)
+        if options.formulation == "tuned":
+            engine.run()
+        else:
+            _solve_whole(search)
         tracker.cost_clock.stop("solver-limit")
     if instance.preferences:
         _serve_preferences(search, engine)
@@ -80,29 +84,27 @@ def _solve_whole(search: Search) -> None:
     search.clock.checkpoint()
     paths, backend = add_paths(stated), backends.load(options.backend)()
     backend.extend(stated.program, search.clock)
-    best = Minimum(
-        stated.cost, lambda values: search.offer(paths.plan(values)), tracker.raise_bound
-    )
+    best = Minimum(stated.cost, lambda found: search.offer(paths.plan(found)), tracker.raise_bound)
     settings = settings_for(options, options.cores, options.gap)
-    minimize(
-        backend, stated.program, best, settings, search.clock, paths.values(plan) if plan else None
-    )
+    start = paths.values(plan) if plan else None
+    minimize(backend, stated.program, best, settings, search.clock, start)
 
 
 def _serve_preferences(search: Search, engine: Engine) -> None:
     tracker = search.tracker
-    cost_reason, tracker.cost_clock = search.clock.reason, Clock(parent=tracker.clock)
+    reason, tracker.cost_clock = search.clock.reason, Clock(parent=tracker.clock)
     tracker.close_to_offers()
     if tracker.best and tracker.cost <= (cap := cost_cap(tracker)):
+        tracker.warnings.append(UNPROVED_SCORE)  # first, as the clock may stop at any moment
+        tracker.clock.checkpoint()
         if engine.relaxation:
-            pairs = search.reduction.restore_pairs(
-                engine.relaxation.core(sys.maxsize // 8, cap, tracker.clock)[0]
-            )
+            affordable = engine.relaxation.core(EVERY_PAIR, cap, tracker.clock)[0]
+            pairs = search.reduction.restore_pairs(affordable)
         else:
             pairs = tracker.problem.useful_pairs()
-        if not maximize_preferences(tracker, pairs):
-            tracker.warnings.append("the preference score is not proved to be the highest")
-            cost_reason = "time-limit" if tracker.options.time_limit else "solver-limit"
-        elif cost_reason == "proved" and not tracker.goal:
-            cost_reason = "slack"
-    tracker.clock.stop(cost_reason or "finished")
+        if maximize_preferences(tracker, pairs):
+            tracker.warnings.remove(UNPROVED_SCORE)
+            reason = "slack" if reason == "proved" and tracker.goal != "proved" else reason
+        else:
+            reason = "time-limit" if tracker.options.time_limit else "solver-limit"
+    tracker.clock.stop(reason or "finished")

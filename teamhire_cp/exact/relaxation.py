@@ -21,6 +21,7 @@ from teamhire_cp.formulations.arrays import Floats, Ints, distinct, ints, row
 from teamhire_cp.formulations.models import Formulation, formulate
 from teamhire_cp.formulations.problem import Problem
 
+EVERY_PAIR = 2**60  # the size of a core that is cut short only by the ceiling
 MOST_ROUNDS = 60
 TOLERANCE = 2e-4  # of the bound: less progress than this is no progress
 PATIENCE = 4
