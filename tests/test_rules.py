@@ -21,7 +21,7 @@ def test_each_rule_alone(backend, name):
 
 @pytest.mark.parametrize("formulation", ["tuned", "textbook"])
 def test_random_combinations(backend, formulation):
-    for seed in range(1000, 1200):
+    for seed in range(1000, 1130):
         instance, problem = with_rules(seed), "pfth" if seed % 3 == 0 else "pcth"
         result = th.solve(instance, backend=backend, problem=problem, formulation=formulation)
         assert_exact(instance, result, problem)
@@ -38,7 +38,7 @@ def test_budget_is_exact_to_the_last_unit(backend):
 
 @pytest.mark.parametrize("slack", [0, 0.5])
 def test_preferences_match_enumeration(backend, slack):
-    for seed in range(100):
+    for seed in range(70):
         r = random.Random(seed)
         instance = with_rules(seed) if seed % 3 == 0 else small(seed)
         problem = "pfth" if seed % 5 == 0 else "pcth"

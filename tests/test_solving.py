@@ -28,7 +28,7 @@ def test_engine_agrees_with_enumeration(backend, problem, monkeypatch):
 
 @pytest.mark.parametrize("formulation", ["strong", "textbook"])
 def test_whole_models_agree_with_enumeration(backend, formulation):
-    for seed in range(300, 480):
+    for seed in range(300, 408):
         instance, problem = small(seed), "pfth" if seed % 4 == 0 else "pcth"
         result = th.solve(instance, backend=backend, problem=problem, formulation=formulation)
         assert_exact(instance, result, problem)

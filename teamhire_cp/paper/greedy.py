@@ -43,59 +43,73 @@ def random_expert(state: CoverState, random: np.random.Generator) -> None:
 def expert_project_greedy(state: CoverState, random: np.random.Generator) -> None:
     """Algorithm 4: again and again, take the pair of the highest sim(s(x), s(p)) / ctemp(x).
 
-    The set U of all pairs is never built: it is enough to know each project's best pair.
+    The set U of all pairs is never built. It is enough to know the best newcomer for each project,
+    whose ctemp is still their cost, and the best project for each member, whose ctemp is 1.
     """
-    ctemp = state.cost.copy()  # 3
-    best = _BestPairs(state, ctemp)  # 2
+    best = _BestPairs(state)  # 2-3
     while not state.done:  # 4
         expert, project = best.pop()  # 5-6
         state.assign(expert, project)  # 8-9, 16
-        ctemp[expert] = 1  # 7
-        best.update(expert, project)  # 10-15
+        best.update(expert, project)  # 7, 10-15
 
 
 class _BestPairs:
-    """Each project's best pair. One whose expert has become worse is renewed only when it leads."""
+    """The leading pairs. A project whose newcomer has been hired is renewed only when it leads."""
 
-    def __init__(self, state: CoverState, ctemp: Floats) -> None:
-        self._state, self._ctemp = state, ctemp
-        size = len(state.lacks)
-        self._expert, self._gain = np.zeros(size, dtype=np.int64), np.zeros(size)
-        self._free, self._stale = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
-        for project in range(size):
-            self._renew(project)
+    def __init__(self, state: CoverState) -> None:
+        self._state = state
+        n_experts, n_projects = state.problem.n_experts, len(state.lacks)
+        self._hired = np.zeros(n_experts, dtype=bool)
+        self._member_project = np.zeros(n_experts, dtype=np.int64)
+        self._member_gain = np.zeros(n_experts)
+        self._newcomer = np.zeros(n_projects, dtype=np.int64)
+        self._newcomer_gain = np.zeros(n_projects)
+        self._free = np.zeros(n_projects, dtype=bool)
+        for project in range(n_projects):
+            self._renew_project(project)
 
     def pop(self) -> tuple[int, int]:
         """Return the best pair; ties go to the first expert, and then to the first project."""
+        member = int(np.argmax(self._member_gain))
         while True:
-            gain = self._gain * self._free if self._free.any() else self._gain
+            gain = self._newcomer_gain * self._free if self._free.any() else self._newcomer_gain
             leaders = np.flatnonzero(gain == gain.max())
-            project = int(leaders[np.argmin(self._expert[leaders])])
-            if not self._stale[project]:
-                return int(self._expert[project]), project
-            self._renew(project)
+            project = int(leaders[np.argmin(self._newcomer[leaders])])
+            newcomer = int(self._newcomer[project])
+            if not gain[project] and not self._member_gain[member]:
+                raise DeadEnd
+            if gain[project] and self._hired[newcomer]:
+                self._renew_project(project)
+            elif self._free[project] or (gain[project], -newcomer) > (
+                self._member_gain[member],
+                -member,
+            ):
+                return newcomer, project
+            else:
+                return member, int(self._member_project[member])
 
     def update(self, expert: int, project: int) -> None:
-        """Take in that an expert has joined a project, and now costs 1."""
-        self._stale |= self._expert == expert
-        if self._state.room[expert]:
-            gain = self._state.similarities(expert)
-            tied = (gain == self._gain) & (expert <= self._expert)
-            better = ((gain > self._gain) | tied) & (gain > 0) & ~self._free
-            self._expert[better], self._gain[better], self._stale[better] = (
-                expert,
-                gain[better],
-                False,
-            )
-        self._renew(project)
+        """Take in that an expert has joined a project."""
+        self._hired[expert] = True
+        gain = self._renew_project(project) * self._hired
+        outdated = (self._member_project == project) & (self._member_gain > 0)
+        earlier = (gain == self._member_gain) & (project < self._member_project)
+        better = (gain > self._member_gain) | earlier
+        self._member_project[better], self._member_gain[better] = project, gain[better]
+        for member in {expert, *np.flatnonzero(outdated).tolist()}:
+            gain = self._state.similarities(member) * (self._state.room[member] > 0)
+            self._member_project[member], self._member_gain[member] = np.argmax(gain), gain.max()
 
-    def _renew(self, project: int) -> None:
+    def _renew_project(self, project: int) -> Floats:
+        """Find the project's best newcomer; return its similarity to everyone with room."""
         state = self._state
         state.clock.checkpoint()
-        self._gain[project], self._free[project], self._stale[project] = 0, False, False
-        if state.lacks[project]:
-            shared = state.holding(state.lacks[project]) * (state.room > 0)
-            similarity = jaccard(shared, state.skill_count, state.lack_count[project])
-            expert = self._expert[project] = best_ratio(similarity, self._ctemp)
-            self._free[project] = self._ctemp[expert] == 0
-            self._gain[project] = float(similarity[expert]) / (float(self._ctemp[expert]) or 1)
+        shared = state.holding(state.lacks[project]) * (state.room > 0)
+        similarity = jaccard(shared, state.skill_count, state.lack_count[project])
+        self._newcomer_gain[project], self._free[project] = 0, False
+        if (unhired := similarity * ~self._hired).any():
+            expert = self._newcomer[project] = best_ratio(unhired, state.cost)
+            cost = float(state.cost[expert])
+            self._free[project] = cost == 0
+            self._newcomer_gain[project] = float(similarity[expert]) / (cost or 1)
+        return similarity

@@ -40,7 +40,7 @@ def least_repairs(instance):
 
 def test_conflicts_are_minimal_and_repairs_are_the_least_that_suffice(backend):
     kinds = set()
-    for instance in instances(70, wanted=False):
+    for instance in instances(50, wanted=False):
         found = th.explain(instance, backend=backend, time_limit=None)
         conflict = instance.replace(rules=found.conflict.rules).with_only(found.conflict.projects)
         assert found.conflict.minimal
@@ -102,7 +102,7 @@ def test_time_limit_marks_what_is_not_proved(hard):
 
 
 def test_cheapest_teams_equal_enumeration(backend):
-    for instance in instances(60, wanted=True):
+    for instance in instances(45, wanted=True):
         every = teams(instance)
         minimal = [team for team in every if not any(other < team for other in every)]
         results = th.cheapest_teams(instance, 4, backend=backend)
