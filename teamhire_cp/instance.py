@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from teamhire_cp import values
@@ -116,6 +116,7 @@ class Instance:
     def _unify_spellings(self) -> None:
         spellings: dict[str, str] = {}
 
+        @cache
         def spell(skill: str) -> str:
             key = values.skill_key(skill)
             if key not in spellings:

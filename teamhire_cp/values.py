@@ -44,8 +44,13 @@ def texts(values: object, what: str) -> tuple[str, ...]:
     """Return a list of texts without repeats; a set is sorted, to be the same in every process."""
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a list of texts, not {quoted(values)}")
-    found = dict.fromkeys(text(value, f"an entry of {what}") for value in values)
+    entry = f"an entry of {what}"
+    found = dict.fromkeys([v if _is_plain(v) else text(v, entry) for v in values])
     return tuple(sorted(found) if isinstance(values, set | frozenset) else found)
+
+
+def _is_plain(value: object) -> bool:
+    return type(value) is str and value.isascii() and bool(value.strip())
 
 
 def number(value: object, what: str) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import signal
+import time
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +21,7 @@ from teamhire_cp.options import METHODS
 if TYPE_CHECKING:
     from teamhire_cp.result import Result
 
+FREE_READING_SECONDS = 0.5  # any more counts against the time limit
 METHODS_HELP = f"One of {', '.join(METHODS)}."
 
 
@@ -66,6 +68,7 @@ def solve(
     ] = None,
 ) -> None:
     """Find the cheapest team. Ctrl-C returns the best so far."""
+    started = time.perf_counter()
     from teamhire_cp.cli import terminal
     from teamhire_cp.io import files, json_format, writing
 
@@ -80,6 +83,9 @@ def solve(
     with suppress(KeyboardInterrupt):  # before the search has begun; from then on `solve` returns
         earlier = th.read_result(start) if start else None
         instance = source.read()
+        if time_limit and time_limit > 0:
+            slow_reading = max(time.perf_counter() - started - FREE_READING_SECONDS, 0)
+            time_limit = max(time_limit - slow_reading, 0)
         with terminal.stdout_to_stderr(), terminal.live_progress() as callback:
             result = th.solve(
                 instance, backend=backend, problem=problem, method=method, formulation=formulation,
