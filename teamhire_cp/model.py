@@ -16,7 +16,7 @@ from teamhire_cp.formulations.problem import encode, needed_skills
 from teamhire_cp.formulations.rule_rows import exactly_at_most
 from teamhire_cp.instance import Instance, require_instance
 from teamhire_cp.native import NativeModel
-from teamhire_cp.options import Options
+from teamhire_cp.running.options import Options
 
 WHOLE_FORMULATIONS = ("strong", "textbook")
 

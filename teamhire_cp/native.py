@@ -15,7 +15,6 @@ import numpy as np
 from teamhire_cp import backends, shortage
 from teamhire_cp.backends.base import Listener, Outcome
 from teamhire_cp.backends.optimize import Minimum, minimize
-from teamhire_cp.clock import Clock, Stopped
 from teamhire_cp.errors import InputError, did_you_mean, quoted
 from teamhire_cp.exact.presolve import Reduction
 from teamhire_cp.exact.search import settings_for
@@ -26,9 +25,10 @@ from teamhire_cp.formulations.problem import Plan
 from teamhire_cp.formulations.program import sums
 from teamhire_cp.formulations.pruning import pruned
 from teamhire_cp.instance import Instance
-from teamhire_cp.options import Callback, Options, Start
 from teamhire_cp.result import Result
-from teamhire_cp.tracker import Tracker
+from teamhire_cp.running.clock import Clock, Stopped
+from teamhire_cp.running.options import Callback, Options, Start
+from teamhire_cp.running.tracker import Tracker
 
 LARGEST_COST = 1e15  # solvers refuse much more in an objective
 SHARE_FOR_SEARCH = 0.9  # of the time limit; the rest is for dropping needless assignments

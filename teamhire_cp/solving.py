@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from teamhire_cp import shortage
-from teamhire_cp.clock import Clock
 from teamhire_cp.instance import Instance, require_instance
-from teamhire_cp.options import SEARCHES, Callback, Options, Start
 from teamhire_cp.result import Result
-from teamhire_cp.tracker import Tracker
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.options import SEARCHES, Callback, Options, Start
+from teamhire_cp.running.tracker import Tracker
 
 
 def solve(

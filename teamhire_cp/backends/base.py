@@ -11,9 +11,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from teamhire_cp.clock import Clock
 from teamhire_cp.formulations.arrays import Ints
 from teamhire_cp.formulations.program import Program
+from teamhire_cp.running.clock import Clock
 
 ROWS_BETWEEN_CHECKPOINTS = 500
 SEEDS = 2**31 - 1  # solvers take a signed 32-bit seed

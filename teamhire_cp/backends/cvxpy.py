@@ -14,10 +14,10 @@ from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
 from teamhire_cp.backends import base, cvxpy_solvers, highs
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
-from teamhire_cp.clock import Clock
 from teamhire_cp.errors import InputError, quoted, require_choice
 from teamhire_cp.formulations.arrays import Ints
 from teamhire_cp.formulations.program import Program
+from teamhire_cp.running.clock import Clock
 
 
 class Cvxpy(Backend):

@@ -11,8 +11,8 @@ import numpy as np
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Outcome, Settings
-from teamhire_cp.clock import Clock
 from teamhire_cp.errors import InputError, SolverError
+from teamhire_cp.running.clock import Clock
 
 # The keyword that holds the options (None: they are keywords themselves), and their names.
 DIALECTS: dict[str, tuple[str | None, dict[str, str]]] = {

@@ -15,9 +15,9 @@ from scipy.sparse import csc_array
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Listener, Outcome, Settings
-from teamhire_cp.clock import Clock
 from teamhire_cp.errors import InputError, SolverError, quoted
 from teamhire_cp.formulations.arrays import Flags, Floats, Ints, ints
+from teamhire_cp.running.clock import Clock
 
 NODES_PER_EFFORT = 30
 NO_HEURISTICS = {

@@ -16,11 +16,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from teamhire_cp.backends.base import Backend, Listener, Settings
-from teamhire_cp.clock import Clock
 from teamhire_cp.formulations.arrays import Ints, ints
 from teamhire_cp.formulations.models import Objective
 from teamhire_cp.formulations.program import Program, sums
 from teamhire_cp.formulations.rule_rows import DIGIT
+from teamhire_cp.running.clock import Clock
 
 LARGEST_DIRECT_WEIGHT = 1_000_000
 

@@ -13,10 +13,10 @@ from pyscipopt.scip import Expr, Term
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
-from teamhire_cp.clock import Clock
 from teamhire_cp.errors import InputError, SolverError, did_you_mean, quoted
 from teamhire_cp.formulations.arrays import Ints
 from teamhire_cp.formulations.program import Program
+from teamhire_cp.running.clock import Clock
 
 NODES_PER_EFFORT = 30
 FINISHED = ("optimal", "gaplimit")

@@ -11,9 +11,10 @@ from typing import Annotated
 
 import typer
 
-from teamhire_cp import __version__, clock
+from teamhire_cp import __version__
 from teamhire_cp.cli import data, solving, studying
 from teamhire_cp.errors import InputError, TeamhireError
+from teamhire_cp.running import clock
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -16,7 +16,7 @@ import teamhire_cp as th
 from teamhire_cp.cli import shared
 from teamhire_cp.cli.shared import EXIT_CODES, Source, takes_instance
 from teamhire_cp.errors import InputError, require_choice
-from teamhire_cp.options import METHODS
+from teamhire_cp.running.options import METHODS
 
 if TYPE_CHECKING:
     from teamhire_cp.result import Result

@@ -64,7 +64,7 @@ def study(
 ) -> None:
     """Measure methods against the optimum, and write a report."""
     from teamhire_cp.cli import terminal
-    from teamhire_cp.options import GREEDIES
+    from teamhire_cp.running.options import GREEDIES
     from teamhire_cp.studies import analysis
 
     style = Source(column=column, encoding=encoding, decimal=decimal)

@@ -13,7 +13,6 @@ import logging
 import math
 from collections.abc import Iterator
 
-from teamhire_cp.clock import start_worker
 from teamhire_cp.exact.cores import solve_pairs
 from teamhire_cp.exact.first_team import first_team
 from teamhire_cp.exact.neighbourhoods import restaff
@@ -21,6 +20,7 @@ from teamhire_cp.exact.relaxation import EVERY_PAIR, Relaxation, relax
 from teamhire_cp.exact.search import Run, Search
 from teamhire_cp.formulations.arrays import Ints, distinct
 from teamhire_cp.formulations.problem import Problem
+from teamhire_cp.running.clock import start_worker
 
 log = logging.getLogger(__name__)
 

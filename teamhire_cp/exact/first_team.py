@@ -12,9 +12,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from teamhire_cp.clock import Clock
 from teamhire_cp.formulations.arrays import Floats, Ints, ints, row
 from teamhire_cp.formulations.problem import Plan, Problem
+from teamhire_cp.running.clock import Clock
 from teamhire_cp.shortage import supply_and_demand
 
 SHORTLIST = 300

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.clock import Clock
 from teamhire_cp.formulations.arrays import Floats, entry_rows
+from teamhire_cp.running.clock import Clock
 
 STEPS_BETWEEN_RESTARTS = 100
 DUAL_PACE = 0.3  # the dual step against the primal one, for costs near 1

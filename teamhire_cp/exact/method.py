@@ -8,7 +8,6 @@ import numpy as np
 
 from teamhire_cp import backends
 from teamhire_cp.backends.optimize import Minimum, minimize
-from teamhire_cp.clock import Clock, Stopped
 from teamhire_cp.exact.engine import Engine
 from teamhire_cp.exact.preferences import cost_cap, maximize_preferences
 from teamhire_cp.exact.presolve import merge_only, presolve
@@ -19,7 +18,8 @@ from teamhire_cp.formulations.arrays import ints
 from teamhire_cp.formulations.copies import add_paths
 from teamhire_cp.formulations.models import formulate
 from teamhire_cp.formulations.problem import Plan
-from teamhire_cp.tracker import Tracker
+from teamhire_cp.running.clock import Clock, Stopped
+from teamhire_cp.running.tracker import Tracker
 
 SHARE_FOR_COST = 0.6  # of the time limit, when preferences need the rest
 UNPROVED_SCORE = "the preference score is not proved to be the highest"

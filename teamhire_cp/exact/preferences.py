@@ -17,7 +17,7 @@ from teamhire_cp.formulations.problem import Plan, whole_multiples
 from teamhire_cp.formulations.program import Variables, each, product
 from teamhire_cp.formulations.pruning import pruned
 from teamhire_cp.formulations.rule_rows import exactly_at_most
-from teamhire_cp.tracker import Tracker
+from teamhire_cp.running.tracker import Tracker
 from teamhire_cp.values import exact
 
 

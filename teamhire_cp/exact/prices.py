@@ -19,12 +19,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.clock import Clock
 from teamhire_cp.exact.cuts import Cuts
 from teamhire_cp.exact.hire_cuts import HireCuts
 from teamhire_cp.formulations.arrays import Floats, Ints
 from teamhire_cp.formulations.models import Formulation
 from teamhire_cp.formulations.problem import Problem
+from teamhire_cp.running.clock import Clock
 
 OWN_ROWS = ("limit", "hired")  # the rows that each expert obeys alone
 ENTRIES_AT_ONCE = 1_000_000  # bounds the memory of a pass over all pairs

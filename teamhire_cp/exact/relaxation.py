@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from teamhire_cp.clock import Clock
 from teamhire_cp.exact import lp
 from teamhire_cp.exact.cuts import Cuts, separate
 from teamhire_cp.exact.hire_cuts import HireCuts, separate_cost, separate_demand
@@ -20,6 +19,7 @@ from teamhire_cp.exact.search import Search
 from teamhire_cp.formulations.arrays import Floats, Ints, distinct, ints, row
 from teamhire_cp.formulations.models import Formulation, formulate
 from teamhire_cp.formulations.problem import Problem
+from teamhire_cp.running.clock import Clock
 
 EVERY_PAIR = 2**60  # the size of a core that is cut short only by the ceiling
 MOST_ROUNDS = 60

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.clock import Clock
 from teamhire_cp.exact.compiled import below, inlined, insert, kernel, remove
 from teamhire_cp.formulations.arrays import Floats, Ints
+from teamhire_cp.running.clock import Clock
 
 STEPS_AT_ONCE = 2_000  # between looks at the clock
 TABU_STEPS = 2

@@ -12,14 +12,14 @@ import numpy as np
 from teamhire_cp import backends
 from teamhire_cp.backends.base import Purpose, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
-from teamhire_cp.clock import Clock, Stopped
 from teamhire_cp.exact.presolve import Reduction
 from teamhire_cp.exact.prices import Weights
 from teamhire_cp.formulations.arrays import Ints
 from teamhire_cp.formulations.problem import Plan, Problem
 from teamhire_cp.formulations.program import Program
-from teamhire_cp.options import Options
-from teamhire_cp.tracker import Tracker
+from teamhire_cp.running.clock import Clock, Stopped
+from teamhire_cp.running.options import Options
+from teamhire_cp.running.tracker import Tracker
 
 
 def settings_for(options: Options, threads: int, gap: float) -> Settings:

@@ -12,10 +12,10 @@ from teamhire_cp.exact.first_team import first_team
 from teamhire_cp.exact.search import Run, Search
 from teamhire_cp.formulations.arrays import Ints, ints
 from teamhire_cp.formulations.problem import Plan
-from teamhire_cp.options import Start
 from teamhire_cp.result import Result
+from teamhire_cp.running.options import Start
+from teamhire_cp.running.tracker import Tracker
 from teamhire_cp.shortage import listing
-from teamhire_cp.tracker import Tracker
 
 STAFFING_EFFORT = 2.0
 

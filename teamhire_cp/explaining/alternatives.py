@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from teamhire_cp import values
 from teamhire_cp.checker import team_cost
-from teamhire_cp.clock import Stopped
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.instance import Instance, require_instance
-from teamhire_cp.options import Options
 from teamhire_cp.result import Result
 from teamhire_cp.rules import NeverHire, NotAll
+from teamhire_cp.running.clock import Stopped
+from teamhire_cp.running.options import Options
 
 
 def cheapest_teams(

@@ -9,15 +9,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from teamhire_cp.clock import Clock, Stopped
 from teamhire_cp.explaining import conflicts, repairs
 from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.explaining.what_if import WhatIf
 from teamhire_cp.formulations.problem import encode
 from teamhire_cp.instance import Instance, require_instance
-from teamhire_cp.options import Options
 from teamhire_cp.result import Result
+from teamhire_cp.running.clock import Clock, Stopped
+from teamhire_cp.running.options import Options
 
 SHARE_FOR_FIRST_SOLVE = 0.35
 

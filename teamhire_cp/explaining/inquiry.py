@@ -7,11 +7,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from teamhire_cp.clock import Clock, supervise
 from teamhire_cp.instance import Instance
-from teamhire_cp.options import Options
 from teamhire_cp.result import Result
 from teamhire_cp.rules import Budget, experts_named
+from teamhire_cp.running.clock import Clock, supervise
+from teamhire_cp.running.options import Options
 from teamhire_cp.solving import solve_with
 
 

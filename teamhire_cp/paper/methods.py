@@ -11,10 +11,10 @@ from teamhire_cp.errors import InputError, SolverError
 from teamhire_cp.exact.presolve import merge_only
 from teamhire_cp.formulations.arrays import ints, row
 from teamhire_cp.formulations.problem import Plan
-from teamhire_cp.options import Options
 from teamhire_cp.paper import greedy, search
 from teamhire_cp.paper.state import CoverState, DeadEnd
-from teamhire_cp.tracker import Tracker
+from teamhire_cp.running.options import Options
+from teamhire_cp.running.tracker import Tracker
 
 GREEDIES = {
     "project-greedy": greedy.project_greedy,

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from teamhire_cp.clock import Clock
+from teamhire_cp.running.clock import Clock
 
 MEMORY_GUARD = 1 << 30  # bytes, for one layer of expert sets
 BYTES_PER_MEMBER = 160  # of a set, with its place in the indexes

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from teamhire_cp.clock import Clock
 from teamhire_cp.formulations.arrays import Flags, Floats, Ints, ints, row
 from teamhire_cp.formulations.problem import Plan, Problem
 from teamhire_cp.instance import Instance
+from teamhire_cp.running.clock import Clock
 
 
 class DeadEnd(Exception):  # noqa: N818 - an outcome, not an error

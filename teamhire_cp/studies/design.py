@@ -17,7 +17,7 @@ from teamhire_cp import values
 from teamhire_cp.errors import InputError, quoted
 from teamhire_cp.instance import Instance, Project
 from teamhire_cp.io.json_format import instance_document
-from teamhire_cp.options import SEARCHES, Options
+from teamhire_cp.running.options import SEARCHES, Options
 
 Heuristic = Callable[[Instance, int], Any]
 PAPER_LIMITS = (1, 3)

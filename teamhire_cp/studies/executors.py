@@ -19,7 +19,7 @@ import cloudpickle
 
 from teamhire_cp.errors import InputError
 from teamhire_cp.instance import Instance
-from teamhire_cp.options import Options
+from teamhire_cp.running.options import Options
 from teamhire_cp.studies.design import Heuristic
 from teamhire_cp.studies.worker import Row, failed
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from teamhire_cp.errors import InputError
 from teamhire_cp.io import files
-from teamhire_cp.options import available_cores
+from teamhire_cp.running.options import available_cores
 from teamhire_cp.studies.worker import Row
 
 FORMAT_VERSION = 1

@@ -16,7 +16,7 @@ from teamhire_cp.errors import InputError
 from teamhire_cp.instance import Instance
 from teamhire_cp.io import files
 from teamhire_cp.io.reading import read
-from teamhire_cp.options import GREEDIES, Options, available_cores
+from teamhire_cp.running.options import GREEDIES, Options, available_cores
 from teamhire_cp.studies import analysis, executors
 from teamhire_cp.studies.design import Design, Heuristic, Method, Run, methods_from
 from teamhire_cp.studies.journal import Journal, manifest_for

@@ -13,11 +13,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from teamhire_cp import backends, checker, values
-from teamhire_cp.clock import work_is_left_running
 from teamhire_cp.instance import Instance
 from teamhire_cp.metrics import MEASURES, measure
-from teamhire_cp.options import Options
 from teamhire_cp.result import Result
+from teamhire_cp.running.clock import work_is_left_running
+from teamhire_cp.running.options import Options
 from teamhire_cp.solving import solve_with
 from teamhire_cp.studies.design import Heuristic
 

@@ -9,7 +9,6 @@ from enumeration import optimum, price, staffings
 from samples import small, with_rules
 
 import teamhire_cp as th
-from teamhire_cp.clock import Clock
 from teamhire_cp.exact import engine, prices
 from teamhire_cp.exact.annealing import anneal
 from teamhire_cp.exact.cores import solve_pairs
@@ -25,8 +24,9 @@ from teamhire_cp.formulations.arrays import ints
 from teamhire_cp.formulations.copies import add_paths
 from teamhire_cp.formulations.models import formulate
 from teamhire_cp.formulations.problem import Plan, encode
-from teamhire_cp.options import Options
-from teamhire_cp.tracker import Tracker
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.options import Options
+from teamhire_cp.running.tracker import Tracker
 
 
 class Endless(Clock):

@@ -6,8 +6,8 @@ from enumeration import assert_exact, feasible, price, subsets, teams
 from samples import small
 
 import teamhire_cp as th
-from teamhire_cp.options import GREEDIES, SEARCHES
 from teamhire_cp.paper import search
+from teamhire_cp.running.options import GREEDIES, SEARCHES
 
 
 def set_cover(seed):

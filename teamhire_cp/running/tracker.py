@@ -9,16 +9,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from teamhire_cp import checker
-from teamhire_cp.clock import Clock, supervise
 from teamhire_cp.errors import InputError, SolverError
 from teamhire_cp.formulations.arrays import Ints
 from teamhire_cp.formulations.problem import Plan, Problem, encode
 from teamhire_cp.formulations.pruning import pruned
 from teamhire_cp.instance import Instance
 from teamhire_cp.metrics import MEASURES, measure
-from teamhire_cp.options import Options
 from teamhire_cp.result import Result, Status
 from teamhire_cp.rules import Budget
+from teamhire_cp.running.clock import Clock, supervise
+from teamhire_cp.running.options import Options
 from teamhire_cp.shortage import listing
 from teamhire_cp.values import exact, rounded
 

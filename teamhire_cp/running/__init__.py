@@ -1,0 +1,1 @@
+"""What every solve runs under: its options, its clock, and the best team and bound so far."""
