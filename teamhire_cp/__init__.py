@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from teamhire_cp import rules
     from teamhire_cp.checker import check
-    from teamhire_cp.errors import InputError, SolverError, TeamhireError
+    from teamhire_cp.errors import InputError, Interrupted, SolverError, TeamhireError
     from teamhire_cp.explaining.alternatives import cheapest_teams
     from teamhire_cp.explaining.explain import explain
     from teamhire_cp.explaining.explanation import Explanation
@@ -29,6 +29,7 @@ __all__ = [
     "Explanation",
     "InputError",
     "Instance",
+    "Interrupted",
     "Preference",
     "Project",
     "Result",
@@ -55,7 +56,7 @@ __all__ = [
 # Each name is imported when first used, so that `--help` does not wait for NumPy.
 _HOMES = {
     "checker": ("check",),
-    "errors": ("InputError", "SolverError", "TeamhireError"),
+    "errors": ("InputError", "Interrupted", "SolverError", "TeamhireError"),
     "explaining.alternatives": ("cheapest_teams",),
     "explaining.explain": ("explain",),
     "explaining.explanation": ("Explanation",),

@@ -4,8 +4,18 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 MOST_FAULTS_SHOWN = 12
+NO_MEMORY = "there is not enough memory"
+# How the loader, C++, SCIP and the threading module say so.
+_SIGNS_OF_NO_MEMORY = (
+    "failed to map segment",
+    "cannot allocate memory",
+    "bad_alloc",
+    "insufficient memory",
+    "can't start new thread",
+)
 
 
 class TeamhireError(Exception):
@@ -32,6 +42,25 @@ class InputError(TeamhireError, ValueError):
 
 class SolverError(TeamhireError):
     """A solver is missing, or failed."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """A second Ctrl-C; `result` is what the call would have returned."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Interrupted, (self.result,)
+
+
+def lacks_memory(error: BaseException | None) -> bool:
+    """Whether an error, or one behind it, comes from running out of memory."""
+    if error is None:
+        return False
+    said = any(sign in str(error).lower() for sign in _SIGNS_OF_NO_MEMORY)
+    return isinstance(error, MemoryError) or said or lacks_memory(error.__cause__)
 
 
 def quoted(value: object) -> str:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from teamhire_cp import shortage
 from teamhire_cp.instance import Instance, require_instance
 from teamhire_cp.result import Result
-from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.clock import Clock, Event
+from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import SEARCHES, Callback, Options, Start
-from teamhire_cp.running.tracker import Tracker
+from teamhire_cp.running.tracker import Step, Tracker
 
 
 def solve(
@@ -30,6 +31,7 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     start: Start | None = None,
     callback: Callback | None = None,
+    cancel: Event | None = None,
 ) -> Result:
     """Find the cheapest team for an instance. Ctrl-C returns the best team so far.
 
@@ -49,6 +51,7 @@ def solve(
         parameters: The solver's own parameters, by name.
         start: An earlier result, a list of expert ids, or a mapping from projects to expert ids.
         callback: Given the result so far at each improvement; a true return value stops the search.
+        cancel: An event; setting it, from any thread, ends the search as Ctrl-C does.
     """
     require_instance(instance)
     options = Options(
@@ -65,30 +68,32 @@ def solve(
         parameters=parameters,
         start=start,
         callback=callback,
+        cancel=cancel,
     )
-    return solve_with(instance, options)
+    root = Clock(cancel=options.cancel)
+    return delivered(root, solve_with(instance, options, root))
 
 
-def solve_with(instance: Instance, options: Options, within: Clock | None = None) -> Result:
+def solve_with(instance: Instance, options: Options, root: Clock) -> Result:
     """Solve with options that are already validated, perhaps as part of a larger task."""
-    tracker = Tracker(instance, options, Clock(options.time_limit, parent=within))
-    run = _prepare(tracker)
+    tracker = Tracker(instance, options, Clock(options.time_limit, parent=root))
+    if options.method != "exact":
+        from teamhire_cp.paper.methods import prepare
 
-    def unless_short(tracker: Tracker) -> None:
+        return tracker.run(_unless_short(prepare(tracker)))
+    from teamhire_cp.exact.method import prepare as prepare_exact
+    from teamhire_cp.exact.start import take_start
+
+    first = None if options.start is None else _unless_short(take_start)
+    return tracker.run(_unless_short(prepare_exact(tracker)), first=first)
+
+
+def _unless_short(step: Step) -> Step:
+    def guarded(tracker: Tracker) -> None:
         if found := shortage.shortages(tracker.problem):
-            tracker.reasons = shortage.describe(instance, found)
+            tracker.reasons = shortage.describe(tracker.instance, found)
             tracker.raise_bound(math.inf)
         else:
-            run(tracker)
+            step(tracker)
 
-    return tracker.run(unless_short)
-
-
-def _prepare(tracker: Tracker) -> Callable[[Tracker], None]:
-    if tracker.options.method == "exact":
-        from teamhire_cp.exact.method import solve_exactly
-
-        return solve_exactly
-    from teamhire_cp.paper.methods import prepare
-
-    return prepare(tracker)
+    return guarded

@@ -42,7 +42,8 @@ def text(value: object, what: str) -> str:
 
 def texts(values: object, what: str) -> tuple[str, ...]:
     """Return a list of texts without repeats; a set is sorted, to be the same in every process."""
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+    is_table = getattr(values, "ndim", 1) != 1  # a DataFrame would give its headers
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable) or is_table:
         raise InputError(f"{what} must be a list of texts, not {quoted(values)}")
     entry = f"an entry of {what}"
     found = dict.fromkeys([v if _is_plain(v) else text(v, entry) for v in values])

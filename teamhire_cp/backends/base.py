@@ -10,13 +10,15 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from teamhire_cp.formulations.arrays import Ints
+from teamhire_cp.formulations.arrays import Flags, Floats, Ints
 from teamhire_cp.formulations.program import Program
 from teamhire_cp.running.clock import Clock
 
 ROWS_BETWEEN_CHECKPOINTS = 500
 SEEDS = 2**31 - 1  # solvers take a signed 32-bit seed
+NODES_PER_EFFORT = 30
 
 # A whole model gets the solver's usual settings; the engine's small ones get measured ones.
 Purpose = Literal["whole", "teams", "proof"]
@@ -33,20 +35,20 @@ class Settings:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     purpose: Purpose = "whole"
     effort: float | None = None  # a limit on work, not on time, so that runs repeat; 1 is about 1 s
-    cutoff: int | None = None  # solutions above it may be ignored, also in bounds and proofs
+    cutoff: int | None = None  # solutions above it do not count, also in bounds and proofs
 
 
 @dataclass(frozen=True)
 class Listener:
     """Told of solutions and bounds while the solver runs, perhaps from its threads."""
 
-    solution: Callable[[Ints], None] = lambda values: None
+    solution: Callable[[Ints, float], None] = lambda values, objective: None
     bound: Callable[[float], None] = lambda bound: None
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a solver found. An infinite bound, with no values, says that there is no solution."""
+    """What a solver found, minimising. An infinite bound says that there is no solution."""
 
     values: Ints | None = None
     objective: float | None = None
@@ -57,6 +59,22 @@ class Outcome:
 INFEASIBLE = Outcome(bound=math.inf, finished=True)
 
 
+@dataclass(frozen=True)
+class Matrices:
+    """Minimise `cost @ x + offset` over `least <= rows @ x <= most` and `lower <= x <= upper`."""
+
+    cost: Floats
+    offset: float
+    rows: csr_array
+    least: Floats
+    most: Floats
+    cones: list[tuple[csr_array, Floats]]  # in `b - A @ x`, the first bounds the rest's norm
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    ours: Ints  # the columns whose values are wanted
+
+
 class Backend(ABC):
     """A solver's own model, filled from programs."""
 
@@ -65,9 +83,16 @@ class Backend(ABC):
     def model(self) -> Any:
         """The solver's own model object."""
 
-    @classmethod
     @abstractmethod
-    def review(cls, settings: Settings, *, has_start: bool) -> list[str]:
+    def solver_name(self, settings: Settings) -> str:
+        """Return the name of the solver that does the work."""
+
+    def presets(self) -> Mapping[str, Any]:
+        """Return the parameters that a user has set on the model itself."""
+        return {}
+
+    @abstractmethod
+    def review(self, settings: Settings, *, has_start: bool) -> list[str]:
         """Refuse settings that are wrong, and return a warning for each that will be ignored."""
 
     @abstractmethod
@@ -82,7 +107,7 @@ class Backend(ABC):
     def solve(
         self, settings: Settings, clock: Clock, start: Ints | None, listener: Listener
     ) -> Outcome:
-        """Solve, from a start that gives the first columns their values."""
+        """Minimise, from a start that gives the first columns their values. See `proofs.run`."""
 
     @abstractmethod
     def variable(self, column: int) -> Any:
@@ -101,8 +126,16 @@ class Backend(ABC):
         """Return something that changes when the objective does."""
 
     @abstractmethod
+    def objective_terms(self) -> tuple[Floats | None, bool]:
+        """Return the objective's weights, or None if they are exact, and whether it maximises."""
+
+    @abstractmethod
+    def minimize_multiple(self, factor: float) -> None:
+        """Minimise the objective times a factor, which is negative if it was maximised."""
+
+    @abstractmethod
     def hold_objective(self, value: float) -> None:
-        """Require the objective to be at least as good as `value`, which the last solve reached."""
+        """Require the objective, which is minimised, to be `value` or less."""
 
     @abstractmethod
     def scratch(self) -> AbstractContextManager[None]:
@@ -126,6 +159,11 @@ def bounds_of(program: Program, clock: Clock, names: Sequence[str]) -> Iterator[
         if number % ROWS_BETWEEN_CHECKPOINTS == 0:
             clock.checkpoint()
         yield int(upper), names[number] if names else ""
+
+
+def nodes_for(effort: float) -> int:
+    """Return the branch-and-bound nodes that an effort allows."""
+    return min(math.ceil(effort * NODES_PER_EFFORT), 2**31 - 1)
 
 
 def whole(values: Any) -> Ints:

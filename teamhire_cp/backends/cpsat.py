@@ -11,12 +11,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from ortools.sat.python import cp_model_helper as sat
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
 from teamhire_cp.errors import InputError, SolverError, did_you_mean, quoted
-from teamhire_cp.formulations.arrays import Ints
+from teamhire_cp.formulations.arrays import Floats, Ints
 from teamhire_cp.formulations.program import Program
 from teamhire_cp.running.clock import Clock
 
@@ -35,7 +36,6 @@ class CpSat(Backend):
         self._proto = sat.CpModelProto()
         self._model: cp_model.CpModel | None = None
         self._indices: list[int] = []  # of our columns; a user's variables may lie between them
-        self._last_solution: list[int] = []
 
     @property
     def model(self) -> cp_model.CpModel:
@@ -45,9 +45,12 @@ class CpSat(Backend):
             self._model = CpModel(self._proto)
         return self._model
 
-    @classmethod
-    def review(cls, settings: Settings, *, has_start: bool) -> list[str]:
-        _parameters(settings, math.inf)
+    def solver_name(self, settings: Settings) -> str:
+        return "CP-SAT"
+
+    def review(self, settings: Settings, *, has_start: bool) -> list[str]:
+        if fault := _invalid(settings):
+            raise InputError(f"CP-SAT rejects the parameters: {fault}")
         return []
 
     def extend(self, program: Program, clock: Clock, names: Sequence[str] = ()) -> None:
@@ -82,7 +85,7 @@ class CpSat(Backend):
         if settings.cutoff is not None:
             self._proto.objective.domain.extend([-(2**60), settings.cutoff])
         solver, relay = sat.SolveWrapper(), _Relay(listener, self._indices)
-        solver.set_parameters(_parameters(settings, clock.remaining))
+        solver.set_parameters(_parameters(settings))
         solver.add_solution_callback(relay)
         solver.add_best_bound_callback(listener.bound)
         with clock.cancelling(solver.stop_search):
@@ -94,8 +97,7 @@ class CpSat(Backend):
             return base.INFEASIBLE
         if status == sat.CpSolverStatus.UNKNOWN:  # its bound may then be a mere default of 0
             return Outcome()
-        self._last_solution = list(response.solution)
-        values = base.whole(self._last_solution)[self._indices]
+        values = base.whole(list(response.solution))[self._indices]
         finished = status == sat.CpSolverStatus.OPTIMAL
         return Outcome(values, response.objective_value, response.best_objective_bound, finished)
 
@@ -114,22 +116,39 @@ class CpSat(Backend):
             return str(proto.floating_point_objective)
         return str(proto.objective) if proto.has_objective() else None
 
+    def objective_terms(self) -> tuple[Floats | None, bool]:
+        proto = self._proto
+        if proto.has_floating_point_objective():
+            floating = proto.floating_point_objective
+            return np.array(list(floating.coeffs)), floating.maximize
+        return None, proto.has_objective() and proto.objective.scaling_factor < 0
+
+    def minimize_multiple(self, factor: float) -> None:
+        proto = self._proto
+        if proto.has_floating_point_objective():
+            floating = proto.floating_point_objective
+            coefficients = [factor * coefficient for coefficient in floating.coeffs]
+            floating.coeffs.clear()
+            floating.coeffs.extend(coefficients)
+            floating.offset, floating.maximize = factor * floating.offset, False
+        else:  # its sum is always minimised, and then multiplied for the report
+            proto.objective.scaling_factor = factor * (proto.objective.scaling_factor or 1)
+
     def hold_objective(self, value: float) -> None:
         proto = self._proto
         if proto.has_floating_point_objective():
             floating = proto.floating_point_objective
             variables, coefficients = list(floating.vars), list(floating.coeffs)
             scale = FLOAT_OBJECTIVE_STEPS / (max(map(abs, coefficients), default=1) or 1)
-            weights = [round(c * (-scale if floating.maximize else scale)) for c in coefficients]
-        elif proto.has_objective():  # stored as a minimisation, whichever way it was stated
-            variables, weights = list(proto.objective.vars), list(proto.objective.coeffs)
+            weights = [math.floor(coefficient * scale) for coefficient in coefficients]
+            most = math.ceil((value - floating.offset) * scale)
         else:
-            return
-        reached = sum(w * self._last_solution[v] for v, w in zip(variables, weights, strict=True))
+            variables, weights = list(proto.objective.vars), list(proto.objective.coeffs)
+            most = round(value / proto.objective.scaling_factor - proto.objective.offset)
         linear = proto.constraints.add().linear
         linear.vars.extend(variables)
         linear.coeffs.extend(weights)
-        linear.domain.extend([-INT_MAX - 1, reached])
+        linear.domain.extend([-INT_MAX - 1, most])
 
     @contextmanager
     def scratch(self) -> Iterator[None]:
@@ -148,14 +167,26 @@ class _Relay(sat.SolutionCallback):
         self._listener, self._indices = listener, indices
 
     def OnSolutionCallback(self) -> None:  # noqa: N802
-        self._listener.solution(base.whole(list(self.Response().solution))[self._indices])
+        values = base.whole(list(self.Response().solution))[self._indices]
+        self._listener.solution(values, self.ObjectiveValue())
         self._listener.bound(self.BestObjectiveBound())
 
 
-def _parameters(settings: Settings, seconds: float) -> sat.SatParameters:
-    parameters = sat.SatParameters()
-    parameters.max_time_in_seconds = seconds
-    parameters.num_workers = settings.threads
+def _invalid(settings: Settings) -> str | None:
+    """Try the parameters on an empty model."""
+    solver, parameters = sat.SolveWrapper(), _parameters(settings)
+    parameters.log_search_progress = False
+    solver.set_parameters(parameters)
+    response = solver.solve(sat.CpModelProto())
+    return response.solution_info if response.status == sat.CpSolverStatus.MODEL_INVALID else None
+
+
+def _parameters(settings: Settings) -> sat.SatParameters:
+    # It gets no time limit, as it gives up well before one on large models; the clock stops it.
+    parameters, given = sat.SatParameters(), settings.parameters
+    threads = given.get("num_workers", given.get("num_search_workers", settings.threads))
+    if "num_search_workers" not in given:  # the older name; setting both is an error
+        parameters.num_workers = settings.threads
     parameters.random_seed = settings.seed % base.SEEDS
     parameters.relative_gap_limit = settings.gap
     parameters.absolute_gap_limit = 0
@@ -164,7 +195,7 @@ def _parameters(settings: Settings, seconds: float) -> sat.SatParameters:
     parameters.linearization_level = 2
     parameters.add_lp_constraints_lazily = False
     parameters.root_lp_iterations = 100_000
-    if 1 < settings.threads < FULL_PORTFOLIO:
+    if threads in range(2, FULL_PORTFOLIO):
         parameters.subsolvers.extend(["max_lp", "reduced_costs", "pseudo_costs", "core"])
     if settings.effort is not None:
         parameters.max_deterministic_time = settings.effort

@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cvxpy as cp
 import numpy as np
-from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
 from teamhire_cp.backends import base, cvxpy_solvers, highs
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
-from teamhire_cp.errors import InputError, quoted, require_choice
-from teamhire_cp.formulations.arrays import Ints
+from teamhire_cp.backends.cvxpy_matrices import compiled
+from teamhire_cp.errors import InputError, SolverError, quoted
+from teamhire_cp.formulations.arrays import Floats, Ints
 from teamhire_cp.formulations.program import Program
 from teamhire_cp.running.clock import Clock
+
+if TYPE_CHECKING:
+    from teamhire_cp.backends.scip import Scip
 
 
 class Cvxpy(Backend):
@@ -32,14 +34,17 @@ class Cvxpy(Backend):
     def model(self) -> Any:
         return cp.Problem(self._objective, self._constraints)
 
-    @classmethod
-    def review(cls, settings: Settings, *, has_start: bool) -> list[str]:
-        name = _solver_name(settings)
-        require_choice("installed CVXPY integer solver", name, INSTALLED_MI_SOLVERS)
-        if name != cp.HIGHS:
-            return cvxpy_solvers.review(name, settings, has_start=has_start)
-        highs.configured(settings, math.inf)
-        return []
+    def solver_name(self, settings: Settings) -> str:
+        return (settings.solver or "HIGHS").upper()
+
+    def review(self, settings: Settings, *, has_start: bool) -> list[str]:
+        name = self.solver_name(settings)
+        if name == cp.HIGHS:
+            highs.configured(settings, math.inf)
+            return []
+        if name == cp.SCIP:
+            return _new_scip().review(settings, has_start=has_start)
+        return cvxpy_solvers.review(name, settings, has_start=has_start)
 
     def extend(self, program: Program, clock: Clock, names: Sequence[str] = ()) -> None:
         if len(upper := program.upper):
@@ -59,14 +64,19 @@ class Cvxpy(Backend):
     def solve(
         self, settings: Settings, clock: Clock, start: Ints | None, listener: Listener
     ) -> Outcome:
-        name, problem = _solver_name(settings), self.model
+        name, problem = self.solver_name(settings), self.model
+        if settings.cutoff is not None and name != cp.SCIP:
+            # A row, as HiGHS reports solutions above its `objective_bound`, and stops on them.
+            below = self._objective.expr <= settings.cutoff
+            problem = cp.Problem(self._objective, [*self._constraints, below])
+        if name not in (cp.HIGHS, cp.SCIP):
+            return cvxpy_solvers.solve(name, problem, self._vectors, settings, clock)
+        matrices = compiled(problem, name, self._vectors)
         if name == cp.HIGHS:
-            outcome = highs.solve(problem, self._vectors, settings, clock, start, listener)
-        else:
-            outcome = cvxpy_solvers.solve(name, problem, self._vectors, settings, clock)
-        if outcome.values is None or isinstance(self._objective, cp.Minimize):
-            return outcome
-        return replace(outcome, objective=-(outcome.objective or 0), bound=-outcome.bound)
+            return highs.solve(matrices, settings, clock, start, listener)
+        scip = _new_scip()
+        scip.load(matrices, clock)
+        return scip.solve(settings, clock, start, listener)
 
     def variable(self, column: int) -> Any:
         return self._vectors[0][column]
@@ -83,9 +93,18 @@ class Cvxpy(Backend):
     def objective_signature(self) -> object:
         return self._objective
 
+    def objective_terms(self) -> tuple[Floats | None, bool]:
+        maximizes = isinstance(self._objective, cp.Maximize)
+        try:
+            return compiled(cp.Problem(self._objective), cp.SCIP, []).cost, maximizes
+        except SolverError:  # it is constant, or needs a solver with more kinds of cone
+            return np.ones(1), maximizes
+
+    def minimize_multiple(self, factor: float) -> None:
+        self._objective = cp.Minimize(factor * self._objective.expr)
+
     def hold_objective(self, value: float) -> None:
-        sign = 1 if isinstance(self._objective, cp.Minimize) else -1
-        self._constraints.append(sign * (self._objective.expr - value) <= base.leeway(value))
+        self._constraints.append(self._objective.expr - value <= base.leeway(value))
 
     @contextmanager
     def scratch(self) -> Iterator[None]:
@@ -99,5 +118,7 @@ class Cvxpy(Backend):
         return self._vectors[0] if len(self._vectors) == 1 else cp.hstack(self._vectors)
 
 
-def _solver_name(settings: Settings) -> str:
-    return (settings.solver or "HIGHS").upper()
+def _new_scip() -> Scip:
+    from teamhire_cp.backends.scip import Scip
+
+    return Scip()

@@ -1,7 +1,8 @@
-"""CVXPY's solvers other than HiGHS, each of which names its options in its own way."""
+"""CVXPY's solvers other than HiGHS and SCIP, each of which names its options in its own way."""
 
 from __future__ import annotations
 
+import functools
 import math
 import warnings
 from typing import Any
@@ -11,15 +12,12 @@ import numpy as np
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Outcome, Settings
-from teamhire_cp.errors import InputError, SolverError
+from teamhire_cp.backends.cvxpy_matrices import compiled, compiling
+from teamhire_cp.errors import InputError, SolverError, require_choice
 from teamhire_cp.running.clock import Clock
 
 # The keyword that holds the options (None: they are keywords themselves), and their names.
 DIALECTS: dict[str, tuple[str | None, dict[str, str]]] = {
-    "SCIP": (
-        "scip_params",
-        {"time limit": "limits/time", "gap": "limits/gap", "seed": "randomization/randomseedshift"},
-    ),
     "SCIPY": ("scipy_options", {"time limit": "time_limit", "gap": "mip_rel_gap"}),
     "GUROBI": (
         None,
@@ -35,14 +33,20 @@ DIALECTS: dict[str, tuple[str | None, dict[str, str]]] = {
         },
     ),
 }
+SCIPY_PARAMETERS = ("disp", "presolve", "node_limit", "time_limit", "mip_rel_gap", "method")
 
 
 def review(name: str, settings: Settings, *, has_start: bool) -> list[str]:
-    """Try the parameters on a trivial problem, and list the options that cannot be passed on."""
+    """Try the solver on a trivial problem, and list the options that cannot be passed on."""
+    if not _solves_integers(name):
+        able = [other for other in cp.installed_solvers() if _solves_integers(other)]
+        require_choice("installed CVXPY integer solver", name, able)
+    if name == cp.SCIPY:  # it only warns of an option that it does not know
+        for parameter in settings.parameters:
+            require_choice("SCIPY parameter", parameter, SCIPY_PARAMETERS)
     if settings.parameters:
-        trivial = cp.Variable(1, integer=True)
         try:
-            solve(name, cp.Problem(cp.Minimize(trivial), [trivial >= 0]), [], settings, Clock())
+            solve(name, _trivial(), [], settings, Clock())
         except (KeyError, TypeError, ValueError, SolverError) as error:
             raise InputError(f"{name} rejects the parameters: {error}") from error
     known = DIALECTS.get(name, (None, {}))[1]
@@ -50,12 +54,12 @@ def review(name: str, settings: Settings, *, has_start: bool) -> list[str]:
     ignored = [option for option, given in asked.items() if given and option not in known]
     notes = [f"{name} is not given the {option} through CVXPY" for option in ignored]
     if name not in DIALECTS:
-        notes.append(f"{name}'s time limit and gap cannot be set, so its answers prove nothing")
+        notes.append(f"{name}'s time limit and gap cannot be set, so it gives no bounds")
     return notes
 
 
 def solve(name: str, problem: Any, vectors: list[Any], settings: Settings, clock: Clock) -> Outcome:
-    """Solve a CVXPY problem as a minimisation, and return the values of `vectors`."""
+    """Minimise a CVXPY problem, and return the values of `vectors`."""
     keyword, names = DIALECTS.get(name, (None, {}))
     wanted = {
         "gap": float(settings.gap),
@@ -66,26 +70,49 @@ def solve(name: str, problem: Any, vectors: list[Any], settings: Settings, clock
         wanted["time limit"] = clock.remaining
     options = {names[key]: value for key, value in wanted.items() if key in names}
     options |= settings.parameters
+    # Nothing can interrupt these solvers, but at least none is started on a stopped clock.
+    with compiling:
+        data, chain, inverse = problem.get_problem_data(name)
+    clock.checkpoint()
+    given = {keyword: dict(options)} if keyword else dict(options)
+    answer = chain.solve_via_data(problem, data, solver_opts=given)
     try:
-        with warnings.catch_warnings():
+        with compiling, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
-            problem.solve(solver=name, **({keyword: options} if keyword else options))
-    except cp.SolverError as error:
-        clock.checkpoint()  # CVXPY reports a time-out without a solution as a failure
+            problem.unpack_results(answer, chain, inverse)
+    except cp.SolverError as error:  # also how CVXPY reports a limit met before any solution
+        clock.checkpoint()
+        if any("limit" in parameter.lower() for parameter in settings.parameters):
+            return Outcome()
         raise SolverError(str(error)) from error
     if problem.status == cp.INFEASIBLE:
         return base.INFEASIBLE
     if problem.status not in cp.settings.SOLUTION_PRESENT:
         return Outcome()
-    sign = 1 if isinstance(problem.objective, cp.Minimize) else -1
-    objective = sign * float(problem.objective.value)
+    # Some of CVXPY's interfaces drop the rows that have no variable, such as 0 >= 1.
+    if any(np.max(constraint.violation()) > 1e-3 for constraint in problem.constraints):
+        raise SolverError(f"{name} returns a solution that breaks a constraint")
+    objective = float(problem.objective.value)
     values = base.whole(np.concatenate([[], *(vector.value for vector in vectors)]))
     # "Optimal" means within the gap, so it is a bound only where we know what gap was in force.
-    if problem.status != cp.OPTIMAL or "gap" not in names or _may_end_early(settings, names["gap"]):
+    if problem.status != cp.OPTIMAL or "gap" not in names:
         return Outcome(values, objective)
-    gap = float(options[names["gap"]])
-    return Outcome(values, objective, objective - gap * abs(objective), finished=True)
+    if gap := float(options[names["gap"]]):  # it may be relative to the value less its constant
+        constant = compiled(cp.Problem(problem.objective), cp.SCIP, []).offset
+        gap *= abs(objective) + abs(constant)
+    return Outcome(values, objective, objective - gap, finished=True)
 
 
-def _may_end_early(settings: Settings, gap_option: str) -> bool:
-    return any("gap" in name.lower() and name != gap_option for name in settings.parameters)
+def _trivial() -> Any:
+    count = cp.Variable(1, integer=True)
+    return cp.Problem(cp.Minimize(count), [count >= 0])
+
+
+@functools.cache
+def _solves_integers(name: str) -> bool:
+    try:
+        with compiling:
+            _trivial().get_problem_data(name)
+    except cp.SolverError:
+        return False
+    return True

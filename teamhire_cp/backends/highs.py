@@ -1,12 +1,9 @@
-"""HiGHS, run on a problem that CVXPY has compiled.
-
-`Problem.solve` can neither give HiGHS a start, nor report its progress, nor interrupt it. So
-this takes CVXPY's documented other route: `get_problem_data`, then a call to the solver.
-"""
+"""HiGHS, run on a problem that CVXPY has compiled."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -14,12 +11,12 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from teamhire_cp.backends import base
-from teamhire_cp.backends.base import Listener, Outcome, Settings
+from teamhire_cp.backends.base import Listener, Matrices, Outcome, Settings
 from teamhire_cp.errors import InputError, SolverError, quoted
-from teamhire_cp.formulations.arrays import Flags, Floats, Ints, ints
+from teamhire_cp.formulations.arrays import Floats, Ints
 from teamhire_cp.running.clock import Clock
 
-NODES_PER_EFFORT = 30
+COMPLETION_EFFORT = 15
 NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
@@ -46,88 +43,83 @@ def configured(settings: Settings, seconds: float) -> highspy.Highs:
         options["mip_pscost_minreliable"] = 0  # these LPs are too slow for strong branching
     if settings.purpose == "proof":
         options |= NO_HEURISTICS
-    if settings.cutoff is not None:
-        options["objective_bound"] = settings.cutoff + 0.5
     if settings.effort is not None:
-        options["mip_max_nodes"] = math.ceil(settings.effort * NODES_PER_EFFORT)
+        options["mip_max_nodes"] = base.nodes_for(settings.effort)
     for name, value in (options | dict(settings.parameters)).items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(f"HiGHS has no option {quoted(name)} that can be {quoted(value)}")
     return highs
 
 
-def linear_program(
-    cost: Floats,
-    matrix: Any,
-    rows: tuple[Floats, Floats],
-    columns: tuple[Floats, Floats],
-    integer: Flags,
-) -> highspy.HighsLp:
-    """Return a program in HiGHS's own form; `rows` and `columns` are lower and upper bounds."""
-    lp, matrix = highspy.HighsLp(), csc_array(matrix)
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_ = cost
-    lp.row_lower_, lp.row_upper_ = rows
-    lp.col_lower_, lp.col_upper_ = columns
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
-    lp.a_matrix_.value_ = matrix.data
-    kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-    lp.integrality_ = [kinds[flag] for flag in integer.tolist()]
-    return lp
-
-
 def solve(
-    problem: Any,
-    vectors: list[Any],
-    settings: Settings,
-    clock: Clock,
-    start: Ints | None,
-    listener: Listener,
+    given: Matrices, settings: Settings, clock: Clock, start: Ints | None, listener: Listener
 ) -> Outcome:
-    """Solve a CVXPY problem as a minimisation, and return the values of `vectors`."""
-    data, _, inverse = problem.get_problem_data("HIGHS")
-    clock.checkpoint()
-    first_column = data["param_prob"].var_id_to_col
-    ours = np.concatenate([ints(), *(first_column[v.id] + np.arange(v.size) for v in vectors)])
-    lp = _compiled(data)
-    lp.offset_ = float(inverse[-1]["offset"])
-    highs = configured(settings, clock.remaining)
-    highs.passModel(lp)
-    if start is not None:
-        highs.setSolution(len(start), ours[: len(start)].astype(np.int32), start.astype(np.float64))
+    """Minimise, from a start that gives the first of our columns their values."""
+    solution = None if start is None else _completed(given, start, settings, clock)
+    highs = _loaded(given, settings, clock)
+    if solution is not None:
+        highs.setSolution(len(solution), np.arange(len(solution), dtype=np.int32), solution)
 
     def relay_solution(event: Any) -> None:
-        listener.solution(base.whole(event.data_out.mip_solution)[ours])
+        found = event.data_out
+        listener.solution(
+            base.whole(found.mip_solution)[given.ours], found.objective_function_value
+        )
 
     def relay_bound(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
             listener.bound(event.data_out.mip_dual_bound)
-        if clock.reason:
-            event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(relay_solution)
     highs.cbMipInterrupt.subscribe(relay_bound)
-    # HiGHS polls that callback seldom at the root, but looks at its time limit all along.
-    with clock.cancelling(lambda: highs.setOptionValue("time_limit", 0.0)):
-        highs.run()
-    # Each thread has a pool of its own, and a later run that asks for another size would fail.
+    _run(highs, clock)
+    return _outcome(highs, given.ours)
+
+
+def _completed(given: Matrices, start: Ints, settings: Settings, clock: Clock) -> Floats | None:
+    """Give every column a value.
+
+    HiGHS would do it by a solve of its own (`completeSolutionFromDiscreteAssignment`), whose bounds
+    reach the callbacks as if they held for the whole problem.
+    """
+    lower, upper, fixed = given.lower.copy(), given.upper.copy(), given.ours[: len(start)]
+    lower[fixed] = upper[fixed] = start
+    if len(start) == len(lower):
+        return lower
+    quiet = Settings(seed=settings.seed, effort=COMPLETION_EFFORT)
+    highs = _loaded(replace(given, lower=lower, upper=upper), quiet, clock)
+    _run(highs, clock)
+    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        return None
+    values = np.array(highs.getSolution().col_value)
+    return np.where(given.integer, np.rint(values), values)
+
+
+def _loaded(given: Matrices, settings: Settings, clock: Clock) -> highspy.Highs:
+    lp, matrix = highspy.HighsLp(), csc_array(given.rows)
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.offset_ = given.cost, given.offset
+    lp.row_lower_, lp.row_upper_ = given.least, given.most
+    lp.col_lower_, lp.col_upper_ = given.lower, given.upper
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+    lp.integrality_ = [kinds[flag] for flag in given.integer.tolist()]
+    highs = configured(settings, clock.remaining)
+    highs.passModel(lp)
+    return highs
+
+
+def _run(highs: highspy.Highs, clock: Clock) -> None:
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(clock.reason)))
+    # Each thread has a pool of its own, and a run that asks for another size would fail.
     highs.resetGlobalScheduler(True)
-    return _outcome(highs, ours)
-
-
-def _compiled(data: dict[str, Any]) -> highspy.HighsLp:
-    """Translate CVXPY's `A x <= b`, whose first rows are equations."""
-    most, size = data["b"], len(data["c"])
-    least = np.where(np.arange(len(most)) < data["dims"].zero, most, -np.inf)
-    lower, upper = (
-        np.full(size, default) if data[key] is None else data[key].copy()
-        for key, default in (("lower_bounds", -np.inf), ("upper_bounds", np.inf))
-    )
-    binary = ints(data["bool_vars_idx"])
-    lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
-    integer = np.zeros(size, dtype=bool)
-    integer[binary] = integer[ints(data["int_vars_idx"])] = True
-    return linear_program(data["c"], data["A"], (least, most), (lower, upper), integer)
+    try:
+        # HiGHS polls that callback seldom at the root, but looks at its time limit all along.
+        with clock.cancelling(lambda: highs.setOptionValue("time_limit", 0.0)):
+            highs.run()
+    finally:
+        highs.resetGlobalScheduler(True)
 
 
 def _outcome(highs: highspy.Highs, ours: Ints) -> Outcome:

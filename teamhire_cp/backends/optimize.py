@@ -15,14 +15,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from teamhire_cp.backends import proofs
 from teamhire_cp.backends.base import Backend, Listener, Settings
 from teamhire_cp.formulations.arrays import Ints, ints
 from teamhire_cp.formulations.models import Objective
 from teamhire_cp.formulations.program import Program, sums
 from teamhire_cp.formulations.rule_rows import DIGIT
 from teamhire_cp.running.clock import Clock
-
-LARGEST_DIRECT_WEIGHT = 1_000_000
 
 
 @dataclass
@@ -39,6 +38,7 @@ class Minimum:
     values: Ints | None = None
     value: float = math.inf
     bound: float = -math.inf
+    finished: bool = False  # the solver got to its own end, which may fall short of a proof
 
     @property
     def proved(self) -> bool:
@@ -76,32 +76,43 @@ def minimize(
         best.raise_bound(0)
         return best
     remaining, offset = best.objective, 0
+    rows, least_sums, upper = program.matrix(), program.least, program.upper
+
+    def offer(values: Ints, objective: object = None) -> None:
+        """Take a solution only if it still holds once it is rounded, which tolerances may spoil."""
+        ours = values[: len(upper)]
+        if (rows @ ours >= least_sums).all() and ((ours >= 0) & (ours <= upper)).all():
+            best.offer(values)
+
     while True:
         largest = max(map(abs, remaining.weights), default=0)
-        divisor = 1 if largest <= LARGEST_DIRECT_WEIGHT else -(-largest // DIGIT)
+        divisor = 1 if largest <= proofs.LARGEST_WEIGHT else -(-largest // DIGIT)
         coarse = Objective(remaining.columns, remaining.weights // divisor)
 
         def relay_bound(bound: float, offset: int = offset, divisor: int = divisor) -> None:
             if math.isfinite(bound):
-                best.raise_bound(offset + divisor * _round_up(bound))
+                best.raise_bound(offset + divisor * proofs.whole_bound(bound))
 
         backend.minimize(coarse.columns, coarse.weights.tolist())
         level = settings if divisor == 1 else replace(settings, gap=0)
         if best.ceiling is not None and best.ceiling - offset < divisor << 50:
             level = replace(level, cutoff=(best.ceiling - offset) // divisor)
-        outcome = backend.solve(level, clock, start, Listener(best.offer, relay_bound))
+        outcome = proofs.run(backend, level, clock, start, Listener(offer, relay_bound))
+        best.finished = outcome.finished
         if outcome.values is None:
             relay_bound(outcome.bound)
             if outcome.bound == math.inf and (best.values is None or best.ceiling is not None):
                 best.raise_bound(math.inf)
             return best
-        best.offer(outcome.values)
+        offer(outcome.values)
         relay_bound(outcome.bound)
         least = coarse.at(outcome.values)
-        if divisor == 1 or best.proved or not outcome.finished or _round_up(outcome.bound) < least:
+        settled = math.isfinite(outcome.bound) and proofs.whole_bound(outcome.bound) >= least
+        if divisor == 1 or best.proved or not settled or best.values is None:
             return best
 
         offset += divisor * least
+        best.finished = False
         program = program.continuation()
         excess = program.integers("excess", ints([0]), upper=(int(best.value) - offset) // divisor)
         total = sums(0, coarse.columns, coarse.weights)
@@ -110,8 +121,3 @@ def minimize(
         weights = np.array([*(remaining.weights % divisor), divisor], dtype=object)
         remaining = Objective(np.r_[remaining.columns, excess.columns], weights)
         start = np.r_[outcome.values, 0]
-
-
-def _round_up(bound: float) -> int:
-    """Round a solver's bound up, unless it is within tolerance of the whole number below."""
-    return math.ceil(bound - min(0.4, 1e-4 + 1e-6 * abs(bound)))

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE
-from pyscipopt.scip import Expr, Term
+from pyscipopt.scip import Expr, ExprCons, Term
 
 from teamhire_cp.backends import base
-from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
+from teamhire_cp.backends.base import Backend, Listener, Matrices, Outcome, Settings
 from teamhire_cp.errors import InputError, SolverError, did_you_mean, quoted
-from teamhire_cp.formulations.arrays import Ints
+from teamhire_cp.formulations.arrays import Floats, Ints, row
 from teamhire_cp.formulations.program import Program
 from teamhire_cp.running.clock import Clock
 
-NODES_PER_EFFORT = 30
 FINISHED = ("optimal", "gaplimit")
 # These LPs are slow to re-solve, so many cheap nodes beat strong branching and rounds of cuts.
 ENGINE_PARAMETERS = {
@@ -37,15 +37,27 @@ class Scip(Backend):
         self._model.hideOutput()
         self._variables: list[Any] = []
         self._largest_side = 1
+        self._shown = False  # to a user, who may then set parameters on it
         self._relay = _Relay(self._variables)
         self._model.includeEventhdlr(self._relay, "relay", "reports solutions and bounds")
 
     @property
     def model(self) -> pyscipopt.Model:
+        self._shown = True
         return self._model
 
-    @classmethod
-    def review(cls, settings: Settings, *, has_start: bool) -> list[str]:
+    def solver_name(self, settings: Settings) -> str:
+        return "SCIP"
+
+    def presets(self) -> Mapping[str, Any]:
+        if not self._shown:
+            return {}
+        usual = pyscipopt.Model().getParams()
+        changed = {k: v for k, v in self._model.getParams().items() if usual.get(k, v) != v}
+        limit = self._model.getObjlimit()
+        return changed if self._model.isInfinity(abs(limit)) else changed | {"setObjlimit": limit}
+
+    def review(self, settings: Settings, *, has_start: bool) -> list[str]:
         _set_parameters(pyscipopt.Model(), settings)
         return [f"SCIP runs on one thread, not {settings.threads}"] if settings.threads > 1 else []
 
@@ -55,6 +67,34 @@ class Scip(Backend):
         for columns, coefficients, least in base.rows_of(program, clock):
             self._model.addCons(self._sum(columns, coefficients) >= least)
             self._largest_side = max(self._largest_side, abs(least))
+
+    def load(self, given: Matrices, clock: Clock) -> None:
+        """Take a whole problem, in place of programs."""
+        model = self._model
+        columns = [
+            model.addVar(vtype="I" if integer else "C", lb=low, ub=high, obj=cost)
+            for integer, low, high, cost in zip(
+                given.integer, given.lower, given.upper, given.cost, strict=True
+            )
+        ]
+        self._variables += [columns[column] for column in given.ours]
+        model.addObjoffset(given.offset)
+
+        def linear(rows: Any, number: int) -> Expr:
+            clock.checkpoint()
+            weights = rows.data[rows.indptr[number] : rows.indptr[number + 1]].tolist()
+            return Expr(
+                dict(zip((Term(columns[c]) for c in row(rows, number)), weights, strict=True))
+            )
+
+        for number, (least, most) in enumerate(zip(given.least, given.most, strict=True)):
+            model.addCons(ExprCons(linear(given.rows, number), least, most))
+            self._largest_side = max(self._largest_side, abs(most) if math.isfinite(most) else 0)
+        for rows, sides in given.cones:
+            radius, *parts = (model.addVar(lb=None if n else 0) for n in range(len(sides)))
+            for number, part in enumerate([radius, *parts]):
+                model.addCons(part + linear(rows, number) == sides[number])
+            model.addCons(pyscipopt.quicksum(part * part for part in parts) <= radius * radius)
 
     def minimize(self, columns: Ints, weights: Sequence[float]) -> None:
         self._model.setObjective(self._sum(columns.tolist(), weights), "minimize")
@@ -82,7 +122,7 @@ class Scip(Backend):
         return self._variables[column]
 
     def add(self, constraint: Any) -> Any:
-        return self._model.addCons(constraint)
+        return self._model.addCons(_lifted(constraint))
 
     def set_objective(self, expression: Any, *, maximize: bool) -> None:
         self._model.setObjective(expression, "maximize" if maximize else "minimize")
@@ -92,26 +132,33 @@ class Scip(Backend):
         weights = {v.getIndex(): v.getObj() for v in model.getVars() if v.getObj()}
         return model.getObjectiveSense(), model.getObjoffset(), weights
 
+    def objective_terms(self) -> tuple[Floats | None, bool]:
+        weights = np.array([variable.getObj() for variable in self._model.getVars()])
+        return weights, self._model.getObjectiveSense() == "maximize"
+
+    def minimize_multiple(self, factor: float) -> None:
+        self._model.setObjective(factor * self._objective(), "minimize")
+
     def hold_objective(self, value: float) -> None:
-        model = self._model
-        excess = model.getObjective() + model.getObjoffset() - value
-        sign = 1 if model.getObjectiveSense() == "minimize" else -1
-        model.addCons(sign * excess <= base.leeway(value))
+        self._model.addCons(self._objective() - value <= base.leeway(value))
 
     @contextmanager
     def scratch(self) -> Iterator[None]:
         # Undone in place, because a copy would lose the plug-ins that a user wrote in Python.
         model = self._model
-        objective, sense = model.getObjective() + model.getObjoffset(), model.getObjectiveSense()
+        objective, sense = self._objective(), model.getObjectiveSense()
         rows, n_columns = set(model.getConss()), len(self._variables)
         try:
             yield
         finally:
-            for added in [row for row in model.getConss() if row not in rows]:
+            for added in [one for one in model.getConss() if one not in rows]:
                 model.delCons(added)
             model.setObjective(objective, sense)
             while len(self._variables) > n_columns:
                 model.delVar(self._variables.pop())
+
+    def _objective(self) -> Expr:
+        return self._model.getObjective() + self._model.getObjoffset()
 
     def _sum(self, columns: list[int], weights: Sequence[float]) -> Expr:
         terms = (Term(self._variables[column]) for column in columns)
@@ -133,7 +180,7 @@ class Scip(Backend):
         tolerance = min(model.getParam("numerics/feastol"), max(1e-9, 0.1 / self._largest_side))
         model.setParam("numerics/feastol", tolerance)
         if settings.effort is not None:
-            model.setParam("limits/totalnodes", math.ceil(settings.effort * NODES_PER_EFFORT))
+            model.setParam("limits/totalnodes", base.nodes_for(settings.effort))
         _set_parameters(model, settings)
 
     def _suggest(self, start: Ints) -> None:
@@ -173,9 +220,20 @@ class _Relay(pyscipopt.Eventhdlr):
         model = self.model
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             best = model.getBestSol()
-            self.listener.solution(base.whole([model.getSolVal(best, v) for v in self._variables]))
+            values = base.whole([model.getSolVal(best, variable) for variable in self._variables])
+            self.listener.solution(values, model.getSolObjVal(best))
         else:
             self.listener.bound(_dual_bound(model))
+
+
+def _lifted(constraint: Any) -> Any:
+    """Scale up a constraint of tiny coefficients, which would hold within tolerance anyway."""
+    terms = getattr(getattr(constraint, "expr", None), "terms", {})
+    if not 0 < (largest := max(map(abs, terms.values()), default=0)) < 1e-3:
+        return constraint
+    lift = 2.0 ** -math.frexp(largest)[1]
+    sides = (None if side is None else lift * side for side in (constraint._lhs, constraint._rhs))
+    return ExprCons(lift * constraint.expr, *sides)
 
 
 def _dual_bound(model: pyscipopt.Model) -> float:

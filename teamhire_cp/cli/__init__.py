@@ -14,7 +14,7 @@ import typer
 from teamhire_cp import __version__
 from teamhire_cp.cli import data, solving, studying
 from teamhire_cp.errors import InputError, TeamhireError
-from teamhire_cp.running import clock
+from teamhire_cp.running import workers
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -74,7 +74,7 @@ def main() -> None:
         for line in str(error).splitlines():
             notify("error", line)
         code = 2 if isinstance(error, InputError) else 4
-    if clock.work_is_left_running():
+    if workers.work_is_left_running():
         # The answer is out, so do not wait for a solver that has yet to notice.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         sys.stdout.flush()

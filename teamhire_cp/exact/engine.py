@@ -20,7 +20,7 @@ from teamhire_cp.exact.relaxation import EVERY_PAIR, Relaxation, relax
 from teamhire_cp.exact.search import Run, Search
 from teamhire_cp.formulations.arrays import Ints, distinct
 from teamhire_cp.formulations.problem import Problem
-from teamhire_cp.running.clock import start_worker
+from teamhire_cp.running.workers import alongside
 
 log = logging.getLogger(__name__)
 
@@ -61,13 +61,14 @@ class Engine:
         solver = lanes.solver()
         if search.seats <= SMALL_SEATS:
             next(solver)
-            if lanes.is_complete(SMALL_PROOF_PAIRS):
-                next(solver)
+            if lanes.is_complete(SMALL_PROOF_PAIRS) and next(solver, "ended"):
+                return
         search.clock.checkpoint()
         if self._helpers:
-            for number in range(self._helpers):
-                start_worker(functools.partial(list, lanes.local(number)), search.tracker.fail)
-            list(solver)
+            local = [functools.partial(list, lanes.local(n)) for n in range(self._helpers)]
+            with alongside(search.clock, local):
+                list(solver)
+                search.clock.stop("solver-limit")
         else:
             list(zip(lanes.local(0), solver, strict=False))  # they take turns
 
@@ -158,7 +159,8 @@ class _Lanes:
     def _prove(self) -> bool:
         """Solve the core that holds every better team; return whether to go on."""
         pairs, beyond = self._relaxation.core(EVERY_PAIR)
-        self._solve("proof", pairs, beyond, Run(self._proof_effort, "proof", self._threads))
+        if self._solve("proof", pairs, beyond, Run(self._proof_effort, "proof", self._threads)):
+            return False  # if that was no proof, the user's parameters allow none
         self._proof_effort *= 4
         # Only a limit among the user's parameters keeps a solver from using this much effort.
         return self._proof_effort < 1e9

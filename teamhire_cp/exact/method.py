@@ -7,37 +7,42 @@ from contextlib import suppress
 import numpy as np
 
 from teamhire_cp import backends
+from teamhire_cp.backends import proofs
 from teamhire_cp.backends.optimize import Minimum, minimize
 from teamhire_cp.exact.engine import Engine
 from teamhire_cp.exact.preferences import cost_cap, maximize_preferences
 from teamhire_cp.exact.presolve import merge_only, presolve
 from teamhire_cp.exact.relaxation import EVERY_PAIR
 from teamhire_cp.exact.search import Search, settings_for
-from teamhire_cp.exact.start import read_start, use_start
 from teamhire_cp.formulations.arrays import ints
 from teamhire_cp.formulations.copies import add_paths
 from teamhire_cp.formulations.models import formulate
 from teamhire_cp.formulations.problem import Plan
 from teamhire_cp.running.clock import Clock, Stopped
-from teamhire_cp.running.tracker import Tracker
+from teamhire_cp.running.tracker import Step, Tracker
 
 SHARE_FOR_COST = 0.6  # of the time limit, when preferences need the rest
 UNPROVED_SCORE = "the preference score is not proved to be the highest"
 
 
-def solve_exactly(tracker: Tracker) -> None:
+def prepare(tracker: Tracker) -> Step:
+    """Share out the time, and return the method."""
+    if tracker.instance.preferences:
+        tracker.cost_clock = Clock(SHARE_FOR_COST * tracker.clock.remaining, parent=tracker.clock)
+    return _solve_exactly
+
+
+def _solve_exactly(tracker: Tracker) -> None:
     """Minimise the cost, and then maximise the preferences if there are any."""
-    instance, options, clock = tracker.instance, tracker.options, tracker.clock
-    if instance.preferences:
-        tracker.cost_clock = Clock(SHARE_FOR_COST * clock.remaining, parent=clock)
-    hint = read_start(tracker)
+    instance, options = tracker.instance, tracker.options
     if options.formulation == "tuned":
         # Preferences tell twins apart, and a start may hold any of them.
         everyone = np.arange(len(instance.experts))
-        keep = everyone if instance.preferences else hint.team if hint else None
-        search = Search(tracker, presolve(tracker.problem, keep))
+        started = tracker.best.plan.experts if tracker.best else None
+        reduction = presolve(tracker.problem, everyone if instance.preferences else started)
     else:
-        search = Search(tracker, merge_only(tracker.problem, merge=options.problem == "pfth"))
+        reduction = merge_only(tracker.problem, merge=options.problem == "pfth")
+    search = Search(tracker, reduction, tracker.cost_clock)
     engine = Engine(search)
     _review_settings(tracker, engine)
 
@@ -46,8 +51,6 @@ def solve_exactly(tracker: Tracker) -> None:
             _settle_without_skills(tracker)
             return
         tracker.raise_bound(0)
-        if hint:
-            use_start(search, hint)
         if options.formulation == "tuned":
             engine.run()
         else:
@@ -64,8 +67,8 @@ def _review_settings(tracker: Tracker, engine: Engine) -> None:
     threads = engine.solver_threads if tuned else options.threads or 1
     if options.parameters or options.solver or threads > 1:
         settings = settings_for(options, threads if options.threads else 1, options.gap)
-        backend = backends.load(options.backend)
-        tracker.warnings += backend.review(settings, has_start=options.start is not None)
+        backend = backends.load(options.backend)()
+        tracker.warnings += proofs.review(backend, settings, has_start=options.start is not None)
 
 
 def _settle_without_skills(tracker: Tracker) -> None:
@@ -84,7 +87,12 @@ def _solve_whole(search: Search) -> None:
     search.clock.checkpoint()
     paths, backend = add_paths(stated), backends.load(options.backend)()
     backend.extend(stated.program, search.clock)
-    best = Minimum(stated.cost, lambda found: search.offer(paths.plan(found)), tracker.raise_bound)
+    best = Minimum(
+        stated.cost,
+        on_solution=lambda found: search.offer(paths.plan(found)),
+        on_bound=tracker.raise_bound,
+        ceiling=problem.rules.budget,
+    )
     settings = settings_for(options, options.cores, options.gap)
     start = paths.values(plan) if plan else None
     minimize(backend, stated.program, best, settings, search.clock, start)

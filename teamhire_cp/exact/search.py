@@ -42,14 +42,11 @@ class Search:
 
     tracker: Tracker
     reduction: Reduction
+    clock: Clock
 
     @property
     def problem(self) -> Problem:
         return self.reduction.problem
-
-    @property
-    def clock(self) -> Clock:
-        return self.tracker.cost_clock
 
     @cached_property
     def weights(self) -> Weights:
@@ -93,4 +90,4 @@ class Search:
         with suppress(Stopped):
             minimize(backend, program, best, settings, clock, start)
         self.clock.checkpoint()
-        return best.proved
+        return best.proved or best.finished

@@ -9,10 +9,12 @@ from teamhire_cp import values
 from teamhire_cp.errors import InputError, quoted
 from teamhire_cp.exact.cores import solve_pairs
 from teamhire_cp.exact.first_team import first_team
+from teamhire_cp.exact.presolve import presolve
 from teamhire_cp.exact.search import Run, Search
 from teamhire_cp.formulations.arrays import Ints, ints
 from teamhire_cp.formulations.problem import Plan
 from teamhire_cp.result import Result
+from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Start
 from teamhire_cp.running.tracker import Tracker
 from teamhire_cp.shortage import listing
@@ -27,10 +29,9 @@ class Hint(NamedTuple):
     plan: Plan
 
 
-def read_start(tracker: Tracker) -> Hint | None:
+def read_start(tracker: Tracker) -> Hint:
     """Return the start by number, with a warning for ids that the instance no longer has."""
-    if tracker.options.start is None:
-        return None
+    assert tracker.options.start is not None
     team, assignments = _by_id(tracker.options.start)
     expert = {record.id: number for number, record in enumerate(tracker.instance.experts)}
     project = {record.id: number for number, record in enumerate(tracker.instance.projects)}
@@ -49,23 +50,34 @@ def read_start(tracker: Tracker) -> Hint | None:
     return Hint(ints(expert[name] for name in team if name in expert), plan)
 
 
-def use_start(search: Search, hint: Hint) -> None:
-    """Hand in the hint if it is a valid plan; else staff its team anew, and hire where it must."""
-    if search.tracker.offer(hint.plan):
+def take_start(tracker: Tracker) -> None:
+    """Hand in the start if it is a valid plan; else staff its team anew, and hire where it must."""
+    hint = read_start(tracker)
+    tracker.raise_bound(0)
+    if tracker.offer(hint.plan):
         return
+    search = Search(tracker, presolve(tracker.problem, hint.team), repair_clock(tracker))
     problem, cost = search.problem, search.weights.cost.copy()
     cost[hint.team] = 0
     if plan := first_team(problem, cost, search.clock, search.reduction.reduce(hint.plan)):
         search.offer(plan)
-    if not len(hint.plan.experts) and search.tracker.cost > problem.cost[hint.team].sum():
+    if not len(hint.plan.experts) and tracker.cost > problem.cost[hint.team].sum():
         solve_pairs(search, problem.useful_pairs(hint.team), Run(STAFFING_EFFORT))
+
+
+def repair_clock(tracker: Tracker) -> Clock:
+    """Return the clock for completing a start, which gets a moment even if there is no time."""
+    return Clock(max(tracker.cost_clock.remaining, STAFFING_EFFORT), parent=tracker.clock.root)
 
 
 def _by_id(start: Start) -> tuple[tuple[str, ...], dict[str, tuple[str, ...]]]:
     if isinstance(start, Result):
         return start.team, dict(start.assignments)
     if isinstance(start, Mapping):
-        staff = {name: values.texts(people, "start") for name, people in start.items()}
+        staff = {
+            values.text(name, "a project of start"): values.texts(people, f"start[{name!r}]")
+            for name, people in start.items()
+        }
         return tuple(dict.fromkeys(name for people in staff.values() for name in people)), staff
     try:
         return values.texts(start, "start"), {}

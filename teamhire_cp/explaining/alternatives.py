@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
 from teamhire_cp import values
@@ -11,8 +10,11 @@ from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.instance import Instance, require_instance
 from teamhire_cp.result import Result
 from teamhire_cp.rules import NeverHire, NotAll
-from teamhire_cp.running.clock import Stopped
+from teamhire_cp.running.clock import Event
+from teamhire_cp.running.interrupts import delivered, despite_ctrl_c
 from teamhire_cp.running.options import Options
+
+LEAST_SHARE = 0.1  # of the time left, as a large k usually just means all that there are
 
 
 def cheapest_teams(
@@ -24,6 +26,7 @@ def cheapest_teams(
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
+    cancel: Event | None = None,
 ) -> list[Result]:
     """Return up to `k` teams, cheapest first, none of which could do without a member.
 
@@ -33,26 +36,36 @@ def cheapest_teams(
     """
     require_instance(instance)
     k = values.positive_count(k, "k")
-    inquiry = Inquiry(
-        Options(backend=backend, problem=problem, time_limit=time_limit, threads=threads, seed=seed)
-    )
-    rest, found = instance.replace(preferences=()), list[Result]()
-    with suppress(KeyboardInterrupt, Stopped):
-        while len(found) < k:
-            result = inquiry.solve(rest, 1 / (k - len(found)), start=found[-1] if found else None)
-            if result.stop_reason == "interrupt":
-                inquiry.clock.stop("interrupt")
-            if not result.has_team:
-                return _ranked(instance, found, complete=result.status == "infeasible") or [result]
-            found.append(result)
-            found[-1] = _without_free_extras(rest, result, inquiry)
-            if not found[-1].team:
-                return found
-            # Any team that contains this one is merely padded.
-            rest = rest.with_rules(NotAll(found[-1].team))
-    return _ranked(instance, found, complete=len(found) == k) or [
-        Result(status="unknown", stop_reason="interrupt")
-    ]
+    options = Options(backend=backend, problem=problem, threads=threads, seed=seed)
+    inquiry = Inquiry(replace(options, time_limit=time_limit, cancel=cancel))
+    found: list[Result] = []
+    ranked = despite_ctrl_c(inquiry.clock, lambda: _complete(instance, found, k, inquiry))
+    return delivered(inquiry.clock, ranked)
+
+
+def _complete(instance: Instance, found: list[Result], k: int, inquiry: Inquiry) -> list[Result]:
+    """Add the next cheapest teams to those found, and return them all in order."""
+    while len(found) < k and not (found and inquiry.clock.reason):
+        # Any team that contains an earlier one is merely padded.
+        rest = instance.replace(preferences=()).with_rules(*(NotAll(r.team) for r in found))
+        result = _next_team(rest, found[-1] if found else None, k - len(found), inquiry)
+        if not result.has_team:
+            return _ranked(instance, found, complete=result.status == "infeasible") or [result]
+        found.append(result)
+        found[-1] = _without_free_extras(rest, result, inquiry)
+        if not found[-1].team:
+            return found
+    return _ranked(instance, found, complete=len(found) == k)
+
+
+def _next_team(instance: Instance, start: Result | None, wanted: int, inquiry: Inquiry) -> Result:
+    """Solve in a fair share of the time, and in more for as long as that finds nothing."""
+    share = max(1 / wanted, LEAST_SHARE)
+    while True:
+        result = inquiry.solve(instance, share, start=start)
+        if result.has_team or result.stop_reason != "time-limit" or share == 1:
+            return result
+        share = min(4 * share, 1)
 
 
 def _without_free_extras(instance: Instance, result: Result, inquiry: Inquiry) -> Result:
@@ -68,8 +81,6 @@ def _without_free_extras(instance: Instance, result: Result, inquiry: Inquiry) -
                 result = replace(smaller, bound=result.bound, gap=result.gap, **proof)  # type: ignore[arg-type]
             elif smaller.status == "unknown":
                 result = replace(result, warnings=(*result.warnings, f"{member} may not be needed"))
-            if smaller.stop_reason == "interrupt":
-                inquiry.clock.stop("interrupt")
     return result
 
 

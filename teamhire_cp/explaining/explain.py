@@ -16,7 +16,8 @@ from teamhire_cp.explaining.what_if import WhatIf
 from teamhire_cp.formulations.problem import encode
 from teamhire_cp.instance import Instance, require_instance
 from teamhire_cp.result import Result
-from teamhire_cp.running.clock import Clock, Stopped
+from teamhire_cp.running.clock import Clock, Event, Stopped
+from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Options
 
 SHARE_FOR_FIRST_SOLVE = 0.35
@@ -30,6 +31,7 @@ def explain(
     time_limit: float | None = 60,
     threads: int | None = None,
     seed: int = 0,
+    cancel: Event | None = None,
 ) -> Explanation:
     """Solve an instance and say why the answer is what it is. Preferences play no part.
 
@@ -38,13 +40,10 @@ def explain(
     leaves unproved is marked so.
     """
     require_instance(instance)
-    inquiry = Inquiry(
-        Options(backend=backend, problem=problem, time_limit=time_limit, threads=threads, seed=seed)
-    )
+    options = Options(backend=backend, problem=problem, threads=threads, seed=seed)
+    inquiry = Inquiry(replace(options, time_limit=time_limit, cancel=cancel))
     instance = instance.replace(preferences=()) if instance.preferences else instance
     result = inquiry.solve(instance, SHARE_FOR_FIRST_SOLVE)
-    if result.stop_reason == "interrupt":
-        inquiry.clock.stop("interrupt")
     explanation = Explanation(result)
     if result.has_team:
         what_if = WhatIf(instance, result, inquiry)
@@ -55,7 +54,7 @@ def explain(
         explanation = _explain_infeasible(instance, result, inquiry)
     if inquiry.clock.reason:
         inquiry.notes.append(f"stopped early: {inquiry.clock.reason}")
-    return replace(explanation, notes=tuple(inquiry.notes))
+    return delivered(inquiry.clock, replace(explanation, notes=tuple(inquiry.notes)))
 
 
 def _explain_infeasible(instance: Instance, result: Result, inquiry: Inquiry) -> Explanation:

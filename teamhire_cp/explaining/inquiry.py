@@ -10,8 +10,9 @@ from typing import Any
 from teamhire_cp.instance import Instance
 from teamhire_cp.result import Result
 from teamhire_cp.rules import Budget, experts_named
-from teamhire_cp.running.clock import Clock, supervise
+from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
+from teamhire_cp.running.workers import supervise
 from teamhire_cp.solving import solve_with
 
 
@@ -24,7 +25,7 @@ class Inquiry:
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.clock = Clock(self.options.time_limit)
+        self.clock = Clock(self.options.time_limit, cancel=self.options.cancel)
 
     def run(self, work: Callable[[], object]) -> None:
         """Do the work until it ends, time runs out, or Ctrl-C."""
@@ -37,7 +38,7 @@ class Inquiry:
         options = replace(
             self.options, time_limit=seconds if math.isfinite(seconds) else None, **changes
         )
-        result = solve_with(instance, options, within=self.clock)
+        result = solve_with(instance, options, self.clock)
         if result.stop_reason == "error":
             self.notes += [note for note in result.warnings if note not in self.notes]
         return result

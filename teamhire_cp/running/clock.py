@@ -1,33 +1,46 @@
-"""Time limits and interrupts, for work that may be stuck inside a solver."""
+"""Whether work should go on: time limits, and requests to stop."""
 
 from __future__ import annotations
 
-import atexit
 import math
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-
-POLL_SECONDS = 0.02
-GRACE_SECONDS = 0.7  # how long stopped work may take to hand in what it has
-
-_workers: set[threading.Thread] = set()
+from typing import Protocol
 
 
 class Stopped(Exception):  # noqa: N818 - a signal, not an error
     """Unwinds work whose clock has stopped."""
 
 
-class Clock:
-    """Says whether work should go on, and if not, why. It stops when its parent does."""
+class Event(Protocol):
+    """Such as `threading.Event` and `multiprocessing.Event`."""
 
-    def __init__(self, time_limit: float | None = None, parent: Clock | None = None) -> None:
+    def is_set(self) -> bool: ...
+
+
+class Clock:
+    """Says whether work should go on, and if not, why. It stops when its parent does.
+
+    Each call by a user has one clock without a parent, the `root` of all that work for it.
+    """
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        parent: Clock | None = None,
+        cancel: Event | None = None,
+    ) -> None:
         self._started = time.perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
-        self._parent = parent
+        self._parent, self._cancel = parent, cancel
         self._reason: str | None = None
         self._cancels: list[Callable[[], object]] = [] if parent is None else parent._cancels
+
+    @property
+    def root(self) -> Clock:
+        return self._parent.root if self._parent else self
 
     @property
     def seconds(self) -> float:
@@ -41,10 +54,9 @@ class Clock:
     @property
     def reason(self) -> str | None:
         """Why the clock stopped, or None while it runs."""
-        if self._reason is None and self._parent is not None:
-            self._reason = self._parent.reason
-        if self._reason is None and self.seconds >= self._limit:
-            self._reason = "time-limit"
+        # Only a reason is ever stored: storing None could wipe out another thread's `stop`.
+        if self._reason is None and (found := self._new_reason()):
+            self._reason = self._reason or found
         return self._reason
 
     def stop(self, reason: str) -> None:
@@ -68,6 +80,7 @@ class Clock:
 
         self._cancels.append(cancel_if_stopped)
         try:
+            self.checkpoint()  # the supervisor may be gone already
             yield
         finally:
             with lock:
@@ -78,57 +91,9 @@ class Clock:
         for cancel in list(self._cancels):
             cancel()
 
-
-def start_worker(
-    work: Callable[[], object], on_error: Callable[[Exception], None]
-) -> threading.Event:
-    """Run work in a thread that does not hold up the caller's return; the event marks its end."""
-    ended = threading.Event()
-
-    def guarded() -> None:
-        try:
-            work()
-        except Stopped:
-            pass
-        except Exception as error:
-            on_error(error)
-        finally:
-            _workers.discard(worker)
-            ended.set()
-
-    worker = threading.Thread(target=guarded, name="teamhire-cp", daemon=True)
-    _workers.add(worker)
-    worker.start()
-    return ended
-
-
-def supervise(clock: Clock, work: Callable[[], object]) -> Exception | None:
-    """Run work until it ends, the clock stops, or Ctrl-C; return the error that ended it, if any.
-
-    The work runs in another thread, because a solver can hold on to its own for many seconds.
-    One that ignores the request to stop is left to finish in the background.
-    """
-    errors: list[Exception] = []
-    ended, give_up_at = start_worker(work, errors.append), math.inf
-    while time.perf_counter() < give_up_at:
-        try:
-            if ended.wait(POLL_SECONDS):
-                break
-            clock.send_cancels()
-            if clock.reason:
-                give_up_at = min(give_up_at, time.perf_counter() + GRACE_SECONDS)
-        except KeyboardInterrupt:
-            clock.stop("interrupt")
-    return errors[0] if errors else None
-
-
-def work_is_left_running() -> bool:
-    """Whether some stopped work has yet to notice."""
-    return bool(_workers)
-
-
-@atexit.register
-def wait_for_workers() -> None:
-    """Wait for stopped work: a solver still running while Python shuts down would crash it."""
-    for worker in list(_workers):
-        worker.join()
+    def _new_reason(self) -> str | None:
+        if self._parent and (inherited := self._parent.reason):
+            return inherited
+        if self._cancel is not None and self._cancel.is_set():
+            return "interrupt"
+        return "time-limit" if self.seconds >= self._limit else None

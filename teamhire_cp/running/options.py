@@ -11,6 +11,7 @@ from teamhire_cp import values
 from teamhire_cp.backends import BACKENDS
 from teamhire_cp.errors import InputError, quoted, require_choice
 from teamhire_cp.result import PROBLEMS, Result
+from teamhire_cp.running.clock import Event
 
 GREEDIES = ("project-greedy", "expert-greedy", "expert-project-greedy", "random-expert")
 SEARCHES = ("lpa", "brute-force")
@@ -47,6 +48,7 @@ class Options:
     parameters: Mapping[str, Any] | None = None
     start: Start | None = None
     callback: Callback | None = None
+    cancel: Event | None = None
 
     def __post_init__(self) -> None:
         require_choice("backend", self.backend, BACKENDS)
@@ -72,8 +74,11 @@ class Options:
             raise InputError("solver names one of CVXPY's solvers, so it needs the backend cvxpy")
         if not isinstance(self.parameters, Mapping | None):
             raise InputError(f"parameters must map names to values, not {quoted(self.parameters)}")
+        values.texts(list(self.parameters or ()), "parameters")
         if self.callback is not None and not callable(self.callback):
             raise InputError(f"callback must be a function, not {quoted(self.callback)}")
+        if self.cancel is not None and not callable(getattr(self.cancel, "is_set", None)):
+            raise InputError(f"cancel must be a threading.Event, not {quoted(self.cancel)}")
 
     @property
     def cores(self) -> int:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from teamhire_cp import checker
-from teamhire_cp.errors import InputError, SolverError
+from teamhire_cp.errors import NO_MEMORY, InputError, SolverError, lacks_memory
 from teamhire_cp.formulations.arrays import Ints
 from teamhire_cp.formulations.problem import Plan, Problem, encode
 from teamhire_cp.formulations.pruning import pruned
@@ -17,10 +17,14 @@ from teamhire_cp.instance import Instance
 from teamhire_cp.metrics import MEASURES, measure
 from teamhire_cp.result import Result, Status
 from teamhire_cp.rules import Budget
-from teamhire_cp.running.clock import Clock, supervise
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.interrupts import despite_ctrl_c
 from teamhire_cp.running.options import Options
+from teamhire_cp.running.workers import leaving_no_work, supervise
 from teamhire_cp.shortage import listing
 from teamhire_cp.values import exact, rounded
+
+Step = Callable[["Tracker"], object]
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class Tracker:
         self.warnings: list[str] = []
         self.cost_clock = clock  # stopped at the goal; a solve with a second goal gives its own
         self._lock = threading.RLock()
-        self._callback_error: Exception | None = None
+        self._callback_error: BaseException | None = None
         self._closed, self._takes_offers = False, True
         unbudgeted = [rule for rule in instance.rules if not isinstance(rule, Budget)]
         same = len(unbudgeted) == len(instance.rules)
@@ -86,23 +90,36 @@ class Tracker:
         self.problem = problem
         self._affordable = everyone if budget is None else min(everyone, budget)
 
-    def run(self, method: Callable[[Tracker], object], problem: Problem | None = None) -> Result:
-        """Run a method under the clock, and return the best that it handed in."""
+    def run(self, method: Step, *, first: Step | None = None) -> Result:
+        """Run a method under the clock, and return the best that it handed in.
 
+        `first` is done before it however short the time is, so that a start is never lost.
+        """
+        with leaving_no_work(self.clock):
+            if first:
+                self._supervise(Clock(parent=self.clock.root), first)
+            if not self._closed:
+                self._supervise(self.clock, method)
+            result = despite_ctrl_c(self.clock, self._close)
+            if self._callback_error:
+                raise self._callback_error
+        return result
+
+    def _supervise(self, clock: Clock, step: Step) -> None:
         def work() -> None:
-            self.begin(problem or encode(self.instance, limits=self.options.problem == "pcth"))
-            method(self)
+            if not hasattr(self, "problem"):
+                self.begin(encode(self.instance, limits=self.options.problem == "pcth"))
+            step(self)
 
-        if error := supervise(self.clock, work):
-            if isinstance(error, InputError):
+        if error := supervise(clock, work):
+            if isinstance(error, InputError) or not isinstance(error, Exception):
                 raise error
             self.fail(error)
+
+    def _close(self) -> Result:
         with self._lock:
             self._closed = True
             self.clock.stop("finished")
-        self.clock.send_cancels()
-        if self._callback_error:
-            raise self._callback_error
         result = self._result(self.clock.reason or "finished")
         if faults := checker.check(self.instance, result):
             raise SolverError(f"a result failed its check, which is a bug: {faults[0]}")
@@ -110,8 +127,10 @@ class Tracker:
 
     def fail(self, error: Exception) -> None:
         """End the solve because something broke, keeping what was found."""
-        self.warnings.append(f"the solver failed: {type(error).__name__}: {error}")
+        cause = f"{type(error).__name__}: {error}"
+        self.warnings.append(f"the solver failed: {NO_MEMORY if lacks_memory(error) else cause}")
         self.clock.stop("error")
+        self._closed = True
 
     def offer(self, plan: Plan) -> bool:
         """Keep a plan, less its needless assignments, if it is valid and the cheapest so far."""
@@ -122,7 +141,7 @@ class Tracker:
         return staffing is not None
 
     def close_to_offers(self) -> None:
-        """Ignore cheaper plans from now on, as a thread that is slow to stop might bring one."""
+        """Ignore plans and bounds from now on; a solver that is slow to stop may bring one."""
         self._takes_offers = False
 
     def checked(self, plan: Plan, team: Ints | None = None) -> Staffing | None:
@@ -149,7 +168,11 @@ class Tracker:
     def raise_bound(self, bound: float) -> None:
         """Keep a lower bound for the whole instance, if it is the best so far."""
         with self._lock:
-            if not self._closed and (self.bound is None or bound > self.bound):
+            if (
+                self._takes_offers
+                and not self._closed
+                and (self.bound is None or bound > self.bound)
+            ):
                 self.bound = max(bound, 0)
                 self._changed()
 
@@ -161,17 +184,18 @@ class Tracker:
         if self.bound is not None and self.bound > self.cost:
             self.bound = None
             self.fail(SolverError("it gave a bound above a checked team, so no bound is trusted"))
-            self._closed = True
         if goal := self.goal:
             self.cost_clock.stop(goal)
+            # What a solver adds before it notices would depend on timing.
+            self._takes_offers &= self.options.cores > 1
         if self.options.callback and not self._callback_error:
             try:
                 if self.options.callback(self._result("running")):
-                    self.clock.stop("callback")
+                    self.clock.root.stop("callback")
                     self._closed = True
-            except Exception as error:
-                self._callback_error = error
-                self.clock.stop("callback")
+            except BaseException as error:  # raised again in the caller's thread
+                self._callback_error, self._closed = error, True
+                self.clock.root.stop("callback")
 
     def _result(self, stop_reason: str) -> Result:
         best, bound, options = self._reportable, self.bound, self.options

@@ -16,8 +16,9 @@ from teamhire_cp import backends, checker, values
 from teamhire_cp.instance import Instance
 from teamhire_cp.metrics import MEASURES, measure
 from teamhire_cp.result import Result
-from teamhire_cp.running.clock import work_is_left_running
+from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
+from teamhire_cp.running.workers import work_is_left_running
 from teamhire_cp.solving import solve_with
 from teamhire_cp.studies.design import Heuristic
 
@@ -34,7 +35,9 @@ def perform(instance: Instance, options: Options, heuristic: Heuristic | None) -
     if heuristic is None and options.method == "exact":
         backends.load(options.backend)  # importing is not the method's time
     result = (
-        _try_heuristic(instance, options, heuristic) if heuristic else solve_with(instance, options)
+        _try_heuristic(instance, options, heuristic)
+        if heuristic
+        else solve_with(instance, options, Clock())
     )
     outcomes = {"dead-end": "dead-end", "error": "error", "invalid": "invalid"}
     no_team = (

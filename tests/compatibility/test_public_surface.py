@@ -79,7 +79,7 @@ FLAGS = {
 
 
 def assert_still_takes(function, released):
-    """Positional arguments keep their places, all keep their defaults, and new ones are optional."""
+    """Arguments keep their places and their defaults, and new ones are optional."""
     now = inspect.signature(function).parameters
     spelled = {
         name: name if p.default is p.empty else f"{name}={p.default!r}".replace(" ", "")

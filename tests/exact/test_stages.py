@@ -44,7 +44,8 @@ class Case:
         tracker = Tracker(instance, Options(backend=backend, problem=problem, threads=1), Endless())
         tracker.begin(encode(instance, limits=problem == "pcth"))
         everyone = np.arange(len(instance.experts))
-        self.tracker, self.search = tracker, Search(tracker, presolve(tracker.problem, everyone))
+        self.tracker = tracker
+        self.search = Search(tracker, presolve(tracker.problem, everyone), tracker.clock)
         self.problem, unit = self.search.problem, tracker.problem.unit
         self.plans = [
             (self.search.reduction.reduce(self._numbered(staff)), price(instance, team) / unit)
