@@ -1,0 +1,12 @@
+import functools
+
+import pytest
+from differential import Case
+
+case_of = functools.cache(Case)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_claims_at_middle_size_match_the_plain_model(seed, backend):
+    for how, _, faults in case_of(seed).trials(backend):
+        assert not faults, how
