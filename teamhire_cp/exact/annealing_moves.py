@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from teamhire_cp.exact.compiled import below, between, inlined, insert, kernel, remove
 from teamhire_cp.formulations.arrays import Floats, Ints
+from teamhire_cp.kernels import Kernel, inlined
+from teamhire_cp.kernels.tools import below, between, insert, remove
 
 COST, BEST_COST = range(2)  # the places in `State.totals`
 COPIES_TRIED = 8
@@ -67,7 +68,7 @@ class Pace(NamedTuple):
     decay: float  # of all weights toward their prices, each sweep
 
 
-@kernel
+@Kernel
 def run(at: Layout, now: State, pace: Pace, steps: int, exponentials: Floats) -> None:
     """Try so many moves, keeping the cheapest plan without holes."""
     sweep = len(now.weight)

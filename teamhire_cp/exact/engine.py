@@ -13,20 +13,24 @@ import logging
 import math
 from collections.abc import Iterator
 
+from teamhire_cp.exact import annealing_moves, row_weighting
+from teamhire_cp.exact.annealing import anneal
 from teamhire_cp.exact.cores import solve_pairs
+from teamhire_cp.exact.cover_search import search_cover
 from teamhire_cp.exact.first_team import first_team
 from teamhire_cp.exact.neighbourhoods import restaff
 from teamhire_cp.exact.relaxation import EVERY_PAIR, Relaxation, relax
 from teamhire_cp.exact.search import Run, Search
 from teamhire_cp.formulations.arrays import Ints, distinct
 from teamhire_cp.formulations.problem import Problem
-from teamhire_cp.running.workers import alongside
+from teamhire_cp.kernels import Kernel
+from teamhire_cp.running.workers import POLL_SECONDS, alongside
 
 log = logging.getLogger(__name__)
 
 # Effort is in rough seconds. All of these were measured; docs/engine.md says on what.
 TINY_PAIRS = 150  # up to here the solver alone is quicker than the LP
-SMALL_SEATS = 200  # up to here the solver is likely to be done before Numba has loaded
+SMALL_SEATS = 200  # up to here the solver is likely to be done before a local search
 SMALL_PROOF_PAIRS = 1200  # likewise
 HUGE_SEATS = 10_000
 PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
@@ -36,6 +40,7 @@ NEIGHBOURHOOD_PROJECTS = 20
 RESTAFF_EFFORT = 0.7
 ELITES = 6
 MANY_THREADS = 8
+WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
 
 
 class Engine:
@@ -55,6 +60,8 @@ class Engine:
             search.offer(plan)
         if self._solved_as_tiny():
             return
+        if search.seats > SMALL_SEATS:
+            _kernel(search.problem).ready()  # so that any compiling begins now
         # Where the LP takes minutes, a good team must not wait for its end.
         self.relaxation = relax(search, self._search_once if search.seats > HUGE_SEATS else None)
         lanes = _Lanes(search, self.relaxation, self.solver_threads)
@@ -80,12 +87,26 @@ class Engine:
         return len(pairs) <= TINY_PAIRS and solve_pairs(self.search, pairs, Run(1), beyond=math.inf)
 
     def _search_once(self, rough: Relaxation) -> None:
-        next(_Lanes(self.search, rough, 1).local(0))
+        next(_Lanes(self.search, rough, 1).local(0), None)
 
 
 def suits_cover_search(problem: Problem) -> bool:
     """Whether the problem is set cover with one holder wanted for each skill."""
     return problem.is_set_cover and bool((problem.needs.data == 1).all())
+
+
+def _kernel(problem: Problem) -> Kernel[...]:
+    return row_weighting.run if suits_cover_search(problem) else annealing_moves.run
+
+
+def _is_compiled(search: Search) -> bool:
+    """Whether the local search can run. A run that is meant to repeat exactly waits for it."""
+    kernel, options = _kernel(search.problem), search.tracker.options
+    repeatable = options.cores == 1 and (options.time_limit or math.inf) >= WORTH_WAITING
+    while True:
+        search.clock.checkpoint()
+        if (ready := kernel.ready(POLL_SECONDS)) or kernel.failed or not repeatable:
+            return ready
 
 
 class _Lanes:
@@ -118,15 +139,14 @@ class _Lanes:
         """Restart the local search again and again, on cores of several widths, for ever longer."""
         search, relaxation, random = self._search, self._relaxation, self._search.random(2, lane)
         if suits_cover_search(search.problem):
-            from teamhire_cp.exact.cover_search import search_cover as local_search
-
-            steps, widths = 60_000, (1, 6, 3)
+            local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
         else:
-            from teamhire_cp.exact.annealing import anneal as local_search
-
-            steps, widths = max(5_000_000, 1000 * search.seats), (3, 6, 2)
+            local_search, steps, widths = anneal, max(5_000_000, 1000 * search.seats), (3, 6, 2)
         for run in itertools.count(lane):
-            search.clock.checkpoint()
+            while not _is_compiled(search):
+                if _kernel(search.problem).failed and search.tracker.options.cores > 1:
+                    return
+                yield  # the solver's lane stands in
             core = relaxation.core(widths[run % len(widths)] * search.seats)[0]
             pairs = distinct(core, relaxation.support)
             if plan := local_search(search, relaxation, pairs, steps, random):

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.exact.compiled import below, inlined, insert, kernel, remove
 from teamhire_cp.formulations.arrays import Floats, Ints
+from teamhire_cp.kernels import Kernel, inlined
+from teamhire_cp.kernels.tools import below, insert, remove
 from teamhire_cp.running.clock import Clock
 
 STEPS_AT_ONCE = 2_000  # between looks at the clock
@@ -73,12 +74,12 @@ def cheap_cover(
     )
     for _ in range(steps // STEPS_AT_ONCE + 1):
         clock.checkpoint()
-        _run(cover, state, STEPS_AT_ONCE)
+        run(cover, state, STEPS_AT_ONCE)
     return state.best_team[: state.best_team[-1]] if state.totals[BEST_COST] < np.inf else None
 
 
-@kernel
-def _run(at: _Cover, now: _State, steps: int) -> None:
+@Kernel
+def run(at: _Cover, now: _State, steps: int) -> None:
     for _ in range(steps):
         now.totals[STEP] += 1
         newcomer = -1

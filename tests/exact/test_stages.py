@@ -9,7 +9,7 @@ from enumeration import optimum, price, staffings
 from samples import small, with_rules
 
 import teamhire_cp as th
-from teamhire_cp.exact import engine, prices
+from teamhire_cp.exact import annealing_moves, engine, prices, row_weighting
 from teamhire_cp.exact.annealing import anneal
 from teamhire_cp.exact.cores import solve_pairs
 from teamhire_cp.exact.cover_search import search_cover
@@ -195,6 +195,13 @@ def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(bac
         assert case.tracker.cost == case.optimum
 
 
+@pytest.fixture
+def compiled():
+    assert annealing_moves.run.ready(patience=120)
+    assert row_weighting.run.ready(patience=120)
+
+
+@pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize(("local_search", "problem"), [(anneal, "pcth"), (search_cover, "pfth")])
 def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, problem):
     optimal = []
@@ -209,6 +216,7 @@ def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, pro
     assert np.mean(optimal) > 0.7
 
 
+@pytest.mark.usefixtures("compiled")
 def test_annealing_completes_what_its_core_cannot():
     for case in cases(20, rules=False):
         anneal(

@@ -1,33 +1,11 @@
-"""What the local searches share: compilation by Numba, random numbers, and sets of numbers."""
+"""What the local searches share: random numbers, and sets of numbers."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from teamhire_cp.formulations.arrays import Ints
-
-F = TypeVar("F", bound=Callable[..., Any])
-
-# Nothing here allocates, and counting references to the arrays would take most of the time.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-
-
-def kernel(function: F) -> F:
-    """Compile a function that Python calls. It frees the GIL, and is kept on disk."""
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # there is nowhere to write the cache
-        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
-
-
-def inlined(function: F) -> F:
-    """Compile a function into the kernels that call it."""
-    return cast(F, register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+from teamhire_cp.kernels import inlined
 
 
 @inlined

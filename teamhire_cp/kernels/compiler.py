@@ -1,0 +1,119 @@
+"""The process that compiles a kernel: `python -m teamhire_cp.kernels.compiler NAME FOLDER...`
+
+It leaves the code in one of the folders, or else writes it, or why there is none, to its output.
+"""
+
+from __future__ import annotations
+
+import importlib
+import itertools
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from teamhire_cp.kernels import cache
+from teamhire_cp.kernels.kernel import ENTRY, Kernel, helpers, parameter_types
+
+SECONDS_FOR_OTHERS = 120  # to wait for another process that is compiling the same kernel
+# Nothing here allocates or raises, so the code needs nothing of Numba's when it runs.
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+C_LIBRARY = {"memcpy", "memmove", "memset", "exp", "log"}
+
+
+def machine_code(kernel: Kernel[...]) -> bytes:
+    """Return an object file with one symbol, which calls the kernel on a table of arguments."""
+    os.environ["NUMBA_OPT"] = "0"  # it would optimise each helper again in each of its callers
+    import llvmlite.binding as llvm
+    import numba
+    from numba import types
+    from numba.extending import intrinsic, register_jitable
+
+    for function in (*helpers, kernel.function):
+        register_jitable(no_cfunc_wrapper=True, **OPTIONS)(function)
+    names: dict[str, Any] = {"array_at": intrinsic(_array_at), "kernel": kernel.function}
+    arguments = _unpacking(kernel.function, itertools.count(), names)
+    exec(f"def entry(integers, floats): kernel({arguments})", names)
+    tables = map(types.CPointer, (types.int64, types.float64))
+    entry = numba.cfunc(types.void(*tables), **OPTIONS)(names["entry"])
+
+    module, machine = llvm.parse_assembly(entry.inspect_llvm()), cache.this_machine()
+    module.get_function(entry.native_name).name = ENTRY
+    for value in (*module.functions, *module.global_variables):
+        if value.name != ENTRY and not value.is_declaration:
+            value.linkage = "internal"
+            if value.is_function:
+                value.add_function_attribute("alwaysinline")
+    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    passes.getModulePassManager().run(module, passes)
+    needed = {v.name for v in (*module.functions, *module.global_variables) if v.is_declaration}
+    if missing := {name for name in needed - C_LIBRARY if not name.startswith("llvm.")}:
+        raise RuntimeError(f"the code would need {', '.join(sorted(missing))}")
+    return machine.emit_object(module)
+
+
+def _array_at(typing_context: Any, address: Any, length: Any, dtype: Any) -> Any:
+    """Numba's `carray`, which cannot be used without counting references."""
+    from numba import types
+
+    kind = types.Array(dtype.instance_type, 1, "C")
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        array = context.make_array(kind)(context, builder)
+        size = context.get_constant(types.intp, kind.dtype.bitwidth // 8)
+        data = builder.inttoptr(given[0], array.data.type)
+        context.populate_array(
+            array, data=data, shape=[given[1]], strides=[size], itemsize=size, meminfo=None
+        )
+        return array._getvalue()
+
+    return kind(address, length, dtype), generate
+
+
+def _unpacking(owner: Any, places: Iterator[int], names: dict[str, Any]) -> str:
+    """Return source code that reads a function's or a tuple's arguments from `Kernel`'s table."""
+    arguments = []
+    for kind in parameter_types(owner):
+        if kind is int or kind is float:
+            arguments.append(f"{'integers' if kind is int else 'floats'}[{next(places)}]")
+            continue
+        name = f"type_{len(names)}"
+        if hasattr(kind, "_fields"):
+            names[name] = kind
+            arguments.append(f"{name}({_unpacking(kind, places, names)})")
+        else:
+            names[name] = kind.type
+            arguments.append(
+                f"array_at(integers[{next(places)}], integers[{next(places)}], {name})"
+            )
+    return ", ".join(arguments)
+
+
+def _compile_once(name: str, folders: Sequence[str]) -> bytes:
+    """Return what the caller must be sent: nothing, if the cache has the code."""
+    module, _, attribute = name.partition(":")
+    kernel = getattr(importlib.import_module(module), attribute)
+    with ExitStack() as held:
+        for folder in folders:
+            with suppress(OSError):
+                lock = FileLock(Path(folder, f"{kernel.key}.lock"), timeout=SECONDS_FOR_OTHERS)
+                held.enter_context(lock)
+                break
+        if cache.read(kernel.key, folders):
+            return b""
+        code = machine_code(kernel)
+        return b"" if cache.write(kernel.key, code, folders) else cache.sealed(code)
+
+
+if __name__ == "__main__":
+    try:
+        answer = _compile_once(sys.argv[1], sys.argv[2:])
+    except Exception as error:
+        answer = f"{type(error).__name__}: {error}".encode()
+    sys.stdout.buffer.write(answer)
+    sys.stdout.flush()
+    os._exit(0)  # Numba takes a while to shut down
