@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from teamhire_cp.formulations.arrays import Floats, Ints, ints, row
+from teamhire_cp.formulations.arrays import Floats, Ints, ints, row, row_products
 from teamhire_cp.formulations.problem import Plan, Problem
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.shortage import supply_and_demand
@@ -46,7 +46,8 @@ class Draft:
             dict(zip(row(needs, kind).tolist(), heads[kind].tolist(), strict=True))
             for kind in self.kind_of
         ]
-        self.staff: list[list[int]] = [[] for _ in self.kind_of]
+        self.staff: list[dict[int, None]] = [{} for _ in self.kind_of]
+        self._wanted, self._wanted_by = np.zeros(needs.shape[1]), -1  # see `_wants`
         self.jobs: defaultdict[int, list[int]] = defaultdict(list)
         self.moves: Counter[tuple[int, int]] = Counter()
         first = np.cumsum(problem.copies) - problem.copies
@@ -56,7 +57,7 @@ class Draft:
             for expert, project in zip(
                 begun.experts.tolist(), begun.projects.tolist(), strict=True
             ):
-                if self.room[expert] > 0 and expert not in self._barred(project):
+                if self.room[expert] > 0 and len(self._allowed(ints([expert]), project)):
                     self.join(expert, project)
 
     @property
@@ -77,10 +78,7 @@ class Draft:
             if self.lacking[project].get(skill, 0) <= 0:
                 queue.pop()
                 continue
-            holders = row(self.problem.holders, skill)
-            allowed = np.ones(self.problem.n_experts, dtype=bool)
-            allowed[self._barred(project)] = False
-            holders = holders[allowed[holders]]
+            holders = self._allowed(row(self.problem.holders, skill), project)
             if len(free := holders[self.room[holders] > 0]):
                 self.join(self.best_of(free, project), project)
             elif repairs_left and (job := self._easiest_to_move(holders)):
@@ -94,38 +92,57 @@ class Draft:
         """Free a project's people, and ask nothing more for it."""
         for expert in list(self.staff[project]):
             self.leave(expert, project)
+        self._wants(-1)
         self.lacking[project].clear()
 
     def join(self, expert: int, project: int) -> None:
         if not self.jobs[expert]:
             self.rate[expert] /= 4  # the hire is paid, so the rest of the limit comes cheap
         self.jobs[expert].append(project)
-        self.staff[project].append(expert)
+        self.staff[project][expert] = None
         self.room[expert] -= 1
         for skill in self._brings(expert, project):
-            self.lacking[project][skill] -= 1
+            self._lack(project, skill, -1)
 
     def leave(self, expert: int, project: int) -> list[tuple[int, int]]:
         """Take an expert off a project, and return the seats that they filled."""
         self.jobs[expert].remove(project)
-        self.staff[project].remove(expert)
+        del self.staff[project][expert]
         self.room[expert] += 1
         self.moves[expert, project] += 1
         for skill in (skills := self._brings(expert, project)):
-            self.lacking[project][skill] += 1
+            self._lack(project, skill, 1)
         return [(project, skill) for skill in skills]
 
-    def _barred(self, project: int) -> list[int]:
-        """Return who cannot join a project now."""
+    def _lack(self, project: int, skill: int, more: int) -> None:
+        heads = self.lacking[project][skill] = self.lacking[project][skill] + more
+        if project == self._wanted_by:
+            self._wanted[skill] = (heads > 0) * (1 + 3 * self.scarcity[skill])
+
+    def _wants(self, project: int) -> Floats:
+        """Return each skill's worth to a project. It is kept up to date until another asks."""
+        if project != self._wanted_by:
+            if self._wanted_by >= 0:
+                self._wanted[list(self.lacking[self._wanted_by])] = 0
+            self._wanted_by = project
+            for skill in self.lacking[project] if project >= 0 else ():
+                self._lack(project, skill, 0)
+        return self._wanted
+
+    def _allowed(self, experts: Ints, project: int) -> Ints:
+        """Return those who may join a project now."""
         rules, staff, kind = self.problem.rules, self.staff[project], self.kind_of[project]
-        barred = [*staff, *rules.never_hire]
+        barred = list(rules.never_hire)
         barred += [expert for expert, where in rules.forbid if where == kind]
         for one, other in rules.apart:
             barred += [other] * (one in staff) + [one] * (other in staff)
         for group in rules.not_all:
             left = [e for e in group if not self.jobs[e] and e not in rules.must_hire]
             barred += left * (len(left) == 1)
-        return barred
+        if len(staff) < len(experts):
+            return np.delete(experts, _places(experts, [*barred, *staff]))
+        barred += [expert for expert in experts.tolist() if expert in staff]
+        return np.delete(experts, _places(experts, barred)) if barred else experts
 
     def best_of(self, candidates: Ints, project: int) -> int:
         """Return the candidate who brings most for their rate."""
@@ -133,10 +150,7 @@ class Draft:
         if len(candidates) > SHORTLIST:
             promise = self.rate[candidates] / self.breadth[candidates]
             candidates = candidates[np.argpartition(promise, SHORTLIST)[:SHORTLIST]]
-        wanted = np.zeros(problem.needs.shape[1])
-        for skill, heads in self.lacking[project].items():
-            wanted[skill] = (heads > 0) * (1 + 3 * self.scarcity[skill])
-        gain = problem.holds[candidates] @ wanted
+        gain = row_products(problem.holds, candidates, self._wants(project))
         if self.kind_of[project] in problem.rules.project_size:
             gain **= 8
         return int(candidates[np.argmax(gain / self.rate[candidates])])
@@ -157,3 +171,10 @@ class Draft:
 
     def _brings(self, expert: int, project: int) -> list[int]:
         return [s for s in row(self.problem.holds, expert).tolist() if s in self.lacking[project]]
+
+
+def _places(ordered: Ints, items: list[int]) -> Ints:
+    """Return where those of the items stand that a sorted array has."""
+    places = np.searchsorted(ordered, items)
+    inside = places < len(ordered)
+    return places[inside][ordered[places[inside]] == ints(items)[inside]]

@@ -129,9 +129,11 @@ def _surplus_twins(problem: Problem, reach: Ints) -> Flags:
     surplus = np.zeros(problem.n_experts, dtype=bool)
     kept: defaultdict[bytes, list[int]] = defaultdict(list)
     cost, limit = problem.cost.tolist(), problem.limit.tolist()
-    for expert in sorted(
-        np.flatnonzero(problem.limit).tolist(), key=lambda e: (cost[e], -limit[e])
-    ):
+    # Twins have the same sum of any numbers given to their skills; most others do not.
+    sums = problem.holds @ np.random.default_rng(0).integers(2**40, size=problem.holds.shape[1])
+    _, alike, counts = np.unique(sums, return_inverse=True, return_counts=True)
+    suspects = np.flatnonzero((problem.limit > 0) & ((counts[alike] > 1) | (reach == 0)))
+    for expert in sorted(suspects.tolist(), key=lambda e: (cost[e], -limit[e])):
         limits = kept[row(problem.holds, expert).tobytes()]
         if sum(other for other in limits if other >= limit[expert]) >= reach[expert]:
             surplus[expert] = True

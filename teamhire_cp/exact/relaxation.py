@@ -226,6 +226,7 @@ def _first_pairs(search: Search) -> Ints:
     rate = search.weights.cost / np.maximum(problem.limit, 1) / breadth
     asked_by, pairs = problem.needs.T.tocsr(), []
     for skill in range(asked_by.shape[0]):
+        search.clock.checkpoint()
         kinds, holders = row(asked_by, skill), row(problem.holders, skill)
         kinds = random.permutation(np.repeat(kinds, problem.copies[kinds]))
         holders = holders[np.argsort(rate[holders], kind="stable")][: 2 * len(kinds) + 3]

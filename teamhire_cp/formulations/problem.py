@@ -145,11 +145,13 @@ class Problem:
 
 def whole_multiples(amounts: Iterable[float]) -> tuple[ExactInts, Fraction]:
     """Return amounts as whole multiples of their greatest common divisor, and that divisor."""
-    fractions = [exact(amount) for amount in amounts]
-    denominator = math.lcm(*(fraction.denominator for fraction in fractions))
-    scaled = [f.numerator * (denominator // f.denominator) for f in fractions]
-    divisor = math.gcd(*scaled) or 1
-    return np.array([n // divisor for n in scaled], dtype=object), Fraction(divisor, denominator)
+    amounts = [(type(a), a) for a in amounts]  # 1e23 equals an integer that it does not print as
+    fractions = {amount: exact(amount[1]) for amount in set(amounts)}
+    denominator = math.lcm(*(fraction.denominator for fraction in fractions.values()))
+    scaled = {a: f.numerator * (denominator // f.denominator) for a, f in fractions.items()}
+    divisor = math.gcd(*scaled.values()) or 1
+    multiples = np.array([scaled[amount] // divisor for amount in amounts], dtype=object)
+    return multiples, Fraction(divisor, denominator)
 
 
 def needed_skills(instance: Instance) -> list[str]:
