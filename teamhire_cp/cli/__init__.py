@@ -12,8 +12,8 @@ from typing import Annotated
 import typer
 
 from teamhire_cp import __version__
-from teamhire_cp.cli import data, solving, studying
-from teamhire_cp.errors import InputError, TeamhireError
+from teamhire_cp.cli import data, solving, streams, studying
+from teamhire_cp.errors import NO_MEMORY, InputError, TeamhireError, lacks_memory
 from teamhire_cp.running import workers
 
 app = typer.Typer(
@@ -59,25 +59,36 @@ class _Notices(logging.Handler):
 def main() -> None:
     """Run a command, and turn the library's errors into messages and exit codes."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    stdout = streams.guard_streams()
+    streams.on_stop_signals(signal.default_int_handler)
     logging.getLogger("teamhire_cp").addHandler(_Notices(logging.WARNING))
-    code: object = 0
+    code = _run_command()
+    sys.stdout.flush()
+    # A reader that has seen enough, such as `head`, is no failure.
+    if stdout.failure and not isinstance(stdout.failure, BrokenPipeError):
+        print(f"error: standard output: {stdout.failure.strerror}", file=sys.stderr)
+        code = 2
+    if workers.work_is_left_running():
+        # The answer is out, so do not wait for a solver that has yet to notice.
+        sys.stderr.flush()
+        os._exit(code if isinstance(code, int) else 1)
+    sys.exit(code if isinstance(code, int | str) else 0)
+
+
+def _run_command() -> object:
     try:
         app(prog_name="teamhire-cp")
     except SystemExit as end:
-        code = end.code
-    except TeamhireError as error:
+        return end.code
+    except Exception as error:
+        if lacks_memory(error):  # said plainly, as loading more to say it might fail too
+            print(f"error: {NO_MEMORY} for this; free some, or use fewer threads", file=sys.stderr)
+            return 4
+        if not isinstance(error, TeamhireError):
+            raise
         from teamhire_cp.cli.terminal import notify
 
         for line in str(error).splitlines():
             notify("error", line)
-        code = 2 if isinstance(error, InputError) else 4
-    if workers.work_is_left_running():
-        # The answer is out, so do not wait for a solver that has yet to notice.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(code if isinstance(code, int) else 1)
-    sys.exit(code if isinstance(code, int | str) else 0)
+        return 2 if isinstance(error, InputError) else 4
+    return 0

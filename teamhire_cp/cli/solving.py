@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import signal
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 import teamhire_cp as th
-from teamhire_cp.cli import shared
+from teamhire_cp.cli import shared, streams
 from teamhire_cp.cli.shared import EXIT_CODES, Source, takes_instance
 from teamhire_cp.errors import InputError, require_choice
 from teamhire_cp.running.options import METHODS
@@ -86,13 +85,13 @@ def solve(
         if time_limit and time_limit > 0:
             slow_reading = max(time.perf_counter() - started - FREE_READING_SECONDS, 0)
             time_limit = max(time_limit - slow_reading, 0)
-        with terminal.stdout_to_stderr(), terminal.live_progress() as callback:
+        with streams.stdout_to_stderr(), terminal.live_progress() as callback:
             result = th.solve(
                 instance, backend=backend, problem=problem, method=method, formulation=formulation,
                 time_limit=time_limit, gap=gap, threads=threads, seed=seed, slack=slack,
                 solver=solver, parameters=parameters, start=earlier, callback=callback,
+                cancel=streams.stop_event(),
             )  # fmt: skip
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not lose the answer
     if instance is None or result is None:
         instance, output = th.Instance([], []), None
         result = th.Result(
@@ -157,6 +156,7 @@ def explain(
             time_limit=time_limit,
             threads=threads,
             seed=seed,
+            cancel=streams.stop_event(),
         )
     if as_json:
         terminal.print_json(explanations.document(found))
@@ -190,6 +190,7 @@ def alternatives(
             time_limit=time_limit,
             threads=threads,
             seed=seed,
+            cancel=streams.stop_event(),
         )
     for warning in dict.fromkeys(warning for result in results for warning in result.warnings):
         terminal.notify("warning", warning)
@@ -226,9 +227,15 @@ def export(
 def _write_all(instance: th.Instance, result: Result, paths: list[Path]) -> None:
     from teamhire_cp.cli import terminal
 
+    faults: list[str] = []
     for path in paths:
-        th.write_result(instance, result, path)
-        terminal.notify("wrote", str(path))
+        try:
+            th.write_result(instance, result, path)
+            terminal.notify("wrote", str(path))
+        except InputError as error:  # one full disk must not cost the other files
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)
 
 
 def _typed(text: str) -> Any:

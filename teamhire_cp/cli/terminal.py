@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -141,20 +140,6 @@ def show_facts(facts: dict[str, Any]) -> None:
     show_table(["", "min", "median", "mean", "max"], spreads, right=range(1, 5))
     scarce = [list(map(str, entry.values())) for entry in facts["scarcest_skills"]]
     show_table(["scarcest skills", "needed", "capacity", "holders"], scarce, right=range(1, 4))
-
-
-@contextmanager
-def stdout_to_stderr() -> Iterator[None]:
-    """Send what solvers print, which they do from C, to standard error."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(kept, 1)
-        os.close(kept)
 
 
 @contextmanager
