@@ -78,9 +78,14 @@ def did_you_mean(word: object, known: Iterable[str]) -> str:
     return f" (did you mean {quoted(spellings[close[0]])}?)" if close else ""
 
 
+def no_such(what: str, name: object, known: Iterable[str]) -> str:
+    """Say that an id is unknown, and which one may be meant."""
+    return f"there is no {what} {quoted(name)}{did_you_mean(name, known)}"
+
+
 def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
     """Refuse a value that is not among the choices."""
     choices = list(choices)
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         hint = did_you_mean(value, choices)
         raise InputError(f"unknown {what} {quoted(value)}{hint}; choose from {', '.join(choices)}")

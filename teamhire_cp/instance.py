@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -9,7 +10,7 @@ from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from teamhire_cp import values
-from teamhire_cp.errors import InputError, did_you_mean, quoted
+from teamhire_cp.errors import InputError, did_you_mean, no_such, quoted
 from teamhire_cp.rules import HeadCount, Rule, experts_named, project_named
 
 T = TypeVar("T")
@@ -93,9 +94,9 @@ class Instance:
         """Return a copy that has these rules too."""
         return replace(self, rules=(*self.rules, *rules))
 
-    def with_only(self, projects: Iterable[str]) -> Instance:
+    def with_only(self, projects: str | Project | Iterable[str | Project]) -> Instance:
         """Return a copy with only these projects, and the rules and preferences that then apply."""
-        kept = {None, *projects}
+        kept = {None, *self._project_ids(projects)}
         return replace(
             self,
             projects=[project for project in self.projects if project.id in kept],
@@ -112,6 +113,20 @@ class Instance:
     def project_by_id(self) -> Mapping[str, Project]:
         """Each project under its id."""
         return {project.id: project for project in self.projects}
+
+    def _project_ids(self, given: object) -> tuple[str, ...]:
+        known = self.project_by_id
+        if isinstance(given, str) and given not in known and given and known.keys() >= set(given):
+            message = f"with_only({given!r}) is taken for {list(given)}; give a list"
+            warnings.warn(message, FutureWarning, stacklevel=3)
+        elif isinstance(given, str | Project):
+            given = [given]
+        if isinstance(given, Iterable) and getattr(given, "ndim", 1) == 1:
+            given = [item.id if isinstance(item, Project) else item for item in given]
+        ids = values.texts(given, "projects")
+        if unknown := [name for name in ids if name not in known]:
+            raise InputError(*(no_such("project", name, known) for name in unknown[:20]))
+        return ids
 
     def _unify_spellings(self) -> None:
         spellings: dict[str, str] = {}
@@ -158,10 +173,10 @@ def reference_faults(instance: Instance, record: object) -> Iterator[str]:
     experts, projects = instance.expert_by_id, instance.project_by_id
     for expert in experts_named(record):
         if expert not in experts:
-            yield f"there is no expert {quoted(expert)}{did_you_mean(expert, experts)}"
+            yield no_such("expert", expert, experts)
     project = project_named(record)
     if project is not None and project not in projects:
-        yield f"there is no project {quoted(project)}{did_you_mean(project, projects)}"
+        yield no_such("project", project, projects)
     elif isinstance(record, HeadCount):
         skills = projects[record.project].skills
         if values.skill_key(record.skill) not in map(values.skill_key, skills):

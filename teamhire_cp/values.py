@@ -58,12 +58,17 @@ def number(value: object, what: str) -> float:
     """Return a finite number; whole numbers stay `int`, so that large ones lose no digit."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {quoted(value)}")
-    plain = int(value) if isinstance(value, numbers.Integral) else float(value)
+    plain = int(value) if isinstance(value, numbers.Integral) else as_printed(value)
     if isinstance(plain, float) and not math.isfinite(plain):
         raise InputError(f"{what} must be finite, not {plain}")
     if abs(plain) > LARGEST_AMOUNT:
         raise InputError(f"{what} is too large: the most is {LARGEST_AMOUNT:g}")
     return plain
+
+
+def as_printed(value: Any) -> float:
+    """Return a number as a float. NumPy's narrow 10.1 is 10.1, and not 10.100000381."""
+    return float(str(value)) if getattr(value, "itemsize", 8) < 8 else float(value)
 
 
 def amount(value: object, what: str) -> float:

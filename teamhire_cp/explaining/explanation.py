@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from teamhire_cp.instance import Instance
+from teamhire_cp.errors import InputError, no_such
+from teamhire_cp.instance import Instance, require_instance
 from teamhire_cp.result import Result
 from teamhire_cp.rules import Rule
 
@@ -31,6 +32,17 @@ class Repair:
 
     def apply(self, instance: Instance) -> Instance:
         """Return the instance with this change made."""
+        require_instance(instance)
+        named = (
+            ("expert", self.new_limits, instance.expert_by_id),
+            ("project", self.drop_projects, instance.project_by_id),
+            ("rule", map(str, self.drop_rules), list(map(str, instance.rules))),
+        )
+        unknown = [
+            no_such(what, n, known) for what, names, known in named for n in names if n not in known
+        ]
+        if unknown:
+            raise InputError(*unknown).at("the repair is for another instance")
         experts = [replace(e, limit=self.new_limits.get(e.id, e.limit)) for e in instance.experts]
         rules = [rule for rule in instance.rules if rule not in self.drop_rules]
         kept = instance.project_by_id.keys() - set(self.drop_projects)

@@ -9,7 +9,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from teamhire_cp.errors import InputError, require_choice
+from teamhire_cp.errors import InputError, quoted, require_choice
 from teamhire_cp.instance import Instance
 from teamhire_cp.io import files, headers, json_format, orlib, rule_tables, sheets, workbooks
 from teamhire_cp.io.decoding import decode
@@ -110,7 +110,14 @@ class _Reader:
     _known_skills: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self.columns = {key.replace("_", "-"): header for key, header in self.columns.items()}
+        if not isinstance(self.columns, Mapping) or not all(
+            isinstance(k, str) for k in self.columns
+        ):
+            raise InputError(f"columns must map fields to headers, not {quoted(self.columns)}")
+        self.columns = {
+            key.replace("_", "-"): "" if header is None else str(header)
+            for key, header in self.columns.items()
+        }
         for key in self.columns:
             require_choice("column", key, COLUMN_OPTIONS)
         if self.decimal not in (None, ".", ","):
@@ -165,7 +172,14 @@ class _Reader:
             return source
         if not isinstance(source, str | os.PathLike):
             with files.blaming(kind):
-                return sheets.from_frame(f"the {kind} DataFrame", source)
+                from teamhire_cp.io.frames import from_frame
+
+                def is_id(header: str) -> bool:
+                    return "id" in headers.recognised([header], kind, self._named(kind))
+
+                return from_frame(
+                    f"the {kind} DataFrame", source, is_id if kind in TABLES[:2] else None
+                )
         with files.blaming(source):
             content = files.read_bytes(source)
             if workbooks.is_workbook(content):

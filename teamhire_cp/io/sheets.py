@@ -1,4 +1,4 @@
-"""A grid of cells, from a delimited text or a DataFrame. Blank cells are None."""
+"""A grid of cells, and delimited text as one. Blank cells are None."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ import csv
 import io
 import itertools
 import re
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,7 +18,24 @@ from teamhire_cp.values import tidy
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH_ROWS = 30
-_GUARDED = re.compile(r"'*[=+\-@\t\r]")  # what a spreadsheet would take for a formula
+ERROR_VALUES = r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)"
+# What a spreadsheet would take for a formula, or for a formula's failure.
+_GUARDED = re.compile(rf"'*(?:[=+\-@\t\r]|{ERROR_VALUES}$)")
+_limit_lock = threading.Lock()
+
+
+class Unreadable:
+    """A cell that has no value, and says why wherever one is asked of it."""
+
+    def __init__(self, why: str) -> None:
+        self._why = why
+
+    def __repr__(self) -> str:
+        return self._why
+
+    @classmethod
+    def error_value(cls, shown: str) -> Unreadable:
+        return cls(f"{shown}, the error value of a formula that failed")
 
 
 class Row(NamedTuple):
@@ -65,7 +84,6 @@ def from_text(name: str, text: str, header_score: Callable[[Sequence[Any]], int]
     """Split a text by the delimiter under which one of its first rows looks most like a header."""
     if max(map(text.count, DELIMITERS + "\n")) > files.MOST_VALUES:
         raise InputError(f"the table is too large: the limit is {files.MOST_VALUES:,} cells")
-    csv.field_size_limit(max(csv.field_size_limit(), files.MOST_BYTES))
 
     def fit(delimiter: str) -> tuple[int, int]:
         lines = csv.reader(io.StringIO(text[:200_000], newline=""), delimiter=delimiter)
@@ -73,21 +91,11 @@ def from_text(name: str, text: str, header_score: Callable[[Sequence[Any]], int]
         return max(((header_score(cells), len(cells)) for cells in first), default=(0, 0))
 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
-    delimiter = declared[1] if declared and declared[1] in DELIMITERS else max(DELIMITERS, key=fit)
-    rows = rows_from(_records(text, delimiter))
+    with _long_cells():
+        known = declared and declared[1] in DELIMITERS
+        delimiter = declared[1] if declared and known else max(DELIMITERS, key=fit)
+        rows = rows_from(_records(text, delimiter))
     return Sheet(name, rows, delimiter, ends_abruptly=not text.endswith(("\n", "\r")))
-
-
-def from_frame(name: str, frame: Any) -> Sheet:
-    """Take a DataFrame's cells. Rows are numbered by position, from 0."""
-    import pandas as pd
-
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"expected a path or a DataFrame, not {type(frame).__name__}")
-    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
-        frame = frame.reset_index(names=[n or "" for n in frame.index.names], allow_duplicates=True)
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return Sheet(name, rows_from(enumerate([list(map(str, frame.columns)), *cells], start=-1)))
 
 
 def guarded(text: str) -> str:
@@ -95,7 +103,18 @@ def guarded(text: str) -> str:
     return "'" + text if _GUARDED.match(text) else text
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """Lift the csv module's limit for a while; it holds for the whole process."""
+    with _limit_lock:
+        usual = csv.field_size_limit(files.MOST_BYTES)
+        try:
+            yield
+        finally:
+            csv.field_size_limit(usual)
+
+
+def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[Any]]]:
     # A closing line shows whether the last quote was closed, which the lenient reader keeps quiet.
     lines = itertools.chain(io.StringIO(text, newline=""), ["\0"])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -104,4 +123,10 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             return
         if cells and "\0" in cells[-1]:
             raise InputError(f"row {number}: a quote is never closed: truncated?")
-        yield number, [c[1:] if c.startswith("'") and _GUARDED.match(c) else c for c in cells]
+        yield number, [_unguarded(cell) if cell.startswith(("'", "#")) else cell for cell in cells]
+
+
+def _unguarded(cell: str) -> str | Unreadable:
+    if not _GUARDED.match(cell):
+        return cell
+    return cell[1:] if cell.startswith("'") else Unreadable.error_value(cell)

@@ -11,20 +11,15 @@ from typing import Any
 
 from teamhire_cp.errors import InputError
 from teamhire_cp.io import files
-from teamhire_cp.io.sheets import Sheet, rows_from
+from teamhire_cp.io.sheets import Sheet, Unreadable, rows_from
 
 ZIP_MARK, OLD_EXCEL_MARK = b"PK", b"\xd0\xcf\x11\xe0"
 MOST_UNPACKED_BYTES = 300_000_000
 MOST_ROWS = 1_048_576  # Excel's own limits
 LONGEST_CELL = 32_767
 WIDEST_COLUMN = 60
-
-
-class Uncalculated:
-    """Stands for a formula whose value the file does not hold."""
-
-    def __repr__(self) -> str:
-        return "a formula without a saved value; open the workbook and save it again"
+UNCALCULATED = Unreadable("a formula without a saved value; open the workbook and save it again")
+ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")  # how a workbook stores, say, a return
 
 
 def is_workbook(content: bytes) -> bool:
@@ -104,7 +99,11 @@ def _cells(saved: Any, typed: Any) -> Iterator[tuple[int, list[Any]]]:
 
 def _value(cell: Any, formula: Any) -> Any:
     if cell.value is None:
-        return Uncalculated() if formula is not None and cell.data_type == "n" else None
+        return UNCALCULATED if formula is not None and cell.data_type == "n" else None
+    if cell.data_type == "e":
+        return Unreadable.error_value(cell.value)
+    if isinstance(cell.value, str):
+        return ESCAPED_CONTROL.sub(lambda code: chr(int(code[1], 16)), cell.value)
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # an id shown as 007
     return cell.value

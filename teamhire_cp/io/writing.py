@@ -44,7 +44,7 @@ def write(instance: Instance, path: files.AnyPath) -> list[Path]:
             if stale := [k for k in TABLES if k not in tables and (path / f"{k}.csv").exists()]:
                 raise InputError(f"it holds {stale[0]}.csv, which would be read with this instance")
     if path.suffix.lower() == ".xlsx":
-        _require_short_cells(tables, path)
+        _require_fit_for_excel(tables, path)
         workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
     else:
         for target, rows in zip(targets, tables.values(), strict=True):
@@ -64,6 +64,7 @@ def instance_paths(instance: Instance, path: Path) -> list[Path]:
 
 def write_result(instance: Instance, result: Result, path: files.AnyPath) -> None:
     """Write a result as `.json`, `.csv`, `.tsv`, `.xlsx`, or an `.html` page."""
+    require_instance(instance)
     suffix = files.require_suffix(Path(path), RESULT_SUFFIXES, "a result")
     tables = _as_cells(views.result_tables(instance, result), "; ".join, printable)
     if suffix == ".json":
@@ -139,9 +140,14 @@ def _unchanged(text: str) -> str:
     return text
 
 
-def _require_short_cells(tables: dict[str, Rows], path: Path) -> None:
+def _require_fit_for_excel(tables: dict[str, Rows], path: Path) -> None:
     for cells in (cells for rows in tables.values() for cells in rows):
         if any(len(str(cell)) > workbooks.LONGEST_CELL for cell in cells):
             raise InputError(
                 f"{path}: a cell of {quoted(cells[0])} is too long for Excel; use CSV or JSON"
+            )
+        if any(workbooks.ESCAPED_CONTROL.search(str(cell)) for cell in cells):
+            raise InputError(
+                f"{path}: Excel would take a cell of {quoted(cells[0])} to hold a control "
+                "character; use CSV or JSON"
             )
