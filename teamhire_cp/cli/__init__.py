@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import io
 import logging
 import os
 import signal
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -49,11 +49,15 @@ def overview(
     """
 
 
+def _notify(kind: str, text: str) -> None:
+    from teamhire_cp.cli.terminal import notify
+
+    notify(kind, text)
+
+
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        from teamhire_cp.cli.terminal import notify
-
-        notify("note", record.getMessage())
+        _notify("note", record.getMessage())
 
 
 def main() -> None:
@@ -62,6 +66,7 @@ def main() -> None:
     stdout = streams.guard_streams()
     streams.on_stop_signals(signal.default_int_handler)
     logging.getLogger("teamhire_cp").addHandler(_Notices(logging.WARNING))
+    warnings.showwarning = lambda message, *_, **__: _notify("warning", str(message))
     code = _run_command()
     sys.stdout.flush()
     # A reader that has seen enough, such as `head`, is no failure.
@@ -86,9 +91,7 @@ def _run_command() -> object:
             return 4
         if not isinstance(error, TeamhireError):
             raise
-        from teamhire_cp.cli.terminal import notify
-
         for line in str(error).splitlines():
-            notify("error", line)
+            _notify("error", line)
         return 2 if isinstance(error, InputError) else 4
     return 0

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
+import importlib.util
 import re
-import runpy
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
@@ -137,11 +139,28 @@ def _method(name: str) -> Any:
         return name
     sys.path.append(str(Path(place).resolve().parent if place.endswith(".py") else Path.cwd()))
     try:
-        names = (
-            runpy.run_path(place) if place.endswith(".py") else vars(importlib.import_module(place))
+        names = vars(
+            _module_at(Path(place)) if place.endswith(".py") else importlib.import_module(place)
         )
     except Exception as error:
         raise InputError(f"{place}: cannot be loaded: {type(error).__name__}: {error}") from None
     if not callable(names.get(function)):
         raise InputError(f"{place}: it has no function {quoted(function)}")
     return names[function]
+
+
+@functools.cache
+def _module_at(path: Path) -> ModuleType:
+    """Import a file, under a name that no other module has."""
+    name = path.stem.replace(".", "_")
+    while name in sys.modules or getattr(importlib.util.find_spec(name), "origin", None) not in (
+        None,
+        str(path.resolve()),
+    ):
+        name += "_"
+    spec = importlib.util.spec_from_file_location(name, path.resolve())
+    assert spec
+    sys.modules[name] = module = importlib.util.module_from_spec(spec)
+    # From the source, as Python's cached bytecode can miss an edit made within a second.
+    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
+    return module

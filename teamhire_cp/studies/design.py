@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import functools
 import hashlib
-import inspect
 import itertools
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -18,6 +16,7 @@ from teamhire_cp.errors import InputError, quoted
 from teamhire_cp.instance import Instance, Project
 from teamhire_cp.io.json_format import instance_document
 from teamhire_cp.running.options import SEARCHES, Options
+from teamhire_cp.studies.fingerprints import Fingerprint
 
 Heuristic = Callable[[Instance, int], Any]
 PAPER_LIMITS = (1, 3)
@@ -29,6 +28,7 @@ class Method(NamedTuple):
     label: str
     options: Options
     heuristic: Heuristic | None = None
+    fingerprint: Fingerprint | None = None
 
 
 class Case(NamedTuple):
@@ -142,9 +142,7 @@ class Design:
         """Return all that decides the rows, as plain data."""
         methods = [*filter(None, [self.reference]), *self.methods]
         return {
-            "instances": {
-                name: _digest(instance_document(i)) for name, i in self.instances.items()
-            },
+            "instances": {name: digest(instance_document(i)) for name, i in self.instances.items()},
             "methods": {method.label: _method_settings(method) for method in methods},
             "seeds": list(self.seeds),
             "sample_projects": list(self.sample_projects),
@@ -175,8 +173,9 @@ def methods_from(
     )
     methods = []
     for label, method in named:
+        values.text(label, "a method's label")
         if callable(method):
-            methods.append(Method(values.text(label, "a method's label"), base, method))
+            methods.append(Method(label, base, method, Fingerprint(method)))
         elif method == "exact":
             for backend, formulation in itertools.product(backends, formulations):
                 varying = [backend] * (len(backends) > 1) + [formulation] * (len(formulations) > 1)
@@ -200,46 +199,15 @@ def _label(method: object) -> str:
 def _method_settings(method: Method) -> dict[str, Any]:
     options = method.options
     settings: dict[str, Any] = {"problem": options.problem, "time_limit": options.time_limit}
-    if method.heuristic:
-        return settings | {"code": _digest(_fingerprint(method.heuristic))}
+    if method.fingerprint:
+        return settings | {"code": method.fingerprint.digest}
     if options.method == "exact":
         settings |= {"backend": options.backend, "formulation": options.formulation}
     return settings | {"method": options.method}
 
 
-def _fingerprint(thing: Any, depth: int = 0) -> Any:
-    """Describe a function by its code and by the plain values and neighbours that it refers to."""
-    if isinstance(thing, str | int | float | bytes | None):
-        return repr(thing)
-    if depth > 6:
-        return None
-    parts: Any = []
-    if isinstance(thing, functools.partial):
-        parts = [thing.func, thing.args, thing.keywords]
-    elif inspect.ismethod(thing):
-        parts = [thing.__func__, thing.__self__]
-    elif inspect.isfunction(thing):
-        seen = inspect.getclosurevars(thing)
-        near = {
-            k: v
-            for k, v in seen.globals.items()
-            if getattr(v, "__module__", thing.__module__) == thing.__module__
-        }
-        parts = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, seen.nonlocals, near]
-    elif inspect.iscode(thing):
-        parts = [thing.co_code, thing.co_names, thing.co_consts]
-    elif isinstance(thing, Mapping):
-        parts = list(thing.items())
-    elif isinstance(thing, list | tuple | set | frozenset):
-        parts = sorted(thing, key=repr) if isinstance(thing, set | frozenset) else thing
-    elif isinstance(thing, np.ndarray):
-        parts = [thing.tobytes()]
-    elif not inspect.ismodule(thing) and not inspect.isclass(thing):
-        parts = [getattr(thing, "__dict__", None), vars(type(thing)).get("__call__")]
-    return [_fingerprint(part, depth + 1) for part in parts]
-
-
-def _digest(data: Any) -> str:
+def digest(data: Any) -> str:
+    """Return a short hash of plain data."""
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
 
 

@@ -8,19 +8,17 @@ import pickle
 import queue
 import subprocess
 import sys
-import sysconfig
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-import cloudpickle
-
 from teamhire_cp.errors import InputError
 from teamhire_cp.instance import Instance
-from teamhire_cp.running.options import Options
-from teamhire_cp.studies.design import Heuristic
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.studies.design import Method
+from teamhire_cp.studies.packing import packed
 from teamhire_cp.studies.worker import Row, failed
 
 SECONDS_TO_START = 10  # a run is killed only this long after its time limit
@@ -36,20 +34,10 @@ class Job(NamedTuple):
     time_limit: float | None
 
 
-def job_for(key: str, instance: Instance, options: Options, heuristic: Heuristic | None) -> Job:
-    """Pack a run. A heuristic travels with its code, unless that is an installed package."""
-    module = sys.modules.get(getattr(getattr(heuristic, "func", heuristic), "__module__", ""))
-    installed = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
-    by_value = not (getattr(module, "__file__", None) or installed[0]).startswith(installed)
-    if by_value:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return Job(key, cloudpickle.dumps((instance, options, heuristic)), options.time_limit)
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"the heuristic cannot be sent to a worker process: {error}") from error
-    finally:
-        if by_value:
-            cloudpickle.unregister_pickle_by_value(module)
+def job_for(key: str, instance: Instance, method: Method) -> Job:
+    """Pack a run."""
+    request = pickle.dumps((instance, method.options, packed(method)))
+    return Job(key, request, method.options.time_limit)
 
 
 class _Processes:
@@ -99,7 +87,7 @@ class _Processes:
             if self._idle:
                 return self._idle.pop()
             process = subprocess.Popen(
-                [sys.executable, "-m", "teamhire_cp.studies.worker"],
+                [sys.executable, "-m", "teamhire_cp.studies.worker", str(os.getpid())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
@@ -158,14 +146,18 @@ def _dask(address: str) -> Iterator[tuple[Submit, Callable[[], int]]]:
 
 
 def execute(
-    jobs: Iterable[Job], workers: int, scheduler: str | None, record: Callable[[str, Row], None]
+    jobs: Iterable[Job],
+    record: Callable[[str, Row], None],
+    workers: int,
+    scheduler: str | None,
+    clock: Clock,
 ) -> None:
     """Do the jobs and record each as it ends. Each holds an instance, so few are packed at once."""
     jobs, running = iter(jobs), 0
     ended: queue.Queue[tuple[str, Any]] = queue.Queue()
     with _dask(scheduler) if scheduler else _local(workers) as (submit, capacity):
         futures = {}  # Dask forgets a task whose future is dropped
-        while True:
+        while not clock.reason:
             for job in itertools.islice(jobs, max(capacity() - running, 0)):
                 futures[job.key] = submit(job)
                 futures[job.key].add_done_callback(
@@ -174,7 +166,10 @@ def execute(
                 running += 1
             if not running:
                 return
-            key, future = ended.get()
+            try:
+                key, future = ended.get(timeout=0.1)
+            except queue.Empty:
+                continue
             running -= 1
             del futures[key]
             try:

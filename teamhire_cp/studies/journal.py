@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 import os
 import platform
+import sys
+from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,19 +14,27 @@ from typing import Any
 from teamhire_cp.errors import InputError
 from teamhire_cp.io import files
 from teamhire_cp.running.options import available_cores
+from teamhire_cp.studies import migration
+from teamhire_cp.studies.design import Design
 from teamhire_cp.studies.worker import Row
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PACKAGES = ("teamhire-cp", "ortools", "pyscipopt", "cvxpy", "highspy", "numpy", "scipy", "numba")
 OUTPUTS = ("study.json", "journal.jsonl", "runs.csv", "summary.csv", "report.html")
 
 
-def manifest_for(settings: dict[str, Any]) -> dict[str, Any]:
+def _manifest_for(design: Design) -> dict[str, Any]:
     """Return what is needed to repeat a study."""
+    used = {name for m in design.methods if m.fingerprint for name in m.fingerprint.libraries}
+    used -= {"teamhire_cp", *sys.stdlib_module_names}
+    provided_by = metadata.packages_distributions() if used else {}
+    libraries = sorted({package for name in used for package in provided_by.get(name, ())})
     return {
-        "version": FORMAT_VERSION,
-        "settings": settings,
+        # Only heuristics are stored differently, and the lowest version that will do is written.
+        "version": FORMAT_VERSION if any(method.heuristic for method in design.methods) else 1,
+        "settings": design.settings(),
         "packages": {name: _installed(name) for name in PACKAGES},
+        "libraries": {name: _installed(name) for name in libraries},  # that heuristics use
         "machine": {
             "python": platform.python_version(),
             "system": platform.platform(),
@@ -36,9 +46,10 @@ def manifest_for(settings: dict[str, Any]) -> dict[str, Any]:
 class Journal:
     """The finished runs, by key. Without a folder they are only kept in memory."""
 
-    def __init__(self, folder: Path | None, manifest: dict[str, Any], keys: set[str]) -> None:
+    def __init__(self, folder: Path | None, design: Design, keys: set[str]) -> None:
         self.rows: dict[str, Row] = {}
-        self.manifest = manifest
+        self.manifest, self._design = _manifest_for(design), design
+        self.doubts: list[str] = []  # why the rows that are kept might be from other code
         self._path = folder / "journal.jsonl" if folder else None
         if folder:
             with files.blaming(folder):
@@ -63,7 +74,10 @@ class Journal:
             files.write_text(stored, json.dumps(self.manifest, indent=1) + "\n")
             return
         earlier = _read_manifest(stored)
-        _require_same("settings", earlier["settings"], self.manifest["settings"])
+        settings = earlier["settings"]
+        if earlier["version"] == 1:
+            settings = migration.upgraded(earlier, self.manifest, self._design)
+        _require_same("settings", settings, self.manifest["settings"])
         for line in (
             self._path.read_bytes().splitlines() if self._path and self._path.exists() else ()
         ):
@@ -73,11 +87,29 @@ class Journal:
                     self.rows[entry["key"]] = dict(entry["row"])
             except (ValueError, KeyError, TypeError):
                 continue  # the line that a kill cut short; its run is done again
-        if earlier["packages"] == self.manifest["packages"]:
+        then, now = (m["packages"] | m.get("libraries", {}) for m in (earlier, self.manifest))
+        now = {name: now.get(name) for name in then}
+        if then == now:
             self.rows = {key: row for key, row in self.rows.items() if row["outcome"] != "error"}
         elif len(self.rows) < len(keys):  # a finished study may be reopened by any later release
-            _require_same("package versions", earlier["packages"], self.manifest["packages"])
+            _require_same("package versions", then, now)
+        self.doubts = list(self._doubts(earlier))
         self.manifest = earlier
+
+    def _doubts(self, earlier: dict[str, Any]) -> Iterator[str]:
+        kept = {json.loads(key)[-2] for key in self.rows}
+        for method in self._design.methods:
+            if method.fingerprint is None or method.label not in kept:
+                continue
+            if earlier["version"] == 1:
+                why = "an earlier release stored it, which saw only part of the code"
+            elif earlier.get("libraries") != self.manifest["libraries"]:
+                why = "the libraries that it uses have other versions now"
+            elif method.fingerprint.unseen:
+                why = f"it uses {', '.join(sorted(method.fingerprint.unseen))}"
+            else:
+                continue
+            yield f"cannot tell whether {method.label} has changed since its stored runs, as {why}"
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:
@@ -85,9 +117,11 @@ def _read_manifest(path: Path) -> dict[str, Any]:
         manifest: dict[str, Any] = json.loads(path.read_bytes())
         if manifest["version"] > FORMAT_VERSION:
             raise InputError("its study.json is from a newer release; upgrade teamhire-cp")
-        return manifest | {
-            part: dict(manifest[part]) for part in ("settings", "packages", "machine")
-        }
+        return (
+            manifest
+            | {part: dict(manifest[part]) for part in ("settings", "packages", "machine")}
+            | {"libraries": dict(manifest.get("libraries", {}))}
+        )
     except InputError:
         raise
     except (ValueError, KeyError, TypeError):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,14 +13,15 @@ from typing import Any
 import pandas as pd
 
 from teamhire_cp import values
-from teamhire_cp.errors import InputError
+from teamhire_cp.errors import InputError, quoted
 from teamhire_cp.instance import Instance
 from teamhire_cp.io import files
 from teamhire_cp.io.reading import read
+from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.options import GREEDIES, Options, available_cores
 from teamhire_cp.studies import analysis, executors
 from teamhire_cp.studies.design import Design, Heuristic, Method, Run, methods_from
-from teamhire_cp.studies.journal import Journal, manifest_for
+from teamhire_cp.studies.journal import Journal
 from teamhire_cp.studies.worker import Row
 
 Source = Instance | files.AnyPath
@@ -43,6 +45,7 @@ def study(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
+    cancel: Event | None = None,
 ) -> pd.DataFrame:
     """Run methods on instances, and return one row for each run with its excess over the optimum.
 
@@ -65,6 +68,7 @@ def study(
         workers: How many runs at once, each on one thread; by default one for each core.
         scheduler: The address of a Dask scheduler to run on.
         progress: Given the number of runs done, and of all runs.
+        cancel: An event; setting it ends the study, which returns the runs that are finished.
     """
     base = Options(problem=problem, time_limit=time_limit, threads=1)
     backends, formulations = _listed(backends), _listed(formulations)
@@ -88,20 +92,25 @@ def study(
         draw_limits=draw_limits,
     )
     workers = values.positive_count(available_cores() if workers is None else workers, "workers")
-    return _carry_out(
-        design, Path(out) if out else None, workers, scheduler, progress or (lambda *_: None)
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function, not {quoted(progress)}")
+    clock = Clock(cancel=Options(cancel=cancel).cancel)
+    execute = functools.partial(
+        executors.execute, workers=workers, scheduler=scheduler, clock=clock
     )
+    return _carry_out(design, Path(out) if out else None, execute, progress or (lambda *_: None))
 
 
 def _carry_out(
     design: Design,
     folder: Path | None,
-    workers: int,
-    scheduler: str | None,
+    execute: Callable[..., None],
     progress: Callable[[int, int], object],
 ) -> pd.DataFrame:
     runs = {run.key: run for run in design.runs()}
-    journal = Journal(folder, manifest_for(design.settings()), set(runs))
+    journal = Journal(folder, design, set(runs))
+    for doubt in journal.doubts:
+        warnings.warn(f"{folder}: {doubt}; if it has, choose another folder", stacklevel=3)
     instance_of, sizes = functools.lru_cache(maxsize=1)(design.instance_of), {}
 
     def jobs() -> Iterator[executors.Job]:
@@ -110,7 +119,7 @@ def _carry_out(
                 instance = instance_of(run.case)
                 sizes[key] = _sizes(instance)
                 options = replace(run.method.options, seed=_seed_of(run))
-                yield executors.job_for(key, instance, options, run.method.heuristic)
+                yield executors.job_for(key, instance, run.method._replace(options=options))
 
     def record(key: str, row: Row) -> None:
         journal.record(key, sizes.pop(key) | row)
@@ -118,7 +127,7 @@ def _carry_out(
 
     progress(len(journal.rows), len(runs))
     try:
-        executors.execute(jobs(), workers, scheduler, record)
+        execute(jobs(), record)
     finally:
         done = [
             _labels(run) | journal.rows[key] for key, run in runs.items() if key in journal.rows
@@ -128,7 +137,7 @@ def _carry_out(
 
             report.write_runs(folder, analysis.runs_frame(done))
     frame = analysis.runs_frame(done)
-    if folder:
+    if folder and len(done) == len(runs):
         report.write_report(folder, frame, journal.manifest)
     return frame
 

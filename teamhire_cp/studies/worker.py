@@ -5,17 +5,20 @@ from __future__ import annotations
 import importlib
 import os
 import pickle
-import queue
 import sys
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
+
+import psutil
 
 from teamhire_cp import backends, checker, values
 from teamhire_cp.instance import Instance
 from teamhire_cp.metrics import MEASURES, measure
 from teamhire_cp.result import Result
+from teamhire_cp.rules import MustHire
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import work_is_left_running
@@ -67,7 +70,13 @@ def _try_heuristic(instance: Instance, options: Options, heuristic: Heuristic) -
     staff = dict.fromkeys(instance.project_by_id, ()) | {
         p: values.texts(m, p) for p, m in given.items()
     }
-    team = answer.team if isinstance(answer, Result) else tuple(checker.loads(staff))
+    # A mapping cannot name someone who is hired only because a rule says so.
+    forced = [rule.expert for rule in instance.rules if isinstance(rule, MustHire)]
+    team = (
+        answer.team
+        if isinstance(answer, Result)
+        else values.texts([*checker.loads(staff), *forced], "team")
+    )
     cost = values.rounded(checker.team_cost(instance, instance.expert_by_id.keys() & team))
     claim = Result(
         status="feasible", cost=cost, team=team, assignments=staff, problem=options.problem
@@ -80,31 +89,36 @@ def _try_heuristic(instance: Instance, options: Options, heuristic: Heuristic) -
     return Result(status="feasible", cost=cost, seconds=seconds, metrics=metrics)
 
 
-def serve() -> None:
-    """Answer pickled runs from standard input, until it closes."""
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a heuristic may print
-    requests: queue.Queue[bytes] = queue.Queue()
-
-    def listen() -> None:
-        try:
-            while True:
-                requests.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(0)  # the study has ended or was killed, and no run may outlive it
-
-    threading.Thread(target=listen, daemon=True).start()
+def serve(parent: int) -> None:
+    """Answer pickled runs from standard input, until it closes or the parent is gone."""
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # a heuristic may read, and print
+    os.dup2(2, 1)
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
     for module in ("teamhire_cp.exact.method", "teamhire_cp.paper.methods"):
         importlib.import_module(module)
-    while True:
-        request = requests.get()
+    while requests.peek():
+        request = pickle.load(requests)
         try:
-            row = perform(*pickle.loads(request))
+            instance, options, heuristic = pickle.loads(request)
+            row = perform(instance, options, pickle.loads(heuristic))
         except Exception as error:
             row = failed("error", f"{type(error).__name__}: {error}")
         pickle.dump((row, work_is_left_running()), answers)
         answers.flush()
 
 
+def _end_with(parent: int) -> None:
+    """No run may outlive a study that was killed.
+
+    This polls, as a thread that waits on standard input instead makes imports hang on Windows.
+    """
+    with suppress(psutil.NoSuchProcess):
+        study = psutil.Process(parent)
+        while study.is_running() and study.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    os._exit(0)
+
+
 if __name__ == "__main__":
-    serve()
+    serve(int(sys.argv[1]))

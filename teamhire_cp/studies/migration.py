@@ -1,0 +1,58 @@
+"""Studies of format 1, which knew a heuristic by a fingerprint that missed some of its code."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from teamhire_cp.studies.design import Design, digest
+
+
+def upgraded(stored: dict[str, Any], now: dict[str, Any], design: Design) -> dict[str, Any]:
+    """Return stored settings with today's fingerprints, wherever the old ones show no change."""
+    methods = dict(stored["settings"].get("methods", {}))
+    # Another Python compiles the same source differently, so then the old one tells nothing.
+    old_python, python = (str(m["machine"].get("python")).split(".")[:2] for m in (stored, now))
+    for method in design.methods:
+        then = methods.get(method.label)
+        if method.heuristic and isinstance(then, dict) and "code" in then:
+            if old_python != python or then["code"] == digest(_fingerprint(method.heuristic)):
+                code = now["settings"]["methods"][method.label]["code"]
+                methods[method.label] = then | {"code": code}
+    return stored["settings"] | {"methods": methods}
+
+
+def _fingerprint(thing: Any, depth: int = 0) -> Any:
+    """Describe a function by its code and by the plain values and neighbours that it refers to."""
+    if isinstance(thing, str | int | float | bytes | None):
+        return repr(thing)
+    if depth > 6:
+        return None
+    parts: Any = []
+    if isinstance(thing, functools.partial):
+        parts = [thing.func, thing.args, thing.keywords]
+    elif inspect.ismethod(thing):
+        parts = [thing.__func__, thing.__self__]
+    elif inspect.isfunction(thing):
+        seen = inspect.getclosurevars(thing)
+        near = {
+            k: v
+            for k, v in seen.globals.items()
+            if getattr(v, "__module__", thing.__module__) == thing.__module__
+        }
+        parts = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, seen.nonlocals, near]
+    elif inspect.iscode(thing):
+        parts = [thing.co_code, thing.co_names, thing.co_consts]
+    elif isinstance(thing, Mapping):
+        parts = list(thing.items())
+    elif isinstance(thing, list | tuple | set | frozenset):
+        parts = sorted(thing, key=repr) if isinstance(thing, set | frozenset) else thing
+    elif isinstance(thing, np.ndarray):
+        parts = [thing.tobytes()]
+    elif not inspect.ismodule(thing) and not inspect.isclass(thing):
+        parts = [getattr(thing, "__dict__", None), vars(type(thing)).get("__call__")]
+    return [_fingerprint(part, depth + 1) for part in parts]

@@ -1,0 +1,67 @@
+"""A heuristic as bytes. It travels with the user's own code, so that a worker needs no files."""
+
+from __future__ import annotations
+
+import functools
+import io
+import threading
+from collections.abc import Callable, Iterable
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from teamhire_cp.errors import InputError
+from teamhire_cp.studies.design import Method
+from teamhire_cp.studies.fingerprints import is_installed
+
+_registry_lock = threading.Lock()  # cloudpickle has one list of such modules for the process
+
+
+def packed(method: Method) -> bytes:
+    """Return a method's heuristic, if it has one, for `pickle.loads`."""
+    modules = method.fingerprint.modules if method.fingerprint else ()
+    own = [module for module in modules if not is_installed(module)]
+    home = getattr(getattr(method.heuristic, "func", method.heuristic), "__module__", None)
+    # A module that holds, say, a lock cannot travel; on this machine a worker can import it.
+    for travelling in (own, [module for module in own if module.__name__ == home]):
+        try:
+            return _dumps(method.heuristic, travelling)
+        except Exception as error:
+            failure = error
+    raise InputError(f"{method.label} cannot be sent to a worker process: {failure}") from failure
+
+
+def _dumps(heuristic: object, by_value: Iterable[ModuleType]) -> bytes:
+    with _registry_lock:
+        known = cloudpickle.list_registry_pickle_by_value()
+        added = [module for module in by_value if module.__name__ not in known]
+        try:
+            for module in added:
+                cloudpickle.register_pickle_by_value(module)
+            _Pickler(content := io.BytesIO()).dump(heuristic)
+        finally:
+            for module in added:
+                cloudpickle.unregister_pickle_by_value(module)
+    return content.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):
+    """Also takes the wrappers of functools, which go by name or hold a lock."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, functools.cached_property):
+            return _cached_property, (thing.func, thing.attrname)
+        if type(thing) is type(functools.cache(len)):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _cached_property(function: Callable[[Any], Any], name: str) -> Any:
+    cached = functools.cached_property(function)
+    cached.attrname = name
+    return cached
