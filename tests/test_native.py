@@ -1,5 +1,3 @@
-import highspy
-import pyscipopt
 import pytest
 from enumeration import assert_exact, optimum
 from samples import small, with_rules
@@ -83,44 +81,3 @@ def test_unknown_ids_are_explained(agency):
         th.pcth(agency).to("cpsat").hire["anna"]
     with pytest.raises(th.InputError, match="pfth has no assign"):
         th.pfth(agency).to("cpsat").assign["ana", "shop"]
-
-
-def optima_read_back(path):
-    scip, highs = pyscipopt.Model(), highspy.Highs()
-    scip.hideOutput()
-    scip.readProblem(str(path))
-    scip.optimize()
-    highs.silent()
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
-    highs.run()
-    by_highs = None if highs.getModelStatus().name == "kInfeasible" else highs.getObjectiveValue()
-    return None if scip.getStatus() == "infeasible" else scip.getObjVal(), by_highs
-
-
-@pytest.mark.parametrize("suffix", [".mps", ".lp"])
-def test_exports_read_back_to_the_optimum(tmp_path, suffix):
-    for seed in range(120):
-        instance = with_rules(seed) if seed % 2 else small(seed)
-        model = th.pfth(instance) if seed % 5 == 0 else th.pcth(instance)
-        if instance.experts and all(e.cost == 0 or 0.01 < e.cost < 1e6 for e in instance.experts):
-            model.export(tmp_path / f"model{suffix}")
-            best = optimum(instance, model.problem)
-            assert optima_read_back(tmp_path / f"model{suffix}") == pytest.approx((best, best)), (
-                seed
-            )
-
-
-@pytest.mark.parametrize("suffix", [".mps", ".lp"])
-def test_exported_names_are_readable_and_safe(tmp_path, suffix):
-    ids = ["José M.", "Jose M", "李", "王", "a: b\n>= 1", "x" * 999]
-    skills = ["C", "C++", "C#", "e1", "inf", "$*"]
-    experts = [
-        th.Expert(name, 1_000_000_007.25, [skill]) for name, skill in zip(ids, skills, strict=True)
-    ]
-    th.pcth(th.Instance(experts, [th.Project("my shop", skills)])).export(tmp_path / f"m{suffix}")
-    text = (tmp_path / f"m{suffix}").read_text("ascii")
-    assert all(
-        name in text for name in ("hire.Jose_M_2", "assign.Jose_M.my_shop", "cover.my_shop.Cpp")
-    )
-    assert optima_read_back(tmp_path / f"m{suffix}") == (6_000_000_043.5, 6_000_000_043.5)

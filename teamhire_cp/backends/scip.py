@@ -37,6 +37,7 @@ class Scip(Backend):
         self._model.hideOutput()
         self._variables: list[Any] = []
         self._largest_side = 1
+        self._stated: tuple[Expr, object] | None = None
         self._shown = False  # to a user, who may then set parameters on it
         self._relay = _Relay(self._variables)
         self._model.includeEventhdlr(self._relay, "relay", "reports solutions and bounds")
@@ -103,7 +104,9 @@ class Scip(Backend):
         self, settings: Settings, clock: Clock, start: Ints | None, listener: Listener
     ) -> Outcome:
         model = self._model
-        users_parameters = model.getParams()
+        users_parameters = model.getParams() if self._shown else {}
+        if not self._shown:
+            model.resetParams()
         try:
             self._configure(settings, clock)
             if start is not None:
@@ -115,7 +118,7 @@ class Scip(Backend):
         finally:
             self._relay.listener = Listener()
             model.freeTransform()
-            now = model.getParams()
+            now = model.getParams() if self._shown else {}
             model.setParams({k: v for k, v in users_parameters.items() if now.get(k, v) != v})
 
     def variable(self, column: int) -> Any:
@@ -126,6 +129,7 @@ class Scip(Backend):
 
     def set_objective(self, expression: Any, *, maximize: bool) -> None:
         self._model.setObjective(expression, "maximize" if maximize else "minimize")
+        self._stated = Expr() + expression, self.objective_signature()
 
     def objective_signature(self) -> object:
         model = self._model
@@ -133,7 +137,9 @@ class Scip(Backend):
         return model.getObjectiveSense(), model.getObjoffset(), weights
 
     def objective_terms(self) -> tuple[Floats | None, bool]:
-        weights = np.array([variable.getObj() for variable in self._model.getVars()])
+        weights = np.array(
+            [weight for term, weight in self._objective().terms.items() if len(term)]
+        )
         return weights, self._model.getObjectiveSense() == "maximize"
 
     def minimize_multiple(self, factor: float) -> None:
@@ -158,6 +164,9 @@ class Scip(Backend):
                 model.delVar(self._variables.pop())
 
     def _objective(self) -> Expr:
+        """Return the objective as it was stated, if we can: SCIP drops its tiny weights."""
+        if self._stated and self._stated[1] == self.objective_signature():
+            return self._stated[0]
         return self._model.getObjective() + self._model.getObjoffset()
 
     def _sum(self, columns: list[int], weights: Sequence[float]) -> Expr:

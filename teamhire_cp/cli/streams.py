@@ -72,7 +72,12 @@ def on_stop_signals(handler: Any) -> None:
 def stop_event() -> threading.Event:
     """From now on, have those signals only set an event: no number of them loses the answer."""
     event = threading.Event()
-    on_stop_signals(lambda *_: event.is_set() or event.set())
+
+    def note(*_: object) -> None:
+        on_stop_signals(lambda *_: None)  # a handler inside `set` would deadlock on its lock
+        event.set()
+
+    on_stop_signals(note)
     return event
 
 

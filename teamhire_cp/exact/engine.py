@@ -24,7 +24,7 @@ from teamhire_cp.exact.search import Run, Search
 from teamhire_cp.formulations.arrays import Ints, distinct
 from teamhire_cp.formulations.problem import Problem
 from teamhire_cp.kernels import Kernel
-from teamhire_cp.running.workers import POLL_SECONDS, alongside
+from teamhire_cp.running.workers import POLL_SECONDS, Work, alongside
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +72,9 @@ class Engine:
                 return
         search.clock.checkpoint()
         if self._helpers:
-            local = [functools.partial(list, lanes.local(n)) for n in range(self._helpers)]
+            local: list[Work] = [
+                functools.partial(list, lanes.local(n)) for n in range(self._helpers)
+            ]
             with alongside(search.clock, local):
                 list(solver)
                 search.clock.stop("solver-limit")

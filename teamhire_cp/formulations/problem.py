@@ -145,12 +145,12 @@ class Problem:
 
 def whole_multiples(amounts: Iterable[float]) -> tuple[ExactInts, Fraction]:
     """Return amounts as whole multiples of their greatest common divisor, and that divisor."""
-    amounts = [(type(a), a) for a in amounts]  # 1e23 equals an integer that it does not print as
-    fractions = {amount: exact(amount[1]) for amount in set(amounts)}
+    printed = list(map(repr, amounts))
+    fractions = {amount: Fraction(amount) for amount in set(printed)}
     denominator = math.lcm(*(fraction.denominator for fraction in fractions.values()))
     scaled = {a: f.numerator * (denominator // f.denominator) for a, f in fractions.items()}
     divisor = math.gcd(*scaled.values()) or 1
-    multiples = np.array([scaled[amount] // divisor for amount in amounts], dtype=object)
+    multiples = np.array([scaled[amount] // divisor for amount in printed], dtype=object)
     return multiples, Fraction(divisor, denominator)
 
 

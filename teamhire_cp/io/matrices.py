@@ -108,7 +108,7 @@ def _skill_names(
 
 def _labels(table: Any, axis: str) -> list[str] | None:
     """Return the labels of a pandas object, unless they only number it from 0."""
-    labels = getattr(table, axis, None)
+    labels: Any = getattr(table, axis, None)
     if not hasattr(labels, "nlevels") or (
         list(labels) == list(range(len(labels))) and not labels.name
     ):

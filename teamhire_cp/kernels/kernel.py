@@ -44,7 +44,8 @@ class Kernel(Generic[P]):
         self.function = function
         self.failed = False
         self._entry: Any = None
-        self._forget_compiler()
+        self._compiler: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
         _kernels.append(self)
 
     def ready(self, patience: float = 0) -> bool:
@@ -115,8 +116,7 @@ class Kernel(Generic[P]):
         self._entry = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)(address)
 
     def _forget_compiler(self) -> None:
-        self._compiler: subprocess.Popen[bytes] | None = None
-        self._lock = threading.Lock()
+        self._compiler, self._lock = None, threading.Lock()
 
 
 def parameter_types(owner: Any) -> list[Any]:

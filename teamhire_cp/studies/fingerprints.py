@@ -50,6 +50,11 @@ def is_installed(module: types.ModuleType | None) -> bool:
     return place.startswith(_INSTALLED)
 
 
+def is_dispatcher(thing: object) -> bool:
+    """Whether `functools.singledispatch` has made this."""
+    return inspect.isfunction(thing) and {"registry", "_clear_cache"} <= vars(thing).keys()
+
+
 class Fingerprint:
     """A digest of a heuristic, with the modules and libraries that it uses."""
 
@@ -105,6 +110,9 @@ class Fingerprint:
             yield from self._of_object(thing)
 
     def _of_function(self, function: Any) -> Iterator[Any]:
+        if is_dispatcher(function):  # the rest of it is a cache
+            yield function.registry
+            return
         for cell in function.__closure__ or ():  # also a library's decorator, around the user's
             with suppress(ValueError):
                 yield cell.cell_contents
@@ -145,7 +153,9 @@ class Fingerprint:
             yield str(thing.dtype), thing.shape, hashlib.sha256(thing.tobytes()).digest()
         elif isinstance(thing, Mapping) and self._is_library(type(thing).__module__):
             yield tuple(thing.items()), getattr(thing, "default_factory", None)
-        elif not isinstance(thing, logging.Logger | types.MemberDescriptorType):
+        elif not isinstance(
+            thing, logging.Logger | types.MemberDescriptorType | types.GetSetDescriptorType
+        ):
             yield type(thing)
             try:
                 reduce = copyreg.dispatch_table.get(type(thing))

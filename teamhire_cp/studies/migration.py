@@ -19,10 +19,11 @@ def upgraded(stored: dict[str, Any], now: dict[str, Any], design: Design) -> dic
     old_python, python = (str(m["machine"].get("python")).split(".")[:2] for m in (stored, now))
     for method in design.methods:
         then = methods.get(method.label)
-        if method.heuristic and isinstance(then, dict) and "code" in then:
-            if old_python != python or then["code"] == digest(_fingerprint(method.heuristic)):
-                code = now["settings"]["methods"][method.label]["code"]
-                methods[method.label] = then | {"code": code}
+        if not (method.heuristic and isinstance(then, dict) and "code" in then):
+            continue
+        if old_python != python or then["code"] == digest(_fingerprint(method.heuristic)):
+            code = now["settings"]["methods"][method.label]["code"]
+            methods[method.label] = then | {"code": code}
     return stored["settings"] | {"methods": methods}
 
 

@@ -13,7 +13,7 @@ import cloudpickle
 
 from teamhire_cp.errors import InputError
 from teamhire_cp.studies.design import Method
-from teamhire_cp.studies.fingerprints import is_installed
+from teamhire_cp.studies.fingerprints import is_dispatcher, is_installed
 
 _registry_lock = threading.Lock()  # cloudpickle has one list of such modules for the process
 
@@ -47,18 +47,27 @@ def _dumps(heuristic: object, by_value: Iterable[ModuleType]) -> bytes:
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Also takes the wrappers of functools, which go by name or hold a lock."""
+    """Also takes the wrappers of functools, which go by name or hold what cannot be pickled."""
 
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, functools.cached_property):
             return _cached_property, (thing.func, thing.attrname)
         if type(thing) is type(functools.cache(len)):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
+        if is_dispatcher(thing):
+            return _dispatcher, (dict(thing.registry),)
         return super().reducer_override(thing)
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
+
+
+def _dispatcher(registry: dict[type, Any]) -> Any:
+    dispatcher = functools.singledispatch(registry[object])
+    for kind, function in registry.items():
+        dispatcher.register(kind, function)
+    return dispatcher
 
 
 def _cached_property(function: Callable[[Any], Any], name: str) -> Any:

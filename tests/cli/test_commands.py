@@ -1,6 +1,7 @@
 import json
 import os
 import select
+import shlex
 import signal
 import subprocess
 import sys
@@ -116,8 +117,14 @@ def test_info():
 
 
 @posix_only
-@pytest.mark.parametrize("formulation", ["tuned", "strong"])
-def test_ctrl_c_keeps_the_best_team(backend, formulation, hard, tmp_path):
+@pytest.mark.parametrize(
+    ("backend", "formulation", "number"),
+    [
+        *((b, f, signal.SIGINT) for b in ("cpsat", "scip", "cvxpy") for f in ("tuned", "strong")),
+        ("cpsat", "tuned", signal.SIGTERM),
+    ],
+)
+def test_ctrl_c_keeps_the_best_team(backend, formulation, number, hard, tmp_path):
     """Watch the live progress on a real terminal, and interrupt once there is a gap."""
     th.write(hard, tmp_path / "a.json")
     th.write_result(hard, th.solve(hard, gap=1), tmp_path / "start.json")
@@ -142,13 +149,14 @@ def test_ctrl_c_keeps_the_best_team(backend, formulation, hard, tmp_path):
         stderr=terminal,
         env=environment,
         start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # `&` would ignore it
     ) as process:
         try:
             shown = b""
             while shown.count(b"%") < 10:  # so many refreshes, to be inside the solver
                 assert select.select([screen], [], [], 60)[0]
                 shown += os.read(screen, 4096)
-            process.send_signal(signal.SIGINT)
+            process.send_signal(number)
             printed = json.loads(process.communicate(timeout=60)[0])
         finally:
             process.kill()
@@ -162,3 +170,36 @@ def test_ctrl_c_keeps_the_best_team(backend, formulation, hard, tmp_path):
     assert th.check(hard, th.read_result(tmp_path / "r.json")) == []
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+@posix_only
+def test_files_are_written_whatever_becomes_of_the_output(tmp_path):
+    def solve(redirection):
+        command = f"{shlex.join(COMMAND)} solve example:paper -o a.json -o b.csv {redirection}"
+        done = subprocess.run(
+            ["bash", "-c", command],
+            cwd=tmp_path,
+            stdout=closed,
+            stderr=subprocess.PIPE,
+            check=False,
+        )
+        for name in ("a.json", "b.csv"):
+            (tmp_path / name).unlink()
+        return done.returncode, done.stderr.decode().splitlines()[2:]
+
+    reader, closed = os.pipe()
+    os.close(reader)
+    assert solve("2>&1") == solve(">&-") == (0, [])
+    if os.path.exists("/dev/full"):
+        assert solve(">/dev/full") == (2, ["error: standard output: No space left on device"])
+    os.close(closed)
+
+
+def test_lack_of_memory_is_one_sentence():
+    code = "import teamhire_cp as th, teamhire_cp.cli\n"
+    code += "th.generate = lambda *_, **__: bytearray(2**60)\nteamhire_cp.cli.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", code, "generate"], capture_output=True, check=False
+    )
+    assert (done.returncode, len(done.stderr.splitlines())) == (4, 1)
+    assert b"not enough memory" in done.stderr

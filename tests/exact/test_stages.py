@@ -14,7 +14,7 @@ from teamhire_cp.exact.annealing import anneal
 from teamhire_cp.exact.cores import solve_pairs
 from teamhire_cp.exact.cover_search import search_cover
 from teamhire_cp.exact.cuts import Cuts, separate
-from teamhire_cp.exact.first_team import first_team
+from teamhire_cp.exact.first_team import Draft, first_team
 from teamhire_cp.exact.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.exact.neighbourhoods import restaff
 from teamhire_cp.exact.presolve import presolve
@@ -254,3 +254,14 @@ def test_all_stages_together_match_the_whole_model(backend, threads, monkeypatch
             "optimal",
             th.solve(instance, formulation="strong").cost,
         )
+
+
+def test_first_team_looks_at_each_seat_only_a_few_times(monkeypatch):
+    instance = th.generate(
+        experts=1500, projects=1, skills=600, project_skills=(600, 600), expert_skills=(5, 5)
+    )
+    problem, looks, lack = encode(instance), [], Draft._lack
+    monkeypatch.setattr(Draft, "_lack", lambda *given: looks.append(lack(*given)))
+    plan = first_team(problem, problem.cost.astype(float), Clock())
+    assert problem.holds[plan.experts].sum(axis=0).all()
+    assert len(looks) == 600 + 5 * len(plan.experts)

@@ -121,3 +121,8 @@ def test_cheapest_teams_equal_enumeration(backend):
 def test_cheapest_teams_says_why_there_is_none():
     (result,) = th.cheapest_teams(next(instances(1, wanted=False)), 3)
     assert result.status == "infeasible"
+
+
+def test_a_large_k_under_a_time_limit_gives_all_that_there_are(paper):
+    found = th.cheapest_teams(paper, 10**9, time_limit=600)
+    assert [team.cost for team in found] == [21, 22, 22, 23, 30, 31]

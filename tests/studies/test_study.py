@@ -129,7 +129,7 @@ def test_other_settings_instances_or_code_are_never_mixed_in(paper, tmp_path):
     th.study(paper, methods=heuristic(None), out=tmp_path)
     for instance, options, message in (
         (paper, {"seeds": [1]}, "seeds"),
-        (paper.with_only("12"), {}, r"instances \(paper\)"),
+        (paper.with_only(["1", "2"]), {}, r"instances \(paper\)"),
         (paper, {"methods": heuristic({})}, r"methods \(mine\)"),
     ):
         with pytest.raises(th.InputError, match=message):

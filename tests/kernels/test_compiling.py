@@ -1,0 +1,77 @@
+"""Compilation does no harm, whatever state the cache is in."""
+
+import sys
+import time
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+import teamhire_cp as th
+from teamhire_cp.exact import annealing_moves
+from teamhire_cp.formulations.arrays import Floats, Ints
+from teamhire_cp.kernels import Kernel, cache, kernel
+
+
+class Scaling(NamedTuple):
+    by: float
+    first: int
+    counts: Ints
+
+
+@Kernel
+def scale(how: Scaling, out: Floats) -> None:
+    for place in range(how.first, len(out)):
+        out[place] = how.by * how.counts[place]
+
+
+def fresh():
+    """The kernel as a new process has it."""
+    new = Kernel(scale.function)
+    new.name = "kernels.test_compiling:scale"
+    return new
+
+
+def works(compiled):
+    out = np.zeros(3)
+    compiled(Scaling(0.5, 1, np.arange(3)), out)
+    return out.tolist() == [0, 0.5, 1]
+
+
+def test_a_cold_cache_fills_in_the_background_and_a_damaged_one_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert not fresh().ready()
+    deadline = time.monotonic() + 120
+    while not cache.read(scale.key):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    warm = fresh()
+    assert warm.ready()
+    assert works(warm)
+    with pytest.raises(TypeError, match="int64"):
+        warm(Scaling(0.5, 1, np.zeros(3)), np.zeros(3))
+
+    (stored,) = tmp_path.rglob("*.code")
+    stored.write_bytes(stored.read_bytes()[:-1])
+    assert not (mended := fresh()).ready()
+    assert mended.ready(patience=120)
+    assert works(mended)
+    assert cache.read(scale.key)
+
+
+def test_the_code_arrives_even_if_it_cannot_be_kept(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
+    assert (compiled := fresh()).ready(patience=120)
+    assert works(compiled)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_without_compiled_code_the_solver_finds_the_teams(threads, tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    monkeypatch.setattr(annealing_moves, "run", kernel.Kernel(annealing_moves.run.function))
+    instance = th.generate(experts=300, projects=45, skills=40, project_skills=(4, 6))
+    result = th.solve(instance, gap=0.05, threads=threads)
+    assert (result.gap <= 0.05, result.warnings) == (True, ())
+    assert "cannot be compiled" in caplog.text
