@@ -1,6 +1,10 @@
+import gc
+
 import pytest
 
 import teamhire_cp as th
+
+gc.set_threshold(20_000)  # with all the libraries loaded, each full collection is slow
 
 
 @pytest.fixture(params=["cpsat", "scip", "cvxpy"])

@@ -1,5 +1,6 @@
 """The truth about small instances, by trying everything. It shares no code with the product."""
 
+import functools
 import itertools
 from collections import Counter
 from fractions import Fraction
@@ -18,6 +19,7 @@ def subsets(items):
     return (frozenset(chosen) for n in sizes for chosen in itertools.combinations(items, n))
 
 
+@functools.cache
 def lean_staffs(instance, project):
     """Every valid staff of one project from which nobody could be taken away."""
     skills = {expert.id: set(expert.skills) for expert in instance.experts}
@@ -72,6 +74,7 @@ def feasible(instance, problem="pcth"):
     return next(staffings(instance, problem), None) is not None
 
 
+@functools.cache
 def optimum(instance, problem="pcth"):
     return min((price(instance, team) for team in teams(instance, problem)), default=None)
 

@@ -1,5 +1,6 @@
 """Seeded small instances, full of the awkward cases."""
 
+import functools
 import random
 import subprocess
 import sys
@@ -24,6 +25,7 @@ COST_DRAWS = [
 RULE_NAMES = list(rules.RULE_TYPES)
 
 
+@functools.cache
 def small(seed, most_experts=7, most_projects=4):
     """With twin projects and experts, limits of 0 and None, and no projects or no skills."""
     r = random.Random(seed)

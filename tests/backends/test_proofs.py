@@ -3,7 +3,6 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from differential import Case
 from enumeration import teams
 
 import teamhire_cp as th
@@ -20,7 +19,7 @@ SOLVERS = [("cpsat", None), ("scip", None), *(("cvxpy", s) for s in (None, "SCIP
 
 @pytest.fixture(scope="module")
 def middle():
-    instance = th.generate(experts=70, projects=9, skills=14, project_skills=(3, 6), seed=2)
+    instance = th.generate(experts=50, projects=7, skills=12, project_skills=(3, 5), seed=2)
     return instance, th.solve(instance).cost
 
 
@@ -118,11 +117,17 @@ def test_a_tight_budget_is_settled_whatever_the_gap(middle, backend, solver, for
 
 def test_a_solvers_own_gap_ends_the_engine(backend):
     name = {"cpsat": "relative_gap_limit", "scip": "limits/gap", "cvxpy": "mip_rel_gap"}[backend]
-    for case in map(Case, (2, 10)):
-        options = {"backend": backend, "problem": case.problem, "threads": 1}
-        result = th.solve(case.instance, parameters={name: 0.5}, **options)
-        assert (result.stop_reason in ("solver-limit", "proved"), result.warnings) == (True, ())
-        assert case.optimum is None or result.bound <= case.optimum <= result.cost
+    instance = th.generate(
+        experts=60,
+        projects=1,
+        skills=30,
+        project_skills=(30, 30),
+        expert_skills=(5, 5),
+        costs=(20, 29),
+    )
+    result = th.solve(instance, backend=backend, parameters={name: 0.3}, threads=1)
+    assert (result.stop_reason in ("solver-limit", "proved"), result.warnings) == (True, ())
+    assert result.bound <= th.solve(instance, formulation="strong").cost <= result.cost
 
 
 def test_scip_through_cvxpy_keeps_its_bound_and_its_team(middle):
