@@ -172,19 +172,20 @@ def live_progress() -> Iterator[Callable[[Result], None] | None]:
         now = latest[0]
         return f"best {money(now.cost)}  bound {money(now.bound)}  gap {percent(now.gap)}"
 
+    at_terminal = sys.stderr.isatty()  # asked first, as Rich puts a stand-in there
     with _status_line(line):
-        yield (lambda result: latest.__setitem__(0, result)) if sys.stderr.isatty() else None
+        yield (lambda result: latest.__setitem__(0, result)) if at_terminal else None
 
 
 @contextmanager
 def counting() -> Iterator[Callable[[int, int], None]]:
     """Give a callback that shows how many runs are done; away from a terminal, at each tenth."""
-    latest = {"done": 0, "all": 0}
+    latest, at_terminal = {"done": 0, "all": 0}, sys.stderr.isatty()
 
     def update(done: int, total: int) -> None:
         new_tenth = not latest["all"] or 10 * done // total > 10 * latest["done"] // total
         latest.update(done=done, all=total)
-        if new_tenth and not sys.stderr.isatty():
+        if new_tenth and not at_terminal:
             print(f"{done:,} of {total:,} runs done", file=sys.stderr)
 
     with _status_line(lambda: "{done:,} of {all:,} runs done".format_map(latest)):

@@ -155,6 +155,7 @@ def test_ctrl_c_keeps_the_best_team(backend, formulation, number, hard, tmp_path
             shown = b""
             while shown.count(b"%") < 10:  # so many refreshes, to be inside the solver
                 assert select.select([screen], [], [], 60)[0]
+                assert len(shown) < 20_000
                 shown += os.read(screen, 4096)
             process.send_signal(number)
             printed = json.loads(process.communicate(timeout=60)[0])
