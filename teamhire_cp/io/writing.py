@@ -92,10 +92,12 @@ def to_frames(instance: Instance, result: Result | None = None) -> dict[str, pd.
     tables = (
         views.instance_tables(instance) if result is None else views.result_tables(instance, result)
     )
-    return {
-        name: pd.DataFrame(rows, columns=header)
-        for name, (header, *rows) in _as_cells(tables, list, str).items()
-    }
+    frames = {}
+    for name, (header, *rows) in _as_cells(tables, list, str).items():
+        # Beside a float or a gap, pandas would round a long integer.
+        long = any(type(cell) is int and abs(cell) > 2**53 for cells in rows for cell in cells)
+        frames[name] = pd.DataFrame(rows, columns=header, dtype=object if long else None)
+    return frames
 
 
 def write_delimited(path: Path, rows: Iterable[Iterable[Any]]) -> None:
