@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from teamhire_cp import rules
-    from teamhire_cp.checker import check
-    from teamhire_cp.errors import InputError, Interrupted, SolverError, TeamhireError
+    from teamhire_cp.data.checker import check
+    from teamhire_cp.data.errors import InputError, Interrupted, SolverError, TeamhireError
+    from teamhire_cp.data.generating import generate
+    from teamhire_cp.data.instance import Expert, Instance, Preference, Project
+    from teamhire_cp.data.result import Result
     from teamhire_cp.explaining.alternatives import cheapest_teams
     from teamhire_cp.explaining.explain import explain
     from teamhire_cp.explaining.explanation import Explanation
-    from teamhire_cp.generating import generate
-    from teamhire_cp.instance import Expert, Instance, Preference, Project
     from teamhire_cp.io.matrices import from_matrices
     from teamhire_cp.io.reading import read, read_result, read_tables
-    from teamhire_cp.io.writing import to_frames, write, write_result
+    from teamhire_cp.io.writing import write
     from teamhire_cp.model import pcth, pfth
-    from teamhire_cp.result import Result
-    from teamhire_cp.solving import solve
+    from teamhire_cp.reports.results import to_frames, write_result
+    from teamhire_cp.solving.solve import solve
     from teamhire_cp.studies.study import study
 
 __version__ = "0.1.0"
@@ -55,19 +56,20 @@ __all__ = [
 
 # Each name is imported when first used, so that `--help` does not wait for NumPy.
 _HOMES = {
-    "checker": ("check",),
-    "errors": ("InputError", "Interrupted", "SolverError", "TeamhireError"),
+    "data.checker": ("check",),
+    "data.errors": ("InputError", "Interrupted", "SolverError", "TeamhireError"),
     "explaining.alternatives": ("cheapest_teams",),
     "explaining.explain": ("explain",),
     "explaining.explanation": ("Explanation",),
-    "generating": ("generate",),
-    "instance": ("Expert", "Instance", "Preference", "Project"),
+    "data.generating": ("generate",),
+    "data.instance": ("Expert", "Instance", "Preference", "Project"),
     "io.matrices": ("from_matrices",),
     "io.reading": ("read", "read_result", "read_tables"),
-    "io.writing": ("to_frames", "write", "write_result"),
+    "io.writing": ("write",),
+    "reports.results": ("to_frames", "write_result"),
     "model": ("pcth", "pfth"),
-    "result": ("Result",),
-    "solving": ("solve",),
+    "data.result": ("Result",),
+    "solving.solve": ("solve",),
     "studies.study": ("study",),
 }
 

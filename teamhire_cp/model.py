@@ -6,17 +6,16 @@ from os import PathLike
 
 import numpy as np
 
-from teamhire_cp.backends import BACKENDS
-from teamhire_cp.errors import require_choice
-from teamhire_cp.exact.presolve import merge_only
-from teamhire_cp.formulations.arrays import Ints
-from teamhire_cp.formulations.models import Formulation, formulate
-from teamhire_cp.formulations.names import Names
-from teamhire_cp.formulations.problem import encode, needed_skills
-from teamhire_cp.formulations.rule_rows import exactly_at_most
-from teamhire_cp.instance import Instance, require_instance
-from teamhire_cp.native import NativeModel
-from teamhire_cp.running.options import Options
+from teamhire_cp.data.errors import require_choice
+from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.engine.presolve import merge_only
+from teamhire_cp.modelling.arrays import Ints
+from teamhire_cp.modelling.formulation import Formulation, formulate
+from teamhire_cp.modelling.names import Names
+from teamhire_cp.modelling.problem import encode, needed_skills
+from teamhire_cp.modelling.rule_rows import exactly_at_most
+from teamhire_cp.running.options import BACKENDS, Options
+from teamhire_cp.solving.native import NativeModel
 
 WHOLE_FORMULATIONS = ("strong", "textbook")
 

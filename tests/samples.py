@@ -8,6 +8,7 @@ from pathlib import Path
 
 import teamhire_cp as th
 from teamhire_cp import rules
+from teamhire_cp.data.rules import RULE_TYPES
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "teamhire_cp"]
@@ -22,7 +23,7 @@ COST_DRAWS = [
     lambda r: r.choice([0.1, 0.2, 0.3, 0.1 + 0.2, 1 / 3]),
     lambda r: r.choice([1e-30, 1, 10**30, 10**30 + 1]),
 ]
-RULE_NAMES = list(rules.RULE_TYPES)
+RULE_NAMES = list(RULE_TYPES)
 
 
 @functools.cache

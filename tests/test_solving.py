@@ -9,7 +9,7 @@ from samples import ROOT, small
 
 import teamhire_cp as th
 from teamhire_cp import backends
-from teamhire_cp.exact import engine
+from teamhire_cp.engine import schedule as engine
 
 
 @pytest.mark.parametrize("problem", ["pcth", "pfth"])

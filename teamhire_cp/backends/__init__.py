@@ -5,12 +5,12 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING
 
-from teamhire_cp.errors import SolverError
+from teamhire_cp.data.errors import SolverError
 
 if TYPE_CHECKING:
     from teamhire_cp.backends.base import Backend
 
-BACKENDS = {
+_CLASSES = {
     "cpsat": "teamhire_cp.backends.cpsat:CpSat",
     "scip": "teamhire_cp.backends.scip:Scip",
     "cvxpy": "teamhire_cp.backends.cvxpy:Cvxpy",
@@ -19,7 +19,7 @@ BACKENDS = {
 
 def load(name: str) -> type[Backend]:
     """Import a backend and its solver."""
-    module, _, attribute = BACKENDS[name].partition(":")
+    module, _, attribute = _CLASSES[name].partition(":")
     try:
         backend: type[Backend] = getattr(importlib.import_module(module), attribute)
     except ImportError as error:

@@ -12,8 +12,8 @@ from typing import Any, Literal
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.formulations.arrays import Flags, Floats, Ints
-from teamhire_cp.formulations.program import Program
+from teamhire_cp.modelling.arrays import Flags, Floats, Ints
+from teamhire_cp.modelling.program import Program
 from teamhire_cp.running.clock import Clock
 
 ROWS_BETWEEN_CHECKPOINTS = 500

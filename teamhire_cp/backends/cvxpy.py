@@ -13,9 +13,9 @@ import numpy as np
 from teamhire_cp.backends import base, cvxpy_solvers, highs
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
 from teamhire_cp.backends.cvxpy_matrices import compiled
-from teamhire_cp.errors import InputError, SolverError, quoted
-from teamhire_cp.formulations.arrays import Floats, Ints
-from teamhire_cp.formulations.program import Program
+from teamhire_cp.data.errors import InputError, SolverError, quoted
+from teamhire_cp.modelling.arrays import Floats, Ints
+from teamhire_cp.modelling.program import Program
 from teamhire_cp.running.clock import Clock
 
 if TYPE_CHECKING:

@@ -17,8 +17,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from teamhire_cp.backends.base import Matrices
-from teamhire_cp.errors import SolverError
-from teamhire_cp.formulations.arrays import ints
+from teamhire_cp.data.errors import SolverError
+from teamhire_cp.modelling.arrays import ints
 
 # CVXPY numbers its objects and sets warning filters without regard to threads.
 compiling = threading.RLock()

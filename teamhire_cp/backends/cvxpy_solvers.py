@@ -13,7 +13,7 @@ import numpy as np
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Outcome, Settings
 from teamhire_cp.backends.cvxpy_matrices import compiled, compiling
-from teamhire_cp.errors import InputError, SolverError, require_choice
+from teamhire_cp.data.errors import InputError, SolverError, require_choice
 from teamhire_cp.running.clock import Clock
 
 # The keyword that holds the options (None: they are keywords themselves), and their names.

@@ -17,10 +17,10 @@ import numpy as np
 
 from teamhire_cp.backends import proofs
 from teamhire_cp.backends.base import Backend, Listener, Settings
-from teamhire_cp.formulations.arrays import Ints, ints
-from teamhire_cp.formulations.models import Objective
-from teamhire_cp.formulations.program import Program, sums
-from teamhire_cp.formulations.rule_rows import DIGIT
+from teamhire_cp.modelling.arrays import Ints, ints
+from teamhire_cp.modelling.formulation import Objective
+from teamhire_cp.modelling.program import Program, sums
+from teamhire_cp.modelling.rule_rows import DIGIT
 from teamhire_cp.running.clock import Clock
 
 

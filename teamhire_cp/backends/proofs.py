@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
-from teamhire_cp.formulations.arrays import Floats, Ints
+from teamhire_cp.modelling.arrays import Floats, Ints
 from teamhire_cp.running.clock import Clock
 
 LARGEST_WEIGHT = 1_000_000  # up to here, solvers tell objective values apart by one unit

@@ -13,7 +13,7 @@ import typer
 
 from teamhire_cp import __version__
 from teamhire_cp.cli import data, solving, streams, studying
-from teamhire_cp.errors import NO_MEMORY, InputError, TeamhireError, lacks_memory
+from teamhire_cp.data.errors import NO_MEMORY, InputError, TeamhireError, lacks_memory
 from teamhire_cp.running import workers
 
 app = typer.Typer(

@@ -11,7 +11,7 @@ from typer import Option
 import teamhire_cp as th
 from teamhire_cp.cli import shared
 from teamhire_cp.cli.shared import Source, takes_instance
-from teamhire_cp.errors import InputError, quoted
+from teamhire_cp.data.errors import InputError, quoted
 
 Output = Annotated[
     Path | None,
@@ -29,7 +29,7 @@ Output = Annotated[
 def info(source: Source, as_json: shared.Json = False) -> None:
     """Show an instance's sizes, costs and scarcest skills."""
     from teamhire_cp.cli import terminal
-    from teamhire_cp.describing import describe
+    from teamhire_cp.reports.facts import describe
 
     facts = describe(source.read())
     terminal.print_json(facts) if as_json else terminal.show_facts(facts)

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from teamhire_cp.errors import InputError, quoted
+from teamhire_cp.data.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from teamhire_cp.instance import Instance
+    from teamhire_cp.data.instance import Instance
 
 Backend = Annotated[str, Option(metavar="cpsat|scip|cvxpy", help="The solver.")]
 Problem = Annotated[str, Option(metavar="pcth|pfth", help="pfth ignores the limits.")]

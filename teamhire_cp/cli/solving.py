@@ -14,11 +14,11 @@ from typer import Argument, Exit, Option
 import teamhire_cp as th
 from teamhire_cp.cli import shared, streams
 from teamhire_cp.cli.shared import EXIT_CODES, Source, takes_instance
-from teamhire_cp.errors import InputError, require_choice
+from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.running.options import METHODS
 
 if TYPE_CHECKING:
-    from teamhire_cp.result import Result
+    from teamhire_cp.data.result import Result
 
 FREE_READING_SECONDS = 0.5  # any more counts against the time limit
 METHODS_HELP = f"One of {', '.join(METHODS)}."
@@ -69,10 +69,11 @@ def solve(
     """Find the cheapest team. Ctrl-C returns the best so far."""
     started = time.perf_counter()
     from teamhire_cp.cli import terminal
-    from teamhire_cp.io import files, json_format, writing
+    from teamhire_cp.io import files, json_format
+    from teamhire_cp.reports import results
 
     for path in output or ():
-        files.require_suffix(path, writing.RESULT_SUFFIXES, "a result")
+        files.require_suffix(path, results.RESULT_SUFFIXES, "a result")
         files.require_writable(path, [start])
         source.protect(path)
     parameters = {

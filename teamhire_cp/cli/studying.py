@@ -17,7 +17,7 @@ from typer import Argument, Exit, Option
 import teamhire_cp as th
 from teamhire_cp.cli import shared
 from teamhire_cp.cli.shared import Source
-from teamhire_cp.errors import InputError, quoted
+from teamhire_cp.data.errors import InputError, quoted
 
 INTERRUPTED = 130
 

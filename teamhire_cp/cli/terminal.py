@@ -13,10 +13,10 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from teamhire_cp.instance import Instance
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.result import Result
 from teamhire_cp.io import json_format, views
 from teamhire_cp.io.views import money, percent, printable
-from teamhire_cp.result import Result
 
 ROWS_SHOWN, REASONS_SHOWN, WIDTH_IN_A_PIPE = 15, 5, 120
 _STYLES = {
@@ -86,7 +86,7 @@ def show_verdict(result: Result, *, full: bool = False) -> None:
 
 def show_result(instance: Instance, result: Result, *, full: bool) -> None:
     """Print the verdict, who is hired, and who covers what."""
-    from teamhire_cp.shortage import listing
+    from teamhire_cp.modelling.shortage import listing
 
     show_verdict(result, full=full)
     if result.status == "infeasible":

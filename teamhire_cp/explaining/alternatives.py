@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from teamhire_cp import values
-from teamhire_cp.checker import team_cost
+from teamhire_cp.data import values
+from teamhire_cp.data.checker import team_cost
+from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.result import Result
+from teamhire_cp.data.rules import NeverHire, NotAll
 from teamhire_cp.explaining.inquiry import Inquiry
-from teamhire_cp.instance import Instance, require_instance
-from teamhire_cp.result import Result
-from teamhire_cp.rules import NeverHire, NotAll
 from teamhire_cp.running.clock import Event
 from teamhire_cp.running.interrupts import delivered, despite_ctrl_c
 from teamhire_cp.running.options import Options

@@ -6,12 +6,12 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from teamhire_cp import shortage
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.rules import Rule
 from teamhire_cp.explaining.explanation import Conflict, Repair
 from teamhire_cp.explaining.inquiry import Inquiry
-from teamhire_cp.formulations.problem import Problem, encode
-from teamhire_cp.instance import Instance
-from teamhire_cp.rules import Rule
+from teamhire_cp.modelling import shortage
+from teamhire_cp.modelling.problem import Problem, encode
 
 T = TypeVar("T")
 SHARE_PER_QUESTION = 0.15  # so that one hard question leaves time for the rest

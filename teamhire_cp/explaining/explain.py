@@ -9,13 +9,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.result import Result
 from teamhire_cp.explaining import conflicts, repairs
 from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.explaining.what_if import WhatIf
-from teamhire_cp.formulations.problem import encode
-from teamhire_cp.instance import Instance, require_instance
-from teamhire_cp.result import Result
+from teamhire_cp.modelling.problem import encode
 from teamhire_cp.running.clock import Clock, Event, Stopped
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Options

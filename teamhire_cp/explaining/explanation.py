@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from teamhire_cp.errors import InputError, no_such
-from teamhire_cp.instance import Instance, require_instance
-from teamhire_cp.result import Result
-from teamhire_cp.rules import Rule
+from teamhire_cp.data.errors import InputError, no_such
+from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.result import Result
+from teamhire_cp.data.rules import Rule
 
 
 @dataclass(frozen=True)

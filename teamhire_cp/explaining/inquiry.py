@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from teamhire_cp.instance import Instance
-from teamhire_cp.result import Result
-from teamhire_cp.rules import Budget, experts_named
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.result import Result
+from teamhire_cp.data.rules import Budget, experts_named
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import supervise
-from teamhire_cp.solving import solve_with
+from teamhire_cp.solving.solve import solve_with
 
 
 @dataclass

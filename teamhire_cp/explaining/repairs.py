@@ -7,18 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from teamhire_cp import backends, checker, shortage
+from teamhire_cp import backends
 from teamhire_cp.backends.optimize import Minimum, minimize
-from teamhire_cp.exact.first_team import Draft
-from teamhire_cp.exact.search import settings_for
+from teamhire_cp.data import checker
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.engine.context import settings_for
+from teamhire_cp.engine.search.first_team import Draft
 from teamhire_cp.explaining.explanation import Repair
 from teamhire_cp.explaining.inquiry import Inquiry
-from teamhire_cp.formulations.arrays import Ints, distinct
-from teamhire_cp.formulations.models import Formulation, Objective, formulate
-from teamhire_cp.formulations.problem import Plan, Problem, encode
-from teamhire_cp.formulations.program import Variables, each, sums
-from teamhire_cp.formulations.rule_rows import exactly_at_most
-from teamhire_cp.instance import Instance
+from teamhire_cp.modelling import shortage
+from teamhire_cp.modelling.arrays import Ints, distinct
+from teamhire_cp.modelling.formulation import Formulation, Objective, formulate
+from teamhire_cp.modelling.problem import Plan, Problem, encode
+from teamhire_cp.modelling.program import Variables, each, sums
+from teamhire_cp.modelling.rule_rows import exactly_at_most
 
 MOST_PAIRS = 200_000  # beyond this, a solver gets nowhere on the whole model
 

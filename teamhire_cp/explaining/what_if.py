@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 
-from teamhire_cp.checker import loads, team_cost
+from teamhire_cp.data.checker import loads, team_cost
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.result import Result
+from teamhire_cp.data.rules import MustHire, NeverHire, Pin
+from teamhire_cp.data.values import rounded
 from teamhire_cp.explaining.explanation import Loss, Saving
 from teamhire_cp.explaining.inquiry import Inquiry
-from teamhire_cp.instance import Instance
-from teamhire_cp.result import Result
-from teamhire_cp.rules import MustHire, NeverHire, Pin
-from teamhire_cp.values import rounded
 
 SHORTEST_SOLVE = 0.3  # seconds; in less, a solve would only start up
 

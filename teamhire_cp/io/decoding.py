@@ -6,7 +6,7 @@ import codecs
 import logging
 import re
 
-from teamhire_cp.errors import InputError, quoted
+from teamhire_cp.data.errors import InputError, quoted
 
 log = logging.getLogger("teamhire_cp")
 

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from teamhire_cp.errors import InputError
+from teamhire_cp.data.errors import InputError
 
 AnyPath = str | os.PathLike[str]
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from teamhire_cp.errors import InputError
+from teamhire_cp.data.errors import InputError
+from teamhire_cp.data.values import as_printed
 from teamhire_cp.io.sheets import Sheet, rows_from
-from teamhire_cp.values import as_printed
 
 
 def from_frame(name: str, frame: Any, is_id: Callable[[str], bool] | None = None) -> Sheet:

@@ -6,8 +6,8 @@ import difflib
 import re
 from collections.abc import Mapping, Sequence
 
-from teamhire_cp.errors import InputError, did_you_mean, quoted
-from teamhire_cp.values import skill_key
+from teamhire_cp.data.errors import InputError, did_you_mean, quoted
+from teamhire_cp.data.values import skill_key
 
 
 def _names(listed: str) -> tuple[str, ...]:

@@ -10,12 +10,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from teamhire_cp import values
-from teamhire_cp.errors import InputError, quoted, require_choice
-from teamhire_cp.instance import Expert, Instance, Preference, Project
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted, require_choice
+from teamhire_cp.data.instance import Expert, Instance, Preference, Project
+from teamhire_cp.data.result import Result
+from teamhire_cp.data.rules import RULE_TYPES, Rule
 from teamhire_cp.io import files, headers
-from teamhire_cp.result import Result
-from teamhire_cp.rules import RULE_TYPES, Rule
 
 INSTANCE_VERSION, RESULT_VERSION = 2, 1
 DEEPEST_NESTING = 32

@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from teamhire_cp import values
-from teamhire_cp.errors import InputError, quoted
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted
 
 log = logging.getLogger("teamhire_cp")
 

@@ -9,13 +9,13 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from teamhire_cp.errors import InputError, quoted, require_choice
-from teamhire_cp.instance import Instance
+from teamhire_cp.data.errors import InputError, quoted, require_choice
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.result import Result
 from teamhire_cp.io import files, headers, json_format, orlib, rule_tables, sheets, workbooks
 from teamhire_cp.io.decoding import decode
 from teamhire_cp.io.sheets import Sheet
 from teamhire_cp.io.tables import Table
-from teamhire_cp.result import Result
 
 EXAMPLE_PREFIX = "example:"
 TABLES = ("experts", "projects", "rules", "preferences")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from teamhire_cp.errors import InputError, did_you_mean, quoted
-from teamhire_cp.instance import Instance, Preference, reference_faults
+from teamhire_cp.data.errors import InputError, did_you_mean, quoted
+from teamhire_cp.data.instance import Instance, Preference, reference_faults
 from teamhire_cp.io import headers
 from teamhire_cp.io.json_format import rule_from_fields
 from teamhire_cp.io.sheets import Sheet

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from teamhire_cp.errors import InputError
+from teamhire_cp.data.errors import InputError
+from teamhire_cp.data.values import tidy
 from teamhire_cp.io import files
-from teamhire_cp.values import tidy
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH_ROWS = 30

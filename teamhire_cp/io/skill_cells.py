@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from teamhire_cp.errors import InputError, quoted
-from teamhire_cp.values import skill_key, tidy
+from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.values import skill_key, tidy
 
 _SEPARATOR = re.compile(r"[;|\n•]")
 _COMMA = re.compile(r",(?![^()]{0,200}\))")  # not within brackets: Office (Word, Excel)

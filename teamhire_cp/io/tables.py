@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from teamhire_cp import values
-from teamhire_cp.errors import InputError, quoted
-from teamhire_cp.instance import Expert, Project
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.instance import Expert, Project
 from teamhire_cp.io import files, headers
 from teamhire_cp.io.numbers import NumberStyle
 from teamhire_cp.io.sheets import HEADER_SEARCH_ROWS, Row, Sheet

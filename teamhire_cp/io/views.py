@@ -6,12 +6,12 @@ import unicodedata
 from collections import defaultdict
 from typing import Any
 
-from teamhire_cp.checker import check
-from teamhire_cp.errors import InputError
-from teamhire_cp.instance import Instance
+from teamhire_cp.data.checker import check
+from teamhire_cp.data.errors import InputError
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.result import Result
 from teamhire_cp.io.json_format import rule_fields
 from teamhire_cp.io.rule_tables import COLUMNS
-from teamhire_cp.result import Result
 
 Rows = list[list[Any]]  # the header first; a cell that lists names is a tuple
 _BIDI_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")

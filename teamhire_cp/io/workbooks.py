@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from teamhire_cp.errors import InputError
+from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
 from teamhire_cp.io.sheets import Sheet, Unreadable, rows_from
 

@@ -6,24 +6,19 @@ import csv
 import io
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from teamhire_cp.errors import InputError, quoted
-from teamhire_cp.instance import Instance, require_instance
+from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.values import tidy
 from teamhire_cp.io import files, json_format, skill_cells, views, workbooks
 from teamhire_cp.io.numbers import unambiguous
 from teamhire_cp.io.reading import TABLES
 from teamhire_cp.io.sheets import guarded
 from teamhire_cp.io.views import Rows, printable
-from teamhire_cp.result import Result
-from teamhire_cp.values import tidy
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
 INSTANCE_SUFFIXES = (".json", ".xlsx", *DELIMITERS)
-RESULT_SUFFIXES = (*INSTANCE_SUFFIXES, ".html")
 
 
 def write(instance: Instance, path: files.AnyPath) -> list[Path]:
@@ -38,7 +33,7 @@ def write(instance: Instance, path: files.AnyPath) -> list[Path]:
         files.write_text(path, json_format.dumps(json_format.instance_document(instance)))
         return [path]
     with files.blaming(path):
-        tables = _as_cells(views.instance_tables(instance), skill_cells.joined, _unchanged)
+        tables = as_cells(views.instance_tables(instance), skill_cells.joined, _unchanged)
         if not path.suffix:
             path.mkdir(exist_ok=True)
             if stale := [k for k in TABLES if k not in tables and (path / f"{k}.csv").exists()]:
@@ -62,44 +57,6 @@ def instance_paths(instance: Instance, path: Path) -> list[Path]:
     return [path]
 
 
-def write_result(instance: Instance, result: Result, path: files.AnyPath) -> None:
-    """Write a result as `.json`, `.csv`, `.tsv`, `.xlsx`, or an `.html` page."""
-    require_instance(instance)
-    suffix = files.require_suffix(Path(path), RESULT_SUFFIXES, "a result")
-    tables = _as_cells(views.result_tables(instance, result), "; ".join, printable)
-    if suffix == ".json":
-        files.write_text(path, json_format.dumps(json_format.result_document(result)))
-    elif suffix == ".html":
-        from teamhire_cp.io.plan_page import plan_page
-
-        files.write_text(path, plan_page(instance, result))
-    elif suffix == ".xlsx":
-        workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
-    else:
-        # One table must stand alone, so each row carries the status, and the idle get a row too.
-        header, *rows = tables["assignments"]
-        rows += [[None, member[0], None] for member in tables["team"][1:] if not member[3]]
-        verdict = [result.status, result.cost, result.gap]
-        body = [[*cells, *verdict] for cells in rows or [[None] * 3]]
-        write_delimited(Path(path), [[*header, "status", "team_cost", "gap"], *body])
-
-
-def to_frames(instance: Instance, result: Result | None = None) -> dict[str, pd.DataFrame]:
-    """Return a result's `summary`, `team` and `assignments`; without one, the instance's tables."""
-    import pandas as pd
-
-    require_instance(instance)
-    tables = (
-        views.instance_tables(instance) if result is None else views.result_tables(instance, result)
-    )
-    frames = {}
-    for name, (header, *rows) in _as_cells(tables, list, str).items():
-        # Beside a float or a gap, pandas would round a long integer.
-        long = any(type(cell) is int and abs(cell) > 2**53 for cells in rows for cell in cells)
-        frames[name] = pd.DataFrame(rows, columns=header, dtype=object if long else None)
-    return frames
-
-
 def write_delimited(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     """Write CSV or TSV that a spreadsheet opens as plain text and numbers."""
 
@@ -119,9 +76,11 @@ def write_delimited(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     files.write_text(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _as_cells(
+def as_cells(
     tables: dict[str, Rows], join: Callable[[Any], Any], show: Callable[[str], str]
 ) -> dict[str, Rows]:
+    """Return tables with each list of names joined into a cell, and each text shown."""
+
     def cell(value: Any) -> Any:
         return (
             join(map(show, value))

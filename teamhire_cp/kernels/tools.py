@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from teamhire_cp.formulations.arrays import Ints
 from teamhire_cp.kernels import inlined
+from teamhire_cp.modelling.arrays import Ints
 
 
 @inlined

@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from teamhire_cp.errors import InputError, SolverError
-from teamhire_cp.exact.presolve import merge_only
-from teamhire_cp.formulations.arrays import ints, row
-from teamhire_cp.formulations.problem import Plan
+from teamhire_cp.data.errors import InputError, SolverError
+from teamhire_cp.engine.presolve import merge_only
+from teamhire_cp.modelling.arrays import ints, row
+from teamhire_cp.modelling.problem import Plan
 from teamhire_cp.paper import greedy, search
 from teamhire_cp.paper.state import CoverState, DeadEnd
 from teamhire_cp.running.options import Options

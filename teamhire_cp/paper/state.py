@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from teamhire_cp.formulations.arrays import Flags, Floats, Ints, ints, row
-from teamhire_cp.formulations.problem import Plan, Problem
-from teamhire_cp.instance import Instance
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.modelling.arrays import Flags, Floats, Ints, ints, row
+from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.running.clock import Clock
 
 

@@ -8,7 +8,7 @@ import weakref
 from collections.abc import Callable
 from typing import TypeVar
 
-from teamhire_cp.errors import Interrupted
+from teamhire_cp.data.errors import Interrupted
 from teamhire_cp.running.clock import Clock
 
 T = TypeVar("T")

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from teamhire_cp import values
-from teamhire_cp.backends import BACKENDS
-from teamhire_cp.errors import InputError, quoted, require_choice
-from teamhire_cp.result import PROBLEMS, Result
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted, require_choice
+from teamhire_cp.data.result import PROBLEMS, Result
 from teamhire_cp.running.clock import Event
 
+BACKENDS = ("cpsat", "scip", "cvxpy")
 GREEDIES = ("project-greedy", "expert-greedy", "expert-project-greedy", "random-expert")
 SEARCHES = ("lpa", "brute-force")
 METHODS = ("exact", *GREEDIES, *SEARCHES)

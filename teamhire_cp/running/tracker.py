@@ -8,21 +8,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from teamhire_cp import checker
-from teamhire_cp.errors import NO_MEMORY, InputError, SolverError, lacks_memory
-from teamhire_cp.formulations.arrays import Ints
-from teamhire_cp.formulations.problem import Plan, Problem, encode
-from teamhire_cp.formulations.pruning import pruned
-from teamhire_cp.instance import Instance
-from teamhire_cp.metrics import MEASURES, measure
-from teamhire_cp.result import Result, Status
-from teamhire_cp.rules import Budget
+from teamhire_cp.data import checker
+from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_memory
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.metrics import MEASURES, measure
+from teamhire_cp.data.result import Result, Status
+from teamhire_cp.data.rules import Budget
+from teamhire_cp.data.values import exact, rounded
+from teamhire_cp.modelling.arrays import Ints
+from teamhire_cp.modelling.problem import Plan, Problem, encode
+from teamhire_cp.modelling.pruning import pruned
+from teamhire_cp.modelling.shortage import listing
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.interrupts import despite_ctrl_c
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import leaving_no_work, supervise
-from teamhire_cp.shortage import listing
-from teamhire_cp.values import exact, rounded
 
 Step = Callable[["Tracker"], object]
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from teamhire_cp.metrics import MEASURES
+from teamhire_cp.data.metrics import MEASURES
 from teamhire_cp.studies.worker import Row
 
 NUMBERS = ("cost", "bound", *MEASURES, "seconds")

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teamhire_cp import values
-from teamhire_cp.errors import InputError, quoted
-from teamhire_cp.instance import Instance, Project
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.instance import Instance, Project
 from teamhire_cp.io.json_format import instance_document
 from teamhire_cp.running.options import SEARCHES, Options
 from teamhire_cp.studies.fingerprints import Fingerprint

@@ -14,8 +14,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from teamhire_cp.errors import InputError
-from teamhire_cp.instance import Instance
+from teamhire_cp.data.errors import InputError
+from teamhire_cp.data.instance import Instance
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.studies.design import Method
 from teamhire_cp.studies.packing import packed

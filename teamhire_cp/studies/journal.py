@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from teamhire_cp.errors import InputError
+from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
 from teamhire_cp.running.options import available_cores
 from teamhire_cp.studies import migration

@@ -11,7 +11,7 @@ from typing import Any
 
 import cloudpickle
 
-from teamhire_cp.errors import InputError
+from teamhire_cp.data.errors import InputError
 from teamhire_cp.studies.design import Method
 from teamhire_cp.studies.fingerprints import is_dispatcher, is_installed
 

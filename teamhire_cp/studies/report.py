@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from teamhire_cp.io import files
-from teamhire_cp.io.pages import render
 from teamhire_cp.io.writing import write_delimited
+from teamhire_cp.reports.pages import render
 from teamhire_cp.studies import analysis, figures
 
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import pandas as pd
 
-from teamhire_cp import values
-from teamhire_cp.errors import InputError, quoted
-from teamhire_cp.instance import Instance
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.instance import Instance
 from teamhire_cp.io import files
 from teamhire_cp.io.reading import read
 from teamhire_cp.running.clock import Clock, Event

@@ -14,15 +14,16 @@ from typing import Any
 
 import psutil
 
-from teamhire_cp import backends, checker, values
-from teamhire_cp.instance import Instance
-from teamhire_cp.metrics import MEASURES, measure
-from teamhire_cp.result import Result
-from teamhire_cp.rules import MustHire
+from teamhire_cp import backends
+from teamhire_cp.data import checker, values
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.metrics import MEASURES, measure
+from teamhire_cp.data.result import Result
+from teamhire_cp.data.rules import MustHire
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import work_is_left_running
-from teamhire_cp.solving import solve_with
+from teamhire_cp.solving.solve import solve_with
 from teamhire_cp.studies.design import Heuristic
 
 Row = dict[str, Any]
@@ -95,7 +96,7 @@ def serve(parent: int) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # a heuristic may read, and print
     os.dup2(2, 1)
     threading.Thread(target=_end_with, args=[parent], daemon=True).start()
-    for module in ("teamhire_cp.exact.method", "teamhire_cp.paper.methods"):
+    for module in ("teamhire_cp.solving.exact", "teamhire_cp.paper.methods"):
         importlib.import_module(module)
     while requests.peek():
         request = pickle.load(requests)

@@ -10,8 +10,8 @@ from teamhire_cp import backends, rules
 from teamhire_cp.backends import proofs
 from teamhire_cp.backends.base import Listener, Outcome, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
-from teamhire_cp.formulations.models import formulate
-from teamhire_cp.formulations.problem import encode
+from teamhire_cp.modelling.formulation import formulate
+from teamhire_cp.modelling.problem import encode
 from teamhire_cp.running.clock import Clock
 
 SOLVERS = [("cpsat", None), ("scip", None), *(("cvxpy", s) for s in (None, "SCIP", "SCIPY"))]

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import teamhire_cp as th
-from teamhire_cp.exact import annealing_moves
-from teamhire_cp.formulations.arrays import Floats, Ints
+from teamhire_cp.engine.search import annealing_moves
 from teamhire_cp.kernels import Kernel, cache, kernel
+from teamhire_cp.modelling.arrays import Floats, Ints
 
 
 class Scaling(NamedTuple):

@@ -1,0 +1,209 @@
+"""Experts, projects and instances: immutable, and valid once built."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cache, cached_property
+from typing import Any, TypeVar
+
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, did_you_mean, no_such, quoted
+from teamhire_cp.data.rules import HeadCount, Rule, experts_named, project_named
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Expert:
+    """Someone who is paid `cost` once and joins at most `limit` projects (None: any number)."""
+
+    id: str
+    cost: float
+    skills: Sequence[str]
+    limit: int | None = None
+
+    def __post_init__(self) -> None:
+        values.clean_fields(
+            self,
+            id=values.text,
+            cost=values.amount,
+            skills=values.texts,
+            limit=values.optional(values.count),
+        )
+
+
+@dataclass(frozen=True)
+class Project:
+    """Work that needs each of its skills held by someone assigned to it."""
+
+    id: str
+    skills: Sequence[str]
+
+    def __post_init__(self) -> None:
+        values.clean_fields(self, id=values.text, skills=values.texts)
+
+
+@dataclass(frozen=True)
+class Preference:
+    """How much an expert would like to work on a project; a negative score is a dislike."""
+
+    expert: str
+    project: str
+    score: float = 1
+
+    def __post_init__(self) -> None:
+        values.clean_fields(self, expert=values.text, project=values.text, score=values.number)
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """A staffing problem. Skills that differ only in case or form take their first spelling."""
+
+    experts: Sequence[Expert]
+    projects: Sequence[Project]
+    _: KW_ONLY
+    name: str | None = None
+    rules: Sequence[Rule] = ()
+    preferences: Sequence[Preference] = ()
+
+    def __post_init__(self) -> None:
+        values.clean_fields(
+            self,
+            experts=lambda items, what: _records(items, what, Expert),
+            projects=lambda items, what: _records(items, what, Project),
+            rules=lambda items, what: _records(items, what, Rule),
+            preferences=lambda items, what: _records(items, what, Preference),
+            name=values.optional(values.text),
+        )
+        self._unify_spellings()
+        if faults := [*self._repeats(), *self._dangling_references()]:
+            raise InputError(*faults)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.experts)} experts, {len(self.projects)} projects"
+        return f"<Instance {self.name or 'without a name'}: {sizes}, {len(self.rules)} rules>"
+
+    def replace(self, **changes: Any) -> Instance:
+        """Return a copy with some of `experts`, `projects`, `rules`, ... changed."""
+        return replace(self, **changes)
+
+    def with_rules(self, *rules: Rule) -> Instance:
+        """Return a copy that has these rules too."""
+        return replace(self, rules=(*self.rules, *rules))
+
+    def with_only(self, projects: str | Project | Iterable[str | Project]) -> Instance:
+        """Return a copy with only these projects, and the rules and preferences that then apply."""
+        kept = {None, *self._project_ids(projects)}
+        return replace(
+            self,
+            projects=[project for project in self.projects if project.id in kept],
+            rules=[rule for rule in self.rules if project_named(rule) in kept],
+            preferences=[wish for wish in self.preferences if wish.project in kept],
+        )
+
+    @cached_property
+    def expert_by_id(self) -> Mapping[str, Expert]:
+        """Each expert under their id."""
+        return {expert.id: expert for expert in self.experts}
+
+    @cached_property
+    def project_by_id(self) -> Mapping[str, Project]:
+        """Each project under its id."""
+        return {project.id: project for project in self.projects}
+
+    def _project_ids(self, given: object) -> tuple[str, ...]:
+        known = self.project_by_id
+        if isinstance(given, str) and given not in known and given and known.keys() >= set(given):
+            message = f"with_only({given!r}) is taken for {list(given)}; give a list"
+            warnings.warn(message, FutureWarning, stacklevel=3)
+        elif isinstance(given, str | Project):
+            given = [given]
+        if isinstance(given, Iterable) and getattr(given, "ndim", 1) == 1:
+            given = [item.id if isinstance(item, Project) else item for item in given]
+        ids = values.texts(given, "projects")
+        if unknown := [name for name in ids if name not in known]:
+            raise InputError(*(no_such("project", name, known) for name in unknown[:20]))
+        return ids
+
+    def _unify_spellings(self) -> None:
+        spellings: dict[str, str] = {}
+
+        @cache
+        def spell(skill: str) -> str:
+            key = values.skill_key(skill)
+            if key not in spellings:
+                spellings[key] = values.tidy(skill)
+            return spellings[key]
+
+        def respelled(record: Any) -> Any:
+            skills = tuple(map(spell, record.skills))
+            return record if skills == record.skills else replace(record, skills=skills)
+
+        object.__setattr__(self, "experts", tuple(map(respelled, self.experts)))
+        object.__setattr__(self, "projects", tuple(map(respelled, self.projects)))
+        rules = (
+            replace(rule, skill=spell(rule.skill)) if isinstance(rule, HeadCount) else rule
+            for rule in self.rules
+        )
+        object.__setattr__(self, "rules", tuple(rules))
+
+    def _repeats(self) -> Iterator[str]:
+        keys: dict[str, list[Any]] = {
+            "expert id": [expert.id for expert in self.experts],
+            "project id": [project.id for project in self.projects],
+            "preference": [(wish.expert, wish.project) for wish in self.preferences],
+        }
+        for what, found in keys.items():
+            for key, times in Counter(found).items():
+                if times > 1:
+                    yield f"duplicate {what} {quoted(key)}: it appears {times} times"
+
+    def _dangling_references(self) -> Iterator[str]:
+        for what, records in (("rule", self.rules), ("preference", self.preferences)):
+            for number, record in enumerate(records, start=1):
+                for fault in reference_faults(self, record):
+                    yield f"{what} {number}: {fault}"
+
+
+def reference_faults(instance: Instance, record: object) -> Iterator[str]:
+    """Say what a rule or a preference names that the instance does not have."""
+    experts, projects = instance.expert_by_id, instance.project_by_id
+    for expert in experts_named(record):
+        if expert not in experts:
+            yield no_such("expert", expert, experts)
+    project = project_named(record)
+    if project is not None and project not in projects:
+        yield no_such("project", project, projects)
+    elif isinstance(record, HeadCount):
+        skills = projects[record.project].skills
+        if values.skill_key(record.skill) not in map(values.skill_key, skills):
+            hint = did_you_mean(record.skill, skills)
+            yield f"{quoted(project)} does not list the skill {quoted(record.skill)}{hint}"
+
+
+def head_counts(instance: Instance) -> dict[str, dict[str, int]]:
+    """Return, for each project, how many holders of each skill it needs."""
+    needs = {project.id: dict.fromkeys(project.skills, 1) for project in instance.projects}
+    for rule in instance.rules:
+        if isinstance(rule, HeadCount):
+            needs[rule.project][rule.skill] = max(rule.count, needs[rule.project][rule.skill])
+    return needs
+
+
+def require_instance(instance: object) -> None:
+    """Refuse anything but an Instance, such as the path of one."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not {quoted(instance)}; read files with read()")
+
+
+def _records(items: object, what: str, kind: type[T]) -> tuple[T, ...]:
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise InputError(f"{what} must be a list, not {quoted(items)}")
+    records = tuple(items)
+    for record in records:
+        if not isinstance(record, kind):
+            raise InputError(f"{what} must hold {kind.__name__} objects, not {quoted(record)}")
+    return records

@@ -1,0 +1,36 @@
+"""The paper's measures of a team."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from fractions import Fraction
+
+from teamhire_cp.data.checker import Assignments
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.values import exact, rounded
+
+MEASURES = ("team_size", "skill_utilization", "participation_rate")
+
+
+def measure(
+    instance: Instance, team: Collection[str], assignments: Assignments, problem: str
+) -> dict[str, float | None]:
+    """Return team size, skill utilisation (Eq 7), participation rate (Eq 8), and any score."""
+    places = skills_held = 0
+    for member in map(instance.expert_by_id.__getitem__, team):
+        limit = member.limit if problem == "pcth" else None
+        limit = len(instance.projects) if limit is None else limit
+        places += limit
+        skills_held += limit * len(member.skills)
+    skills_asked = sum(len(project.skills) for project in instance.projects)
+    measures = {
+        "team_size": len(team),
+        "skill_utilization": skills_asked / skills_held if skills_held else None,
+        "participation_rate": sum(map(len, assignments.values())) / places if places else None,
+    }
+    if instance.preferences:
+        granted = (
+            wish for wish in instance.preferences if wish.expert in assignments[wish.project]
+        )
+        measures["preference_score"] = rounded(sum((exact(w.score) for w in granted), Fraction()))
+    return measures

@@ -1,0 +1,172 @@
+"""Rules that a staffing plan must obey, as data."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError
+
+__all__ = [
+    "Apart",
+    "Budget",
+    "Forbid",
+    "HeadCount",
+    "MaxProjectSize",
+    "MaxTeamSize",
+    "MustHire",
+    "NeverHire",
+    "NotAll",
+    "Pin",
+    "Rule",
+]
+
+_CLEANERS: dict[str, Callable[[Any, str], Any]] = {
+    "expert": values.text,
+    "other": values.text,
+    "experts": values.texts,
+    "project": values.text,
+    "skill": values.text,
+    "size": values.count,
+    "count": values.positive_count,
+    "amount": values.amount,
+}
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The base of all rules. `name` is a rule's name in files, exports and messages."""
+
+    name: ClassVar[str]
+    _sentence: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        values.clean_fields(self, **{f.name: _CLEANERS[f.name] for f in dataclasses.fields(self)})
+
+    def __str__(self) -> str:
+        return self._sentence.format(**vars(self))
+
+
+@dataclass(frozen=True)
+class MustHire(Rule):
+    """The expert is hired and paid, even if no project needs them."""
+
+    expert: str
+    name = "must-hire"
+    _sentence = "{expert} must be hired"
+
+
+@dataclass(frozen=True)
+class NeverHire(Rule):
+    """The expert is not hired."""
+
+    expert: str
+    name = "never-hire"
+    _sentence = "{expert} must not be hired"
+
+
+@dataclass(frozen=True)
+class NotAll(Rule):
+    """At least one of these experts is not hired."""
+
+    experts: tuple[str, ...]
+    name = "not-all"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.experts:
+            raise InputError("experts must name someone")
+
+    def __str__(self) -> str:
+        return f"{', '.join(self.experts)} must not all be hired"
+
+
+@dataclass(frozen=True)
+class Pin(Rule):
+    """The expert joins the project, even if it needs none of their skills."""
+
+    expert: str
+    project: str
+    name = "pin"
+    _sentence = "{expert} must work on {project}"
+
+
+@dataclass(frozen=True)
+class Forbid(Rule):
+    """The expert does not join the project."""
+
+    expert: str
+    project: str
+    name = "forbid"
+    _sentence = "{expert} must not work on {project}"
+
+
+@dataclass(frozen=True)
+class Apart(Rule):
+    """Two experts never share a project; both may be hired."""
+
+    expert: str
+    other: str
+    name = "apart"
+    _sentence = "{expert} and {other} must not share a project"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.expert == self.other:
+            raise InputError(f"apart needs two different experts, not {self.expert!r} twice")
+
+
+@dataclass(frozen=True)
+class MaxTeamSize(Rule):
+    """At most `size` experts are hired."""
+
+    size: int
+    name = "max-team-size"
+    _sentence = "the team's size must not pass {size}"
+
+
+@dataclass(frozen=True)
+class MaxProjectSize(Rule):
+    """At most `size` experts join the project."""
+
+    project: str
+    size: int
+    name = "max-project-size"
+    _sentence = "the size of {project} must not pass {size}"
+
+
+@dataclass(frozen=True)
+class Budget(Rule):
+    """The team costs at most `amount`."""
+
+    amount: float
+    name = "budget"
+    _sentence = "the team must cost at most {amount}"
+
+
+@dataclass(frozen=True)
+class HeadCount(Rule):
+    """At least `count` of the project's people hold this skill, which it must list."""
+
+    project: str
+    skill: str
+    count: int
+    name = "head-count"
+    _sentence = "{project} needs {count} with {skill}"
+
+
+RULE_TYPES: dict[str, type[Rule]] = {kind.name: kind for kind in Rule.__subclasses__()}
+
+
+def experts_named(rule: object) -> tuple[str, ...]:
+    """Return the ids of the experts that a rule or a preference speaks of."""
+    fields = vars(rule)
+    return (*fields.get("experts", ()), *(fields[k] for k in ("expert", "other") if k in fields))
+
+
+def project_named(rule: object) -> str | None:
+    """Return the id of the project that a rule or a preference speaks of."""
+    return getattr(rule, "project", None)

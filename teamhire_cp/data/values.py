@@ -1,0 +1,118 @@
+"""Validation of single values: ids, skills, amounts and counts."""
+
+from __future__ import annotations
+
+import functools
+import math
+import numbers
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from teamhire_cp.data.errors import InputError, quoted
+
+LARGEST_AMOUNT = 1e300  # so that the total of any team is still a finite float
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+def clean_fields(record: object, **cleaners: Callable[[Any, str], Any]) -> None:
+    """Replace a frozen record's fields by their clean values, reporting all faults at once."""
+    faults: list[str] = []
+    for name, clean in cleaners.items():
+        try:
+            object.__setattr__(record, name, clean(getattr(record, name), name))
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)
+
+
+def text(value: object, what: str) -> str:
+    """Return text that is not blank, exactly as given."""
+    if not isinstance(value, str):
+        raise InputError(f"{what} must be text, not {quoted(value)}")
+    if not value.strip():
+        raise InputError(f"{what} is empty")
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise InputError(f"{what} {quoted(value)} is not valid Unicode")
+    return str(value)
+
+
+def texts(values: object, what: str) -> tuple[str, ...]:
+    """Return a list of texts without repeats; a set is sorted, to be the same in every process."""
+    is_table = getattr(values, "ndim", 1) != 1  # a DataFrame would give its headers
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable) or is_table:
+        raise InputError(f"{what} must be a list of texts, not {quoted(values)}")
+    entry = f"an entry of {what}"
+    found = dict.fromkeys([v if _is_plain(v) else text(v, entry) for v in values])
+    return tuple(sorted(found) if isinstance(values, set | frozenset) else found)
+
+
+def _is_plain(value: object) -> bool:
+    return type(value) is str and value.isascii() and bool(value.strip())
+
+
+def number(value: object, what: str) -> float:
+    """Return a finite number; whole numbers stay `int`, so that large ones lose no digit."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise InputError(f"{what} must be a number, not {quoted(value)}")
+    plain = int(value) if isinstance(value, numbers.Integral) else as_printed(value)
+    if isinstance(plain, float) and not math.isfinite(plain):
+        raise InputError(f"{what} must be finite, not {plain}")
+    if abs(plain) > LARGEST_AMOUNT:
+        raise InputError(f"{what} is too large: the most is {LARGEST_AMOUNT:g}")
+    return plain
+
+
+def as_printed(value: Any) -> float:
+    """Return a number as a float. NumPy's narrow 10.1 is 10.1, and not 10.100000381."""
+    return float(str(value)) if getattr(value, "itemsize", 8) < 8 else float(value)
+
+
+def amount(value: object, what: str) -> float:
+    """Return a finite number that is not negative."""
+    if (plain := number(value, what)) < 0:
+        raise InputError(f"{what} must not be negative, but is {plain}")
+    return abs(plain)
+
+
+def count(value: object, what: str) -> int:
+    """Return a whole number that is not negative."""
+    if (plain := amount(value, what)) != int(plain):
+        raise InputError(f"{what} must be a whole number, not {plain}")
+    return int(plain)
+
+
+def positive_count(value: object, what: str) -> int:
+    """Return a whole number from 1 up."""
+    if (plain := count(value, what)) == 0:
+        raise InputError(f"{what} must be at least 1")
+    return plain
+
+
+def optional(clean: Callable[[Any, str], Any]) -> Callable[[Any, str], Any]:
+    """Let a cleaner pass None."""
+    return lambda value, what: None if value is None else clean(value, what)
+
+
+def exact(value: float) -> Fraction:
+    """Return the decimal that a number prints as: 0.1 is one tenth, not its binary neighbour."""
+    return Fraction(value) if isinstance(value, int) else Fraction(repr(value))
+
+
+def rounded(value: Fraction) -> float:
+    """Return the nearest float, or the whole number itself if a float would drop digits."""
+    return int(value) if value.denominator == 1 and abs(value) > 2**53 else float(value)
+
+
+def tidy(typed: str) -> str:
+    """Drop stray spaces and invisible marks, and compose accents."""
+    return " ".join(unicodedata.normalize("NFC", typed).translate(_INVISIBLE).split())
+
+
+@functools.lru_cache(maxsize=100_000)
+def skill_key(skill: str) -> str:
+    """Return what spellings of one skill share: case, spacing and Unicode form do not count."""
+    return tidy(unicodedata.normalize("NFKC", skill).casefold())

@@ -1,0 +1,1 @@
+"""The exact engine: presolve, a priced bound, and search. docs/engine.md has the picture."""

@@ -1,0 +1,138 @@
+"""Cuts on hires: what a total demand implies for whole people.
+
+Four projects that need a skill take two people of limit 3, though the LP manages with 1⅓. Any row
+`sum(most * hire) >= demand` that all teams obey stays valid under mixed-integer rounding by a
+divisor. Two such rows are rounded here: the demand for one skill, and the bound on cost.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entry_rows, from_rows, ints
+from teamhire_cp.modelling.formulation import Formulation
+from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.modelling.program import product
+
+DIVISORS = (2, 3, 4, 5)
+LEAST_VIOLATION = 0.03  # in people
+COST_STEPS = 500  # the cost row is rounded to whole multiples of the divisor over this
+
+
+@dataclass(frozen=True)
+class HireCuts:
+    """Each cut counts some experts by their hire, and others by the seats of a skill they fill."""
+
+    keys: Ints
+    skills: csr_array  # cuts x skills
+    by_work: csr_array  # cuts x experts, 0/1
+    by_hire: csr_array  # cuts x experts
+    least: Ints
+
+    @classmethod
+    def none(cls, problem: Problem) -> HireCuts:
+        """Return no cuts."""
+        nobody = from_rows([], problem.n_experts)
+        return cls(ints(), from_rows([], problem.needs.shape[1]), nobody, nobody, ints())
+
+    def only(self, kept: Flags) -> HireCuts:
+        """Return some of the cuts."""
+        return HireCuts(*(part[kept] for part in vars(self).values()))
+
+    def plus(self, more: HireCuts) -> HireCuts:
+        """Return the cuts of both, the new ones under new keys."""
+        return HireCuts(
+            np.r_[self.keys, more.keys + self.keys.max(initial=-1) + 1],
+            vstack([self.skills, more.skills], format="csr"),
+            vstack([self.by_work, more.by_work], format="csr"),
+            vstack([self.by_hire, more.by_hire], format="csr"),
+            np.r_[self.least, more.least],
+        )
+
+    def add_to(self, stated: Formulation) -> None:
+        """Add the cuts to a formulation, as the block `whole-hires`."""
+        if len(self.keys):
+            problem, hire, assign = stated.problem, stated.hire, stated.assign
+            filled = self.skills[:, problem.needs.indices] @ stated.covers
+            work = filled.multiply(self.by_work[:, problem.split(assign.keys)[0]]).tocsr()
+            hires = product(self.by_hire[:, hire.keys], hire.columns)
+            terms = product(work, assign.columns), hires
+            stated.program.at_least("whole-hires", self.keys, self.least, *terms)
+
+
+def separate_demand(stated: Formulation, values: Floats) -> HireCuts:
+    """Return the cuts on single skills that an LP solution breaks.
+
+    An expert may count with the seats that they fill instead of their rounded hire: that work is
+    the continuous part of the rounding. Each counts in the way that makes the cut deepest.
+    """
+    problem, covers = stated.problem, stated.covers
+    needs, holders = problem.needs, problem.holders
+    skill, expert, n_skills = entry_rows(holders), holders.indices, needs.shape[1]
+    demand = np.bincount(needs.indices, problem.seat_demand).astype(np.int64)
+    asking = np.bincount(needs.indices, problem.copies[problem.seat_kind]).astype(np.int64)
+    most = np.minimum(problem.limit[expert], asking[skill])
+    hired = _hired(stated, values)[expert]
+    places = needs.indices[entry_rows(covers)], problem.split(stated.assign.keys)[0][covers.indices]
+    amounts = values[stated.assign.columns][covers.indices]
+    work = csr_array((amounts, places), shape=holders.shape)[skill, expert]
+
+    violations = []
+    for divisor in DIVISORS:
+        weight, least, step = _rounded(most, demand, divisor, skill)
+        counted = np.bincount(skill, np.minimum(work, weight * hired), minlength=n_skills)
+        violations.append(np.where(step < divisor, (least - counted) / step, 0))
+    broken = np.max(violations, axis=0) > LEAST_VIOLATION
+    weight, least, _ = _rounded(most, demand, ints(DIVISORS)[np.argmax(violations, axis=0)], skill)
+    by_work = work < weight * hired - 1e-3
+
+    def matrix(entries: Ints) -> csr_array:
+        chosen = csr_array((entries, expert, holders.indptr), holders.shape)[broken]
+        chosen.eliminate_zeros()
+        return chosen
+
+    skills = from_rows([[s] for s in np.flatnonzero(broken).tolist()], n_skills)
+    keys = np.arange(broken.sum())
+    return HireCuts(keys, skills, matrix(by_work * 1), matrix(~by_work * weight), least[broken])
+
+
+def separate_cost(
+    stated: Formulation, values: Floats, cost: Floats, reduced_cost: Floats, bound: float
+) -> HireCuts:
+    """Return the cut on the cost bound, if an LP solution breaks it.
+
+    A team costs at least `bound` plus its members' positive reduced costs. Where most people cost
+    the same, rounding that row by their cost finds that a team of 16½ people takes 17.
+    """
+    problem, hired = stated.problem, _hired(stated, values)
+    worth = np.maximum(cost - np.maximum(reduced_cost, 0), 0)
+    costs, which = np.unique(cost, return_inverse=True)
+    usual = costs[np.argmax(np.bincount(which, hired * (hired < 0.999) * (cost > 0)))]
+    if not 0 < bound < 1000 * usual:
+        return HireCuts.none(problem)
+    # Rounding the weights up and the demand down keeps the row valid; `bound` has a float margin.
+    demand = ints([math.floor(bound / usual * COST_STEPS)])
+    most = np.minimum(np.ceil(worth / usual * COST_STEPS), demand).astype(np.int64)
+    weight, least, step = _rounded(most, demand, COST_STEPS, np.zeros_like(most))
+    if least[0] - weight @ hired < 3 * LEAST_VIOLATION * step[0] or step[0] < COST_STEPS / 20:
+        return HireCuts.none(problem)
+    no_skill, nobody = from_rows([[]], problem.needs.shape[1]), from_rows([[]], problem.n_experts)
+    return HireCuts(ints([0]), no_skill, nobody, csr_array(weight[None, :]), least)
+
+
+def _hired(stated: Formulation, values: Floats) -> Floats:
+    hired = np.zeros(stated.problem.n_experts)
+    hired[stated.hire.keys] = values[stated.hire.columns]
+    return hired
+
+
+def _rounded(most: Ints, demand: Ints, divisor: Ints | int, row: Ints) -> tuple[Ints, Ints, Ints]:
+    """Round rows: return their entries, their right sides, and what one whole divisor counts."""
+    divisors = np.broadcast_to(divisor, demand.shape)
+    step = (demand - 1) % divisors + 1
+    whole, rest = np.divmod(most, divisors[row])
+    return step[row] * whole + np.minimum(step[row], rest), step * -(-demand // divisors), step

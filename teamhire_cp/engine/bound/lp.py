@@ -1,0 +1,76 @@
+"""A first-order LP solver: restarted Halpern PDHG with diagonal steps (Lu and Yang, 2024).
+
+These LPs are so degenerate that the simplex method needs ten to twenty times as long, while a
+step here is just two sparse products, and any earlier solution is a warm start. Its answers are
+rough, which does no harm: `prices` turns any duals into a valid bound.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from teamhire_cp.modelling.arrays import Floats, entry_rows
+from teamhire_cp.running.clock import Clock
+
+STEPS_BETWEEN_RESTARTS = 100
+DUAL_PACE = 0.3  # the dual step against the primal one, for costs near 1
+
+
+@dataclass(frozen=True)
+class Lp:
+    """Minimise `cost @ x` over `matrix @ x >= least` and `0 <= x <= upper`.
+
+    A row may be broken at its `fine` for each unit, which keeps an LP on few pairs feasible.
+    """
+
+    cost: Floats
+    upper: Floats
+    matrix: csr_array
+    least: Floats
+    fine: Floats
+
+
+def improve(
+    lp: Lp, values: Floats, duals: Floats, restarts: int, clock: Clock
+) -> tuple[Floats, Floats]:
+    """Return values and duals that are closer to the optimum."""
+    rows, columns, entries = entry_rows(lp.matrix), lp.matrix.indices, lp.matrix.data
+    # Rows are weighed as if their typical entry were 1.
+    count = np.maximum(np.diff(lp.matrix.indptr), 1)
+    typical = np.maximum(np.bincount(rows, np.abs(entries), len(lp.least)) / count / 3, 1)
+    size = np.abs(entries) / typical[rows]
+    primal_step = 1 / DUAL_PACE / np.maximum(np.bincount(columns, size, len(lp.cost)), 1)
+    dual_step = DUAL_PACE / np.maximum(np.bincount(rows, size, len(lp.least)), 1) / typical**2
+
+    def scaled(factors: Floats) -> csr_array:
+        data = (entries * factors).astype(np.float32)
+        index = columns.astype(np.int32), lp.matrix.indptr.astype(np.int32)
+        return csr_array((data, *index), lp.matrix.shape)
+
+    forward, backward = scaled(dual_step[rows]), scaled(primal_step[columns]).T.tocsr()
+    x, y, cost, least, upper, fine = (
+        vector.astype(np.float32)
+        for vector in (
+            values,
+            duals,
+            primal_step * lp.cost,
+            dual_step * lp.least,
+            lp.upper,
+            lp.fine,
+        )
+    )
+    for _ in range(restarts):
+        clock.checkpoint()
+        x_anchor, y_anchor = x, y
+        for step in range(STEPS_BETWEEN_RESTARTS):
+            x_next = np.minimum(np.maximum(x - cost + backward @ y, 0), upper)
+            x_far = 2 * x_next - x
+            y_next = np.minimum(np.maximum(y + least - forward @ x_far, 0), fine)
+            y_far = 2 * y_next - y
+            pull = 1 / (step + 2)
+            x, y = x_far + pull * (x_anchor - x_far), y_far + pull * (y_anchor - y_far)
+        x, y = x_next, y_next
+    return x.astype(np.float64), y.astype(np.float64)

@@ -1,0 +1,71 @@
+"""Teams for set cover: row weighting on the core, and then on one region of the team at a time.
+
+With the rest of the team kept, other experts become worth having than the core's, so each region
+gets a core of its own. It is a heuristic: its teams go to the checker.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from teamhire_cp.engine.bound.relaxation import Relaxation
+from teamhire_cp.engine.context import Search
+from teamhire_cp.engine.search.row_weighting import cheap_cover
+from teamhire_cp.modelling.arrays import Ints, distinct, ints
+from teamhire_cp.modelling.problem import Plan
+
+STEPS_PER_REGION = 30_000
+SHARE_KEPT = 0.4
+EXPERTS_PER_OPEN_SKILL = 7
+POOL_PER_SKILL = 40
+
+
+def search_cover(
+    search: Search, relaxation: Relaxation, pairs: Ints, steps: int, random: np.random.Generator
+) -> Plan | None:
+    """Search once, from nothing. Hand in the teams found, and return the best."""
+    problem, cost = search.problem, search.weights.cost
+    must_hire = ints(problem.rules.must_hire)
+
+    def completed(kept: Ints, among: Ints, steps: int) -> Ints | None:
+        holds = problem.fills(among)[:, problem.fills(kept).sum(axis=0) == 0]
+        chosen = (
+            cheap_cover(holds, cost[among], steps, random, search.clock)
+            if holds.shape[1]
+            else ints()
+        )
+        if chosen is None:
+            return None
+        team = distinct(kept, among[chosen])
+        if problem.cost[team].sum() < search.tracker.cost:
+            search.offer(Plan(team, np.zeros_like(team)))
+        return team
+
+    team = completed(must_hire, pairs, steps // 2)
+    if team is None:
+        return None
+    pool = relaxation.core(POOL_PER_SKILL * search.seats)[0]
+    pool_holds, links = problem.fills(pool), problem.fills(relaxation.support)
+    for _ in range(steps // STEPS_PER_REGION if len(team) else 0):
+        kept = distinct(must_hire, team[_far_from_one(problem.fills(team), links, random)])
+        lacking = problem.fills(kept).sum(axis=0) == 0
+        reduced_cost = cost[pool] - pool_holds @ (relaxation.prices.seat * lacking)
+        size = min(EXPERTS_PER_OPEN_SKILL * lacking.sum(), 2 * len(pairs))
+        other = completed(
+            kept, distinct(team, pool[np.argsort(reduced_cost)[:size]]), STEPS_PER_REGION
+        )
+        if other is not None and len(other) and cost[other].sum() <= cost[team].sum():
+            team = other
+    return Plan(team, np.zeros_like(team))
+
+
+def _far_from_one(members: csr_array, links: csr_array, random: np.random.Generator) -> Ints:
+    """Return the members least related to a random one, through the experts that the LP uses."""
+    nearness = members[[random.integers(members.shape[0])]].toarray()[0]
+    for _ in range(3):
+        nearness = links.T @ (links @ nearness)
+    score = (
+        members @ nearness / np.maximum(members.sum(axis=1), 1) * random.random(members.shape[0])
+    )
+    return np.argsort(score)[: int(SHARE_KEPT * len(score))]

@@ -1,0 +1,82 @@
+"""Large-neighbourhood search: free some related projects, and let the solver restaff them.
+
+All other projects keep their people, who stay hired and have that much less room. Every rule is
+still in the program, so its solutions are plans of the whole problem. Its bound is not used.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from teamhire_cp.backends.optimize import Minimum
+from teamhire_cp.engine.bound.relaxation import Relaxation
+from teamhire_cp.engine.context import Run, Search
+from teamhire_cp.modelling.arrays import Flags, Ints, distinct, row
+from teamhire_cp.modelling.copies import add_paths
+from teamhire_cp.modelling.formulation import formulate
+from teamhire_cp.modelling.problem import Plan, Problem
+
+PAIRS_PER_SEAT = 6
+
+
+def restaff(
+    search: Search, relaxation: Relaxation, size: int, effort: float, random: np.random.Generator
+) -> bool:
+    """Restaff `size` projects of the best plan, and return whether the solver got to its end."""
+    problem, plan = search.problem, search.plan
+    if plan is None:
+        return False
+    core = relaxation.core(PAIRS_PER_SEAT * search.seats)[0]
+    freed = _related_projects(problem, plan, relaxation.support, size, random)
+    projects, moving = np.flatnonzero(freed), freed[plan.projects]
+    staying = Plan(plan.experts[~moving], plan.projects[~moving])
+    part = replace(
+        problem,
+        copies=np.bincount(problem.kind_of[projects], minlength=problem.n_kinds),
+        limit=problem.limit - np.bincount(staying.experts, minlength=problem.n_experts),
+        rules=replace(problem.rules, must_hire=tuple(problem.team_of(staying).tolist())),
+    )
+    now = Plan(plan.experts[moving], np.searchsorted(projects, plan.projects[moving]))
+    experts, kinds = problem.split(core)
+    usable = core[(part.limit[experts] > 0) & (part.copies[kinds] > 0)]
+    stated = formulate(part, distinct(usable, part.pairs_of(now)))
+    cuts = relaxation.prices.cuts
+    cuts.only(part.copies[cuts.kind] > 0).add_to(stated)
+    paths = add_paths(stated)
+
+    def offer(values: Ints) -> None:
+        new = paths.plan(values)
+        experts = np.r_[staying.experts, new.experts]
+        search.offer(Plan(experts, np.r_[staying.projects, projects[new.projects]]))
+
+    best = Minimum(stated.cost, on_solution=offer)
+    return search.minimize(stated.program, best, Run(effort), paths.values(now))
+
+
+def _related_projects(
+    problem: Problem, plan: Plan, support: Ints, size: int, random: np.random.Generator
+) -> Flags:
+    """Grow a set by whole experts: a hire can only be saved if all their projects are freed."""
+    n_projects = len(problem.kind_of)
+    ones = np.ones(len(plan.experts))
+    jobs = csr_array((ones, (plan.experts, plan.projects)), shape=(problem.n_experts, n_projects))
+    experts, kinds = problem.split(distinct(support, problem.pairs_of(plan)))
+    hired = np.diff(jobs.indptr)[experts] > 0
+    entries = np.ones(hired.sum()), (kinds[hired], experts[hired])
+    suited = csr_array(entries, shape=(problem.n_kinds, problem.n_experts))
+    freed, chosen = np.zeros(n_projects, dtype=bool), list[int]()
+    for _ in range(20 * size):
+        if len(chosen) >= min(size, n_projects):
+            break
+        jump = not chosen or random.random() < 0.02
+        project = int(random.integers(n_projects)) if jump else chosen[random.integers(len(chosen))]
+        people = row(suited, problem.kind_of[project])
+        theirs = row(jobs, random.choice(people)).tolist() if len(people) else []
+        for other in [project, *theirs]:
+            if not freed[other]:
+                freed[other] = True
+                chosen.append(other)
+    return freed

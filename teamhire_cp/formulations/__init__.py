@@ -1,1 +1,0 @@
-"""PFTH and PCTH as named blocks of sparse rows. Nothing here imports a solver."""

@@ -1,0 +1,123 @@
+"""Rows that let a kind's assignments be dealt out to its copies, and the dealing.
+
+Counting skills over identical projects is not enough: {a,b}, {b,c} and {a,c} hold each skill
+twice, yet cannot staff two projects {a,b,c}. So each copy is a path through the subsets of its
+skills, from none to all, each step adding a role (the skills that some expert brings) that has
+the first skill still missing. A path never uses a role twice, so no copy gets one expert twice.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from teamhire_cp.modelling.arrays import Ints, distinct, ints
+from teamhire_cp.modelling.formulation import Formulation
+from teamhire_cp.modelling.problem import Plan
+from teamhire_cp.modelling.program import sums
+
+BITS = 16  # a subset of a kind's skills fits in this many; the kind's number stands above them
+SUBSET = (1 << BITS) - 1
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The steps of all kinds that have copies, and the translation between plans and values."""
+
+    stated: Formulation
+    role: Ints  # of each pair
+    steps: dict[int, dict[int, int]]  # state -> role -> column
+
+    def plan(self, values: Ints) -> Plan:
+        """Return the plan that a solution stands for."""
+        problem, assign = self.stated.problem, self.stated.assign
+        first = np.cumsum(problem.copies) - problem.copies
+        chosen = np.repeat(np.arange(len(assign.keys)), values[assign.columns])
+        experts, kinds = problem.split(assign.keys[chosen])
+        single = problem.copies[kinds] == 1
+        jobs = list(zip(experts[single].tolist(), first[kinds[single]].tolist(), strict=True))
+        waiting: defaultdict[int, list[int]] = defaultdict(list)
+        for role, expert in zip(self.role[chosen].tolist(), experts.tolist(), strict=True):
+            waiting[role].append(expert)
+        left = values.copy()
+        for project in np.flatnonzero(problem.copies[problem.kind_of] > 1).tolist():
+            state = int(problem.kind_of[project]) << BITS
+            while options := self.steps.get(state):
+                role = next(role for role, column in options.items() if left[column] > 0)
+                left[options[role]] -= 1
+                jobs.append((waiting[role].pop(), project))
+                state |= role
+        return Plan(ints(expert for expert, _ in jobs), ints(project for _, project in jobs))
+
+    def values(self, plan: Plan) -> Ints:
+        """Return the solution that stands for a plan whose pairs the formulation has."""
+        problem, assign = self.stated.problem, self.stated.assign
+        values = np.zeros(self.stated.program.n_columns, dtype=np.int64)
+        places = np.searchsorted(
+            assign.keys, problem.pair(plan.experts, problem.kind_of[plan.projects])
+        )
+        np.add.at(values, assign.columns[places], 1)
+        values[self.stated.hire[problem.team_of(plan)]] = 1
+        roles: defaultdict[int, list[int]] = defaultdict(list)
+        for project, role in zip(plan.projects.tolist(), self.role[places].tolist(), strict=True):
+            roles[project].append(role)
+        for project, present in roles.items():
+            state = int(problem.kind_of[project]) << BITS
+            while options := self.steps.get(state):
+                role = next(role for role in present if role in options)
+                values[options[role]] += 1
+                state |= role
+        return values
+
+
+def add_paths(stated: Formulation) -> Paths:
+    """Make a formulation exact for kinds with several copies."""
+    problem, program, assign = stated.problem, stated.program, stated.assign
+    kinds = problem.split(assign.keys)[1]
+    place = np.arange(problem.needs.nnz) - problem.needs.indptr[problem.seat_kind]
+    bits = np.where(problem.copies[problem.seat_kind] > 1, 2.0 ** np.minimum(place, BITS), 0)
+    role = kinds << BITS | (stated.covers.T @ bits).astype(np.int64)
+    grouped = role & SUBSET > 0
+    roles = distinct(role[grouped])
+    everything = (1 << np.minimum(np.diff(problem.needs.indptr), BITS).astype(np.int64)) - 1
+    source, used = _reachable_steps(roles, everything)
+    target = source | used
+    step = program.integers("step", np.arange(len(source)), upper=problem.copies[source >> BITS])
+
+    # All copies set out, and each goes on until it has every skill.
+    unfinished = target & SUBSET != everything[target >> BITS]
+    states = distinct(source, target[unfinished])
+    leave = sums(np.searchsorted(states, source), step.columns)
+    arrive = sums(np.searchsorted(states, target[unfinished]), step.columns[unfinished], -1)
+    setting_out = np.where(states & SUBSET == 0, problem.copies[states >> BITS], 0)
+    program.at_least("path", states, setting_out, leave, arrive)
+
+    # Each step has someone assigned in its role.
+    supply = sums(np.searchsorted(roles, role[grouped]), assign.columns[grouped])
+    program.at_least("role", roles, 0, supply, sums(np.searchsorted(roles, used), step.columns, -1))
+
+    steps: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    for state, by, column in zip(
+        source.tolist(), used.tolist(), step.columns.tolist(), strict=True
+    ):
+        steps[state][by] = column
+    return Paths(stated, role, dict(steps))
+
+
+def _reachable_steps(roles: Ints, everything: Ints) -> tuple[Ints, Ints]:
+    """Return the state and the role of each step that some path can take."""
+    by_kind: defaultdict[int, list[int]] = defaultdict(list)
+    for role in roles.tolist():
+        by_kind[role >> BITS].append(role)
+    steps = []
+    for kind, available in by_kind.items():
+        reached = {kind << BITS}
+        for state in range(kind << BITS, kind << BITS | int(everything[kind])):
+            if state in reached:
+                first_missing = ~state & (state + 1)
+                fitting = [role for role in available if role & first_missing]
+                steps += [(state, role) for role in fitting]
+                reached.update(state | role for role in fitting)
+    return ints(state for state, _ in steps), ints(role for _, role in steps)

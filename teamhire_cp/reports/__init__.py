@@ -1,0 +1,1 @@
+"""Results and instances for people: pages, tables and figures."""

@@ -1,0 +1,55 @@
+"""A result as a file or as DataFrames."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.result import Result
+from teamhire_cp.io import files, json_format, views, workbooks
+from teamhire_cp.io.views import printable
+from teamhire_cp.io.writing import INSTANCE_SUFFIXES, as_cells, write_delimited
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RESULT_SUFFIXES = (*INSTANCE_SUFFIXES, ".html")
+
+
+def write_result(instance: Instance, result: Result, path: files.AnyPath) -> None:
+    """Write a result as `.json`, `.csv`, `.tsv`, `.xlsx`, or an `.html` page."""
+    require_instance(instance)
+    suffix = files.require_suffix(Path(path), RESULT_SUFFIXES, "a result")
+    tables = as_cells(views.result_tables(instance, result), "; ".join, printable)
+    if suffix == ".json":
+        files.write_text(path, json_format.dumps(json_format.result_document(result)))
+    elif suffix == ".html":
+        from teamhire_cp.reports.plan_page import plan_page
+
+        files.write_text(path, plan_page(instance, result))
+    elif suffix == ".xlsx":
+        workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
+    else:
+        # One table must stand alone, so each row carries the status, and the idle get a row too.
+        header, *rows = tables["assignments"]
+        rows += [[None, member[0], None] for member in tables["team"][1:] if not member[3]]
+        verdict = [result.status, result.cost, result.gap]
+        body = [[*cells, *verdict] for cells in rows or [[None] * 3]]
+        write_delimited(Path(path), [[*header, "status", "team_cost", "gap"], *body])
+
+
+def to_frames(instance: Instance, result: Result | None = None) -> dict[str, pd.DataFrame]:
+    """Return a result's `summary`, `team` and `assignments`; without one, the instance's tables."""
+    import pandas as pd
+
+    require_instance(instance)
+    tables = (
+        views.instance_tables(instance) if result is None else views.result_tables(instance, result)
+    )
+    frames = {}
+    for name, (header, *rows) in as_cells(tables, list, str).items():
+        # Beside a float or a gap, pandas would round a long integer.
+        long = any(type(cell) is int and abs(cell) > 2**53 for cells in rows for cell in cells)
+        frames[name] = pd.DataFrame(rows, columns=header, dtype=object if long else None)
+    return frames

@@ -1,0 +1,1 @@
+"""One solve from start to result: by the engine, a whole program or a native model."""

@@ -1,0 +1,269 @@
+"""Each stage of the engine on its own, against enumeration: small instances would skip most."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from enumeration import optimum, price, staffings
+from samples import small, with_rules
+
+import teamhire_cp as th
+from teamhire_cp.engine import schedule as engine
+from teamhire_cp.engine.bound import prices
+from teamhire_cp.engine.bound.cuts import Cuts, separate
+from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
+from teamhire_cp.engine.bound.relaxation import relax
+from teamhire_cp.engine.context import Run, Search
+from teamhire_cp.engine.presolve import presolve
+from teamhire_cp.engine.search import annealing_moves, row_weighting
+from teamhire_cp.engine.search.annealing import anneal
+from teamhire_cp.engine.search.cores import solve_pairs
+from teamhire_cp.engine.search.cover_search import search_cover
+from teamhire_cp.engine.search.first_team import Draft, first_team
+from teamhire_cp.engine.search.neighbourhoods import restaff
+from teamhire_cp.modelling.arrays import ints
+from teamhire_cp.modelling.copies import add_paths
+from teamhire_cp.modelling.formulation import formulate
+from teamhire_cp.modelling.problem import Plan, encode
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.options import Options
+from teamhire_cp.running.tracker import Tracker
+
+
+class Endless(Clock):
+    """A clock that reaching the goal does not stop, so that a stage always runs to its end."""
+
+    def stop(self, reason):
+        assert reason != "error"
+
+
+class Case:
+    """A feasible instance, ready for the engine, with all its plans and their costs in units."""
+
+    def __init__(self, instance, backend, problem):
+        self.instance = instance
+        tracker = Tracker(instance, Options(backend=backend, problem=problem, threads=1), Endless())
+        tracker.begin(encode(instance, limits=problem == "pcth"))
+        everyone = np.arange(len(instance.experts))
+        self.tracker = tracker
+        self.search = Search(tracker, presolve(tracker.problem, everyone), tracker.clock)
+        self.problem, unit = self.search.problem, tracker.problem.unit
+        self.plans = [
+            (self.search.reduction.reduce(self._numbered(staff)), price(instance, team) / unit)
+            for team, staff in staffings(instance, problem)
+        ]
+        self.optimum = min((cost for _, cost in self.plans), default=None)
+
+    def _numbered(self, staff):
+        jobs = [
+            (int(member[1:]), int(project[1:])) for project in staff for member in staff[project]
+        ]
+        return Plan(ints(e for e, _ in jobs), ints(p for _, p in jobs))
+
+
+def cases(count, backend="cpsat", problem="pcth", rules=True):
+    for seed in range(count):
+        instance = with_rules(seed) if rules and seed % 2 else small(seed)
+        instance = instance.replace(
+            rules=[rule for rule in instance.rules if rule.name != "budget"]
+        )
+        case = Case(instance, backend, problem)
+        if case.plans and case.problem.needs.nnz:
+            yield case
+
+
+def test_presolve_keeps_the_optimum_and_does_reduce():
+    dropped = grouped = 0
+    for case in cases(500, rules=False):
+        reduced = presolve(case.tracker.problem).problem
+        experts = [
+            replace(e, limit=0) if not reduced.limit[n] else e
+            for n, e in enumerate(case.instance.experts)
+        ]
+        assert optimum(case.instance.replace(experts=experts)) == optimum(case.instance)
+        dropped += (reduced.limit < case.problem.limit).any()
+        grouped += reduced.copies.max() > 1
+    assert min(dropped, grouped) > 10
+
+
+def test_first_team_is_valid_and_nearly_always_found():
+    found = []
+    for case in cases(400, rules=False):
+        plan = first_team(case.problem, case.search.weights.cost, Clock())
+        assert plan is None or case.search.offer(plan)
+        found.append(plan is not None)
+    assert np.mean(found) > 0.97
+
+
+def test_paths_carry_every_plan_there_and_back():
+    for case in cases(300):
+        stated = formulate(case.problem, case.problem.useful_pairs())
+        paths = add_paths(stated)
+        matrix = stated.program.matrix()
+        for plan, cost in case.plans[:10]:
+            values = paths.values(plan)
+            assert (matrix @ values >= stated.program.least).all()
+            assert stated.cost.at(values) == cost
+            assert case.search.offer(paths.plan(values))
+
+
+def test_no_cut_and_no_price_excludes_a_plan(monkeypatch):
+    """Cuts separated at random points, and bounds at random prices, hold for every plan."""
+    monkeypatch.setattr(prices, "ENTRIES_AT_ONCE", 10)
+    monkeypatch.setattr(prices, "PARTS", 2)
+    random, made = np.random.default_rng(0), np.zeros(3)
+    for case in cases(400):
+        problem, weights = case.problem, case.search.weights
+        stated = formulate(problem, problem.useful_pairs())
+        point = random.random(stated.program.n_columns) / 2
+        cuts, by_skill = (
+            Cuts.none(problem).plus(separate(stated, point)),
+            separate_demand(stated, point),
+        )
+        bound = weights.weight(int(case.optimum)) * 0.93 if weights.cost.max() < 1e6 else 0
+        by_cost = separate_cost(stated, point / 9, weights.cost, np.zeros(problem.n_experts), bound)
+        hire_cuts = HireCuts.none(problem).plus(by_skill).plus(by_cost)
+        made += [len(family.keys) for family in (cuts, by_skill, by_cost)]
+        cuts.add_to(stated)
+        hire_cuts.add_to(stated)
+        paths = add_paths(stated)
+        matrix = stated.program.matrix()
+        assert all(
+            (matrix @ paths.values(plan) >= stated.program.least).all() for plan, _ in case.plans
+        )
+
+        few = formulate(problem, problem.useful_pairs()[::3])
+        cuts.add_to(few)
+        hire_cuts.add_to(few)
+        duals = random.normal(0.1, 0.5, few.program.n_rows) / np.maximum(abs(few.program.least), 1)
+        offered = prices.Prices(few, cuts, hire_cuts, duals, weights.cost)
+        offers = list(offered.offers(Clock(), within=lambda: 0.5))
+        bound = offered.bound(np.concatenate([part.reduced_cost for part in offers]))
+        penalty = {
+            p: x for part in offers for p, x in zip(part.pairs.tolist(), part.penalty, strict=True)
+        }
+        named = set(formulate(problem, ints()).assign.keys.tolist())
+        for plan, cost in case.plans:
+            worst = max(
+                (penalty.get(p, 0.5) for p in set(problem.pairs_of(plan).tolist()) - named),
+                default=0,
+            )
+            assert weights.units(bound + worst * (1 - 1e-11)) <= cost
+    assert made.min() > 20
+
+
+def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():
+    tight = []
+    for case in cases(120):
+        relaxation = relax(case.search)
+        assert case.tracker.bound <= case.optimum
+        tight.append(case.tracker.bound >= 0.95 * case.optimum)
+        named = formulate(case.problem, ints()).assign.keys
+        for size, ceiling in ((0, None), (3, None), (1000, int(case.optimum))):
+            core, beyond = relaxation.core(size, ceiling)
+            for plan, cost in case.plans:
+                assert (
+                    np.isin(case.problem.pairs_of(plan), np.r_[core, named]).all() or cost >= beyond
+                )
+        assert beyond > case.optimum
+    assert np.mean(tight) > 0.8
+
+
+def test_cores_of_every_size_give_valid_bounds_and_the_last_a_proof(backend):
+    for case in cases(55, backend):
+        relaxation = relax(case.search)
+        case.tracker.bound = 0
+        for size in (1, 4, 1000):
+            pairs, beyond = relaxation.core(size)
+            cuts = relaxation.prices.cuts, relaxation.hire_cuts
+            solve_pairs(case.search, pairs, Run(100, "proof"), beyond=beyond, cuts=cuts)
+            assert case.tracker.bound <= case.optimum <= case.tracker.cost
+        assert case.tracker.bound == case.tracker.cost
+
+
+def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(backend, monkeypatch):
+    for case in cases(55, backend):
+        relaxation, offer = relax(case.search), case.search.offer
+        offer(max(case.plans, key=lambda entry: entry[1])[0])
+        verdicts = []
+        monkeypatch.setattr(
+            case.search, "offer", lambda plan, v=verdicts, o=offer: v.append(o(plan))
+        )
+        for size in (1, 2, 99):
+            restaff(case.search, relaxation, size, 100, case.search.random(size))
+        assert verdicts
+        assert all(verdicts)
+        assert case.tracker.cost == case.optimum
+
+
+@pytest.fixture
+def compiled():
+    assert annealing_moves.run.ready(patience=120)
+    assert row_weighting.run.ready(patience=120)
+
+
+@pytest.mark.usefixtures("compiled")
+@pytest.mark.parametrize(("local_search", "problem"), [(anneal, "pcth"), (search_cover, "pfth")])
+def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, problem):
+    optimal = []
+    for case in cases(120, problem=problem):
+        unaware = case.problem.rules.not_all or (problem == "pfth" and case.problem.rules.team_size)
+        if unaware or (problem == "pfth" and not engine.suits_cover_search(case.problem)):
+            continue
+        pairs = case.problem.useful_pairs()
+        plan = local_search(case.search, relax(case.search), pairs, 60_000, case.search.random(0))
+        assert plan is None or case.search.offer(plan)
+        optimal.append(case.tracker.cost == case.optimum)
+    assert np.mean(optimal) > 0.7
+
+
+@pytest.mark.usefixtures("compiled")
+def test_annealing_completes_what_its_core_cannot():
+    for case in cases(20, rules=False):
+        anneal(
+            case.search,
+            relax(case.search),
+            case.problem.useful_pairs()[:1],
+            1000,
+            case.search.random(0),
+        )
+        assert case.optimum <= case.tracker.cost < math.inf
+
+
+def test_lp_alone_proves_deep_infeasibility():
+    experts = [
+        th.Expert(f"e{n}", 0, list(skills), 1) for n, skills in enumerate(("ab", "bc", "ac"))
+    ]
+    case = Case(
+        th.Instance(experts, [th.Project(f"p{n}", list("abc")) for n in (0, 1)]), "cpsat", "pcth"
+    )
+    relax(case.search)
+    assert case.optimum is None
+    assert (case.tracker.goal, case.tracker.cost) == ("proved", math.inf)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_all_stages_together_match_the_whole_model(backend, threads, monkeypatch):
+    monkeypatch.setattr(engine, "TINY_PAIRS", 0)
+    monkeypatch.setattr(engine, "SMALL_SEATS", 0)
+    monkeypatch.setattr(engine, "NEIGHBOURHOOD_PROJECTS", 2)
+    for seed in range(3):
+        sizes = {"skills": 7, "expert_skills": (1, 3), "project_skills": (3, 4)}
+        instance = th.generate("market", experts=40, projects=9, seed=seed, **sizes)
+        result = th.solve(instance, backend=backend, threads=threads)
+        assert (result.status, result.cost) == (
+            "optimal",
+            th.solve(instance, formulation="strong").cost,
+        )
+
+
+def test_first_team_looks_at_each_seat_only_a_few_times(monkeypatch):
+    instance = th.generate(
+        experts=1500, projects=1, skills=600, project_skills=(600, 600), expert_skills=(5, 5)
+    )
+    problem, looks, lack = encode(instance), [], Draft._lack
+    monkeypatch.setattr(Draft, "_lack", lambda *given: looks.append(lack(*given)))
+    plan = first_team(problem, problem.cost.astype(float), Clock())
+    assert problem.holds[plan.experts].sum(axis=0).all()
+    assert len(looks) == 600 + 5 * len(plan.experts)
