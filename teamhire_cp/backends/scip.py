@@ -182,7 +182,8 @@ class Scip(Backend):
         if settings.cutoff is not None:
             model.setObjlimit(settings.cutoff + 0.5)
         model.setParam("limits/time", min(clock.remaining, model.getParam("limits/time")))
-        model.setParam("limits/gap", max(settings.gap, model.getParam("limits/gap")))
+        if settings.cutoff is None:  # or it would measure the gap from there, as from a solution
+            model.setParam("limits/gap", max(settings.gap, model.getParam("limits/gap")))
         model.setParam("randomization/randomseedshift", settings.seed % 2**30)
         model.setParam("misc/catchctrlc", False)
         # The tolerance is relative to a row's side, and must stay below one whole unit.
