@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from teamhire_cp.io.matrices import from_matrices
     from teamhire_cp.io.reading import read, read_result, read_tables
     from teamhire_cp.io.writing import write
-    from teamhire_cp.model import pcth, pfth
+    from teamhire_cp.model import Model, pcth, pfth
     from teamhire_cp.reports.results import to_frames, write_result
     from teamhire_cp.solving.solve import solve
     from teamhire_cp.studies.study import study
@@ -31,6 +31,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Interrupted",
+    "Model",
     "Preference",
     "Project",
     "Result",
@@ -67,7 +68,7 @@ _HOMES = {
     "io.reading": ("read", "read_result", "read_tables"),
     "io.writing": ("write",),
     "reports.results": ("to_frames", "write_result"),
-    "model": ("pcth", "pfth"),
+    "model": ("Model", "pcth", "pfth"),
     "data.result": ("Result",),
     "solving.solve": ("solve",),
     "studies.study": ("study",),

@@ -1,81 +1,131 @@
-"""The declarative models: a whole problem as an integer program, tied to no solver."""
+"""The model: a statement that can be solved, explained, checked, and handed to a solver."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from os import PathLike
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
+from teamhire_cp.data.errors import InputError, require_choice
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.result import PROBLEMS, Result
+from teamhire_cp.modelling import checking
+from teamhire_cp.modelling.statement import Contents, Statement
+from teamhire_cp.running.clock import Clock, Event
+from teamhire_cp.running.interrupts import delivered
+from teamhire_cp.running.options import BACKENDS, Callback, Options, Start
+from teamhire_cp.solving.solve import solve_with
 
-from teamhire_cp.data.errors import require_choice
-from teamhire_cp.data.instance import Instance, require_instance
-from teamhire_cp.engine.presolve import merge_only
-from teamhire_cp.modelling.arrays import Ints
-from teamhire_cp.modelling.formulation import Formulation, formulate
-from teamhire_cp.modelling.names import Names
-from teamhire_cp.modelling.problem import encode, needed_skills
-from teamhire_cp.modelling.rule_rows import exactly_at_most
-from teamhire_cp.running.options import BACKENDS, Options
-from teamhire_cp.solving.native import NativeModel
+if TYPE_CHECKING:
+    from teamhire_cp.explaining.explanation import Explanation
+    from teamhire_cp.solving.native import NativeModel
 
 WHOLE_FORMULATIONS = ("strong", "textbook")
 
 
 def pcth(instance: Instance, *, formulation: str = "strong") -> Model:
-    """State the problem with limits. No solver is loaded."""
+    """State the problem with limits. `formulation` is for `to` and `export`."""
     return Model(instance, "pcth", formulation)
 
 
 def pfth(instance: Instance, *, formulation: str = "strong") -> Model:
-    """State the problem without limits: weighted set cover. No solver is loaded."""
+    """State the problem without limits: weighted set cover."""
     return Model(instance, "pfth", formulation)
 
 
-class Model:
-    """A whole problem as an integer program. It is not presolved, so any constraint fits."""
+class Model(Statement):
+    """Linear constraints and an objective on who is hired, who works where, and your variables.
 
-    def __init__(self, instance: Instance, problem: str, formulation: str = "strong") -> None:
-        require_instance(instance)
+    In every model only the hired work, and the instance's rules hold. `Model(instance)` has no
+    other constraint yet; `pcth` and `pfth` return one that has theirs.
+    """
+
+    def __init__(
+        self, instance: Instance, problem: str = "custom", formulation: str = "strong"
+    ) -> None:
+        require_choice("problem", problem, (*PROBLEMS, "custom"))
         require_choice("formulation", formulation, WHOLE_FORMULATIONS)
-        self.instance, self.problem, self.formulation = instance, problem, formulation
-        self._reduction = merge_only(
-            encode(instance, limits=problem == "pcth"), merge=problem == "pfth"
-        )
+        super().__init__(instance, problem)
+        self.formulation = formulation
 
     def __repr__(self) -> str:
-        return f"<{self.problem.upper()} model, {self.formulation}, of {self.instance!r}>"
+        contents = Contents(self)
+        goal = f"{'maximize' if contents.maximizes else 'minimize'} {contents.objective}"
+        added = f"{len(contents.variables)} variables and {len(contents.added)} constraints added"
+        return f"<{self.problem.upper()} model of {self.instance!r}: {goal}, {added}>"
 
-    def to(self, backend: str = "cpsat") -> NativeModel:
-        """Build the solver's own model, with a variable for every expert on every project."""
+    def solve(
+        self,
+        *,
+        backend: str = "cpsat",
+        problem: str | None = None,
+        method: str = "exact",
+        formulation: str = "tuned",
+        time_limit: float | None = None,
+        gap: float = 0,
+        threads: int | None = None,
+        seed: int = 0,
+        slack: float = 0,
+        solver: str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        start: Start | None = None,
+        callback: Callback | None = None,
+        cancel: Event | None = None,
+    ) -> Result:
+        """Solve the model as it is now, with the keywords of `solve`; then it can be added to."""
+        if problem not in (None, self.problem):
+            raise InputError(
+                f"this model's problem is {self.problem}; for {problem!r}, make another"
+            )
+        options = Options(
+            backend=backend, method=method, formulation=formulation, time_limit=time_limit, gap=gap,
+            threads=threads, seed=seed, slack=slack, solver=solver, parameters=parameters,
+            start=start, callback=callback, cancel=cancel,
+        )  # fmt: skip
+        root = Clock(cancel=options.cancel)
+        return delivered(root, solve_with(Contents(self), options, root))
+
+    def explain(
+        self,
+        *,
+        backend: str = "cpsat",
+        time_limit: float | None = 60,
+        threads: int | None = None,
+        seed: int = 0,
+        cancel: Event | None = None,
+    ) -> Explanation:
+        """Do what `explain` does; conflicts and repairs also name your constraints."""
+        from teamhire_cp.explaining.explain import explain_with
+
+        options = Options(
+            backend=backend, time_limit=time_limit, threads=threads, seed=seed, cancel=cancel
+        )
+        return explain_with(Contents(self), options)
+
+    def check(self, result: Result) -> list[str]:
+        """Return what is wrong with a result under this model; an empty list means nothing is."""
+        return checking.check(Contents(self), result)
+
+    def to(self, backend: str = "cpsat", *, pairs: str = "all") -> NativeModel:
+        """Build the solver's own model, for what is not linear.
+
+        Args:
+            backend: `cpsat`, `scip` or `cvxpy`.
+            pairs: `all` makes a variable for every expert on every project. `useful` leaves out
+                the pairs that help nothing in this model, which most do not.
+        """
+        from teamhire_cp.solving.native import NativeModel
+        from teamhire_cp.solving.whole import PAIRS, Whole
+
         require_choice("backend", backend, BACKENDS)
-        problem = self._reduction.problem
-        stated = self._state(np.arange(problem.n_experts * problem.n_kinds))
-        options = Options(backend=backend, problem=self.problem, formulation=self.formulation)
-        names = self._names().of_columns(stated.program)
-        return NativeModel(self.instance, options, self._reduction, stated, names)
+        require_choice("choice of pairs", pairs, PAIRS)
+        options = Options(backend=backend, formulation=self.formulation)
+        return NativeModel(Whole(Contents(self), self.formulation, pairs), options)
 
     def export(self, path: str | PathLike[str]) -> None:
-        """Write the model as an `.mps` or `.lp` file, without the pairs that share no skill."""
+        """Write the model as an `.mps` or `.lp` file, without the pairs that help nothing."""
         from teamhire_cp.io.export import write_program
+        from teamhire_cp.solving.whole import Whole
 
-        stated = self._state(self._reduction.problem.useful_pairs())
-        cost = np.zeros(stated.program.n_columns)
-        cost[stated.hire.columns] = [self.instance.experts[e].cost for e in stated.hire.keys]
-        write_program(path, stated.program, cost, self._names())
-
-    def _state(self, pairs: Ints) -> Formulation:
-        problem, strong = self._reduction.problem, self.formulation == "strong"
-        stated = formulate(
-            problem, pairs, strong=strong, by_pair=self._reduction.origin is not None
-        )
-        if problem.rules.budget is not None:
-            exactly_at_most(stated.program, "budget", *stated.cost, problem.rules.budget)
-        return stated
-
-    def _names(self) -> Names:
-        projects = [project.id for project in self.instance.projects]
-        return Names(
-            self._reduction.problem,
-            experts=[expert.id for expert in self.instance.experts],
-            kinds=["all"] if self._reduction.origin is None else projects,
-            skills=needed_skills(self.instance),
-        )
+        whole = Whole(Contents(self), self.formulation, "useful")
+        write_program(path, whole.stated.program, whole.names, whole.real_objective(), whole.lows())

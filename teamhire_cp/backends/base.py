@@ -73,10 +73,13 @@ class Matrices:
     upper: Floats
     integer: Flags
     ours: Ints  # the columns whose values are wanted
+    others: Mapping[str, int]  # the columns of the user's variables, by name
 
 
 class Backend(ABC):
     """A solver's own model, filled from programs."""
+
+    extras: Mapping[str, float] = {}  # the user's named variables, in the latest solution told of
 
     @property
     @abstractmethod

@@ -7,7 +7,7 @@ and solved through the layer under it, and `cp_model` is loaded only for native 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -84,7 +84,7 @@ class CpSat(Backend):
             self._proto.solution_hint.values.extend(start.tolist())
         if settings.cutoff is not None:
             self._proto.objective.domain.extend([-(2**60), settings.cutoff])
-        solver, relay = sat.SolveWrapper(), _Relay(listener, self._indices)
+        solver, relay = sat.SolveWrapper(), _Relay(listener, self._read)
         solver.set_parameters(_parameters(settings))
         solver.add_solution_callback(relay)
         solver.add_best_bound_callback(listener.bound)
@@ -97,9 +97,17 @@ class CpSat(Backend):
             return base.INFEASIBLE
         if status == sat.CpSolverStatus.UNKNOWN:  # its bound may then be a mere default of 0
             return Outcome()
-        values = base.whole(list(response.solution))[self._indices]
+        values = self._read(response)
         finished = status == sat.CpSolverStatus.OPTIMAL
         return Outcome(values, response.objective_value, response.best_objective_bound, finished)
+
+    def _read(self, response: Any) -> Ints:
+        solution = base.whole(list(response.solution))
+        if len(solution) > len(self._indices):
+            others = np.delete(np.arange(len(solution)), self._indices).tolist()
+            named = ((self._proto.variables[index].name, int(solution[index])) for index in others)
+            self.extras = {name: value for name, value in named if name.strip()}
+        return solution[self._indices]
 
     def variable(self, column: int) -> cp_model.IntVar:
         return self.model.get_int_var_from_proto_index(self._indices[column])
@@ -162,13 +170,12 @@ class CpSat(Backend):
 
 
 class _Relay(sat.SolutionCallback):
-    def __init__(self, listener: Listener, indices: list[int]) -> None:
+    def __init__(self, listener: Listener, read: Callable[[Any], Ints]) -> None:
         super().__init__()
-        self._listener, self._indices = listener, indices
+        self._listener, self._read = listener, read
 
     def OnSolutionCallback(self) -> None:  # noqa: N802
-        values = base.whole(list(self.Response().solution))[self._indices]
-        self._listener.solution(values, self.ObjectiveValue())
+        self._listener.solution(self._read(self.Response()), self.ObjectiveValue())
         self._listener.bound(self.BestObjectiveBound())
 
 

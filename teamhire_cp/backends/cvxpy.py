@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from teamhire_cp.backends import base, cvxpy_solvers, highs
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
-from teamhire_cp.backends.cvxpy_matrices import compiled
+from teamhire_cp.backends.cvxpy_matrices import compiled, entry_names, others_than
 from teamhire_cp.data.errors import InputError, SolverError, quoted
 from teamhire_cp.modelling.arrays import Floats, Ints
 from teamhire_cp.modelling.program import Program
@@ -70,13 +70,41 @@ class Cvxpy(Backend):
             below = self._objective.expr <= settings.cutoff
             problem = cp.Problem(self._objective, [*self._constraints, below])
         if name not in (cp.HIGHS, cp.SCIP):
-            return cvxpy_solvers.solve(name, problem, self._vectors, settings, clock)
+            outcome = cvxpy_solvers.solve(name, problem, self._vectors, settings, clock)
+            self.extras = {
+                entry: float(value)
+                for variable in others_than(self._vectors, problem.variables())
+                if variable.value is not None
+                for entry, value in zip(
+                    entry_names(variable), np.ravel(variable.value, "F"), strict=True
+                )
+            }
+            return outcome
         matrices = compiled(problem, name, self._vectors)
+
+        def note(value_of: Callable[[int], float]) -> None:
+            self.extras = {
+                entry: round(value_of(column)) if matrices.integer[column] else value_of(column)
+                for entry, column in matrices.others.items()
+            }
+
+        def read(solution: Any) -> Ints:
+            note(lambda column: float(solution[column]))
+            return base.whole(solution)[matrices.ours]
+
         if name == cp.HIGHS:
-            return highs.solve(matrices, settings, clock, start, listener)
+            return highs.solve(matrices, settings, clock, start, listener, read)
         scip = _new_scip()
         scip.load(matrices, clock)
-        return scip.solve(settings, clock, start, listener)
+
+        def relay(values: Ints, objective: float) -> None:
+            note(lambda column: scip.extras[str(column)])
+            listener.solution(values, objective)
+
+        outcome = scip.solve(settings, clock, start, Listener(relay, listener.bound))
+        if outcome.values is not None:
+            note(lambda column: scip.extras[str(column)])
+        return outcome
 
     def variable(self, column: int) -> Any:
         return self._vectors[0][column]

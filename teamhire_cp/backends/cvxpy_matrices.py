@@ -32,7 +32,7 @@ def compiled(problem: Any, solver: str, vectors: list[Any]) -> Matrices:
     except (cp.SolverError, cp.DCPError) as error:
         raise SolverError(f"CVXPY cannot give the model to {solver}: {error}") from error
     try:
-        return _translated(data, inverse, vectors)
+        return _translated(data, inverse, vectors, problem.variables())
     except (LookupError, AttributeError, TypeError) as error:
         raise SolverError(
             f"CVXPY {cp.__version__} compiles to a form that this release cannot read ({error!r}); "
@@ -40,7 +40,20 @@ def compiled(problem: Any, solver: str, vectors: list[Any]) -> Matrices:
         ) from error
 
 
-def _translated(data: dict[str, Any], inverse: list[Any], vectors: list[Any]) -> Matrices:
+def others_than(vectors: list[Any], variables: list[Any]) -> list[Any]:
+    """Return the user's variables."""
+    return [variable for variable in variables if all(variable is not ours for ours in vectors)]
+
+
+def entry_names(variable: Any) -> list[str]:
+    """Return a name for each entry of a variable, in CVXPY's order, which is by columns."""
+    places = (reversed(place) for place in np.ndindex(variable.shape[::-1]))
+    return [variable.name() + "".join(f"[{index}]" for index in place) for place in places]
+
+
+def _translated(
+    data: dict[str, Any], inverse: list[Any], vectors: list[Any], everything: list[Any]
+) -> Matrices:
     """Read CVXPY's `A x <= b`, which has equations first and cones last."""
     size, dims, matrix, sides = len(data["c"]), data["dims"], csr_array(data["A"]), data["b"]
     lower, upper = (
@@ -69,4 +82,10 @@ def _translated(data: dict[str, Any], inverse: list[Any], vectors: list[Any]) ->
         upper=upper,
         integer=integer,
         ours=np.concatenate([ints(), *(first_column[v.id] + np.arange(v.size) for v in vectors)]),
+        others={
+            name: first_column[variable.id] + place
+            for variable in others_than(vectors, everything)
+            if variable.id in first_column
+            for place, name in enumerate(entry_names(variable))
+        },
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -52,9 +53,17 @@ def configured(settings: Settings, seconds: float) -> highspy.Highs:
 
 
 def solve(
-    given: Matrices, settings: Settings, clock: Clock, start: Ints | None, listener: Listener
+    given: Matrices,
+    settings: Settings,
+    clock: Clock,
+    start: Ints | None,
+    listener: Listener,
+    read: Callable[[Any], Ints],
 ) -> Outcome:
-    """Minimise, from a start that gives the first of our columns their values."""
+    """Minimise, from a start that gives the first of our columns their values.
+
+    `read` takes all columns of each solution, and returns ours.
+    """
     solution = None if start is None else _completed(given, start, settings, clock)
     highs = _loaded(given, settings, clock)
     if solution is not None:
@@ -62,9 +71,7 @@ def solve(
 
     def relay_solution(event: Any) -> None:
         found = event.data_out
-        listener.solution(
-            base.whole(found.mip_solution)[given.ours], found.objective_function_value
-        )
+        listener.solution(read(found.mip_solution), found.objective_function_value)
 
     def relay_bound(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
@@ -73,7 +80,7 @@ def solve(
     highs.cbMipImprovingSolution.subscribe(relay_solution)
     highs.cbMipInterrupt.subscribe(relay_bound)
     _run(highs, clock)
-    return _outcome(highs, given.ours)
+    return _outcome(highs, read)
 
 
 def _completed(given: Matrices, start: Ints, settings: Settings, clock: Clock) -> Floats | None:
@@ -122,7 +129,7 @@ def _run(highs: highspy.Highs, clock: Clock) -> None:
         highs.resetGlobalScheduler(True)
 
 
-def _outcome(highs: highspy.Highs, ours: Ints) -> Outcome:
+def _outcome(highs: highspy.Highs, read: Callable[[Any], Ints]) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == Status.kInfeasible:
         return base.INFEASIBLE
@@ -131,5 +138,5 @@ def _outcome(highs: highspy.Highs, ours: Ints) -> Outcome:
     bound = info.mip_dual_bound if info.valid and math.isfinite(info.mip_dual_bound) else -math.inf
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Outcome(bound=bound)
-    values = base.whole(highs.getSolution().col_value)[ours]
+    values = read(highs.getSolution().col_value)
     return Outcome(values, info.objective_function_value, bound, status == Status.kOptimal)

@@ -20,7 +20,7 @@ from teamhire_cp.backends.base import Backend, Listener, Settings
 from teamhire_cp.modelling.arrays import Ints, ints
 from teamhire_cp.modelling.formulation import Objective
 from teamhire_cp.modelling.program import Program, sums
-from teamhire_cp.modelling.rule_rows import DIGIT
+from teamhire_cp.modelling.rows import DIGIT
 from teamhire_cp.running.clock import Clock
 
 

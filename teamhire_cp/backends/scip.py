@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import weakref
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -36,10 +38,11 @@ class Scip(Backend):
         self._model = pyscipopt.Model()
         self._model.hideOutput()
         self._variables: list[Any] = []
+        self._others: list[Any] = []  # the user's
         self._largest_side = 1
         self._stated: tuple[Expr, object] | None = None
         self._shown = False  # to a user, who may then set parameters on it
-        self._relay = _Relay(self._variables)
+        self._relay = _Relay(weakref.WeakMethod(self._read))
         self._model.includeEventhdlr(self._relay, "relay", "reports solutions and bounds")
 
     @property
@@ -71,9 +74,11 @@ class Scip(Backend):
 
     def load(self, given: Matrices, clock: Clock) -> None:
         """Take a whole problem, in place of programs."""
-        model = self._model
+        model, numbers = self._model, itertools.count()
         columns = [
-            model.addVar(vtype="I" if integer else "C", lb=low, ub=high, obj=cost)
+            model.addVar(
+                str(next(numbers)), vtype="I" if integer else "C", lb=low, ub=high, obj=cost
+            )
             for integer, low, high, cost in zip(
                 given.integer, given.lower, given.upper, given.cost, strict=True
             )
@@ -112,6 +117,9 @@ class Scip(Backend):
             if start is not None:
                 self._suggest(start)
             self._relay.listener = listener
+            if model.getNVars() > len(self._variables):
+                ours = {variable.ptr() for variable in self._variables}
+                self._others = [v for v in model.getVars() if v.ptr() not in ours]
             with clock.cancelling(self._interrupt):
                 model.optimizeNogil()
             return self._outcome()
@@ -205,6 +213,11 @@ class Scip(Backend):
         # Unlike interruptSolve, which prints an error in some stages, this is safe in all.
         self._model.setParam("limits/time", 0)
 
+    def _read(self, solution: Any) -> Ints:
+        model = self._model
+        self.extras = {v.name: _value(v, model.getSolVal(solution, v)) for v in self._others}
+        return base.whole([model.getSolVal(solution, variable) for variable in self._variables])
+
     def _outcome(self) -> Outcome:
         model = self._model
         status = model.getStatus()
@@ -215,13 +228,14 @@ class Scip(Backend):
         if not model.getNSols():
             return Outcome(bound=_dual_bound(model))
         best = model.getBestSol()
-        values = base.whole([model.getSolVal(best, variable) for variable in self._variables])
-        return Outcome(values, model.getSolObjVal(best), _dual_bound(model), status in FINISHED)
+        return Outcome(
+            self._read(best), model.getSolObjVal(best), _dual_bound(model), status in FINISHED
+        )
 
 
 class _Relay(pyscipopt.Eventhdlr):
-    def __init__(self, variables: list[Any]) -> None:
-        self.listener, self._variables = Listener(), variables
+    def __init__(self, read: Any) -> None:
+        self.listener, self._read = Listener(), read  # weakly, or no model would ever be freed
 
     def eventinit(self) -> None:
         self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.DUALBOUNDIMPROVED, self)
@@ -230,10 +244,13 @@ class _Relay(pyscipopt.Eventhdlr):
         model = self.model
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             best = model.getBestSol()
-            values = base.whole([model.getSolVal(best, variable) for variable in self._variables])
-            self.listener.solution(values, model.getSolObjVal(best))
+            self.listener.solution(self._read()(best), model.getSolObjVal(best))
         else:
             self.listener.bound(_dual_bound(model))
+
+
+def _value(variable: Any, found: float) -> float:
+    return found if variable.vtype() == "CONTINUOUS" else round(found)
 
 
 def _lifted(constraint: Any) -> Any:

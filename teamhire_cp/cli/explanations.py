@@ -8,12 +8,12 @@ from dataclasses import asdict
 from typing import Any
 
 from teamhire_cp.cli.terminal import say, show_table, show_verdict
+from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.explaining.explanation import Conflict, Explanation, Loss, Repair
 from teamhire_cp.io.json_format import result_document, rule_fields
 from teamhire_cp.io.views import money
-from teamhire_cp.modelling.shortage import listing
 
 NAMES_SHOWN = 10
 UNPROVED = "not proved"

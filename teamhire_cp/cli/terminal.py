@@ -86,7 +86,7 @@ def show_verdict(result: Result, *, full: bool = False) -> None:
 
 def show_result(instance: Instance, result: Result, *, full: bool) -> None:
     """Print the verdict, who is hired, and who covers what."""
-    from teamhire_cp.modelling.shortage import listing
+    from teamhire_cp.data.errors import listing
 
     show_verdict(result, full=full)
     if result.status == "infeasible":

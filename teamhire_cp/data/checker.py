@@ -16,22 +16,28 @@ from teamhire_cp.data.values import exact, rounded
 Assignments = Mapping[str, Collection[str]]
 
 
-def check(instance: Instance, result: Result) -> list[str]:
+def check(instance: Instance, result: Result, problem: str | None = None) -> list[str]:
     """Return what is wrong with a result, one sentence each; an empty list means that it is valid.
 
     This verifies the team and the arithmetic. It cannot verify a bound or a claim of infeasibility.
+    `problem` is by default the result's own; for your own constraints, use the model's `check`.
     """
     require_instance(instance)
     if not isinstance(result, Result):
         raise InputError(f"expected a Result, not {quoted(result)}")
     if not result.has_team:
-        empty = result.cost is None and result.gap is None and not result.team
+        empty = (
+            result.cost is None
+            and result.objective is None
+            and result.gap is None
+            and not result.team
+        )
         if empty and not any(result.assignments.values()):
             return []
         return [f"status: {result.status}, yet a cost, gap or team is given"]
     if strangers := list(_strangers(instance, result.team, result.assignments)):
         return strangers
-    faults = staffing_faults(instance, result.team, result.assignments, result.problem)
+    faults = staffing_faults(instance, result.team, result.assignments, problem or result.problem)
     return [*faults, *_claim_faults(result, rounded(team_cost(instance, result.team)))]
 
 
@@ -51,7 +57,7 @@ def staffing_faults(
             if member not in hired:
                 yield f"hired: {member} works on {project.id} but is not in the team"
         held = {skill for member in staff for skill in experts[member].skills}
-        if missing := [skill for skill in project.skills if skill not in held]:
+        if problem != "custom" and (missing := [s for s in project.skills if s not in held]):
             yield f"cover: nobody on {project.id} has {', '.join(missing)}"
     if problem == "pcth":
         for member, load in loads(assignments).items():
@@ -103,18 +109,26 @@ def _strangers(instance: Instance, team: Collection[str], staff: Assignments) ->
             yield f"assignments: the instance has no project {quoted(project)}"
 
 
-def _claim_faults(result: Result, cost: float) -> Iterator[str]:
-    def close(stated: float | None, true: float) -> bool:  # other programs add floats up inexactly
-        return stated is not None and math.isclose(stated, true, rel_tol=1e-12)
+def close(stated: float | None, true: float) -> bool:
+    """Whether a figure is right, but for the way in which other programs add floats up."""
+    return stated is not None and math.isclose(stated, true, rel_tol=1e-12)
 
-    bound = result.bound
+
+def relative_gap(value: Fraction, bound: Fraction) -> Fraction:
+    """Return how far a value is from its bound, as a share of the larger."""
+    return abs(value - bound) / (max(abs(value), abs(bound)) or 1)
+
+
+def _claim_faults(result: Result, cost: float) -> Iterator[str]:
     if not close(result.cost, cost):
         yield f"cost: given as {result.cost}, but the team costs {cost}"
-    if bound is not None and bound > cost and not close(bound, cost):
-        yield f"bound: {bound} is above the team's cost of {cost}"
-    if result.status == "optimal" and not close(bound, cost):
-        yield f"status: optimal, but the bound of {bound} does not meet the cost of {cost}"
-    if bound is not None and result.gap is not None:
-        gap = (cost - bound) / cost if cost else 0
+    if result.bound is not None and result.bound > cost and not close(result.bound, cost):
+        yield f"bound: {result.bound} is above the team's cost of {cost}"
+    what = "cost" if result.objective_name == "cost" else "objective"
+    value, bound = cost if what == "cost" else result.objective, result.objective_bound
+    if result.status == "optimal" and (value is None or not close(bound, value)):
+        yield f"status: optimal, but the bound of {bound} does not meet the {what} of {value}"
+    if value is not None and bound is not None and result.gap is not None:
+        gap = float(relative_gap(Fraction(value), Fraction(bound)))
         if not math.isclose(result.gap, gap, abs_tol=1e-6):
-            yield f"gap: given as {result.gap}, but cost and bound make it {gap}"
+            yield f"gap: given as {result.gap}, but {what} and bound make it {gap}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 MOST_FAULTS_SHOWN = 12
@@ -69,6 +69,13 @@ def quoted(value: object) -> str:
         return "a huge number"
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def listing(names: Sequence[str], most: int = 3) -> str:
+    """Join names, cutting a long list short."""
+    if len(names) <= most + 1:
+        return ", ".join(names)
+    return f"{', '.join(names[:most])} and {len(names) - most:,} more"
 
 
 def did_you_mean(word: object, known: Iterable[str]) -> str:

@@ -184,15 +184,6 @@ def reference_faults(instance: Instance, record: object) -> Iterator[str]:
             yield f"{quoted(project)} does not list the skill {quoted(record.skill)}{hint}"
 
 
-def head_counts(instance: Instance) -> dict[str, dict[str, int]]:
-    """Return, for each project, how many holders of each skill it needs."""
-    needs = {project.id: dict.fromkeys(project.skills, 1) for project in instance.projects}
-    for rule in instance.rules:
-        if isinstance(rule, HeadCount):
-            needs[rule.project][rule.skill] = max(rule.count, needs[rule.project][rule.skill])
-    return needs
-
-
 def require_instance(instance: object) -> None:
     """Refuse anything but an Instance, such as the path of one."""
     if not isinstance(instance, Instance):

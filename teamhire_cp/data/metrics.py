@@ -18,7 +18,7 @@ def measure(
     """Return team size, skill utilisation (Eq 7), participation rate (Eq 8), and any score."""
     places = skills_held = 0
     for member in map(instance.expert_by_id.__getitem__, team):
-        limit = member.limit if problem == "pcth" else None
+        limit = None if problem == "pfth" else member.limit
         limit = len(instance.projects) if limit is None else limit
         places += limit
         skills_held += limit * len(member.skills)

@@ -11,6 +11,7 @@ from teamhire_cp.data.errors import InputError, quoted, require_choice
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PROBLEMS = ("pcth", "pfth")
+OBJECTIVES = ("cost", "custom")
 
 
 class FrozenDict(dict[str, Any]):
@@ -44,10 +45,18 @@ class Result:
     metrics: Mapping[str, float | None] = field(default_factory=dict, repr=False)
     reasons: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    objective_name: str = field(default="cost", repr=False)
+    objective: float | None = None
+    objective_bound: float | None = None
+    values: Mapping[str, float] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         require_choice("status", self.status, get_args(Status))
-        require_choice("problem", self.problem, PROBLEMS)
+        require_choice("problem", self.problem, (*PROBLEMS, "custom"))
+        require_choice("objective_name", self.objective_name, OBJECTIVES)
+        if self.objective_name == "cost":
+            object.__setattr__(self, "objective", self.cost)
+            object.__setattr__(self, "objective_bound", self.bound)
         optional_number = values.optional(values.number)
         values.clean_fields(
             self,
@@ -64,6 +73,9 @@ class Result:
             metrics=lambda given, what: _frozen(given, what, optional_number),
             reasons=values.texts,
             warnings=values.texts,
+            objective=optional_number,
+            objective_bound=optional_number,
+            values=lambda given, what: _frozen(given, what, values.number),
         )
 
     @property

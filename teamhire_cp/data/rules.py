@@ -1,9 +1,12 @@
-"""Rules that a staffing plan must obey, as data."""
+"""Rules that a staffing plan must obey: for each, its record, its sentence and its statement.
+
+The checker's plain test of a rule, in `checker.obeys`, is the only other place that knows it.
+"""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -30,8 +33,8 @@ _CLEANERS: dict[str, Callable[[Any, str], Any]] = {
     "experts": values.texts,
     "project": values.text,
     "skill": values.text,
-    "size": values.count,
     "count": values.positive_count,
+    "size": values.count,
     "amount": values.amount,
 }
 
@@ -49,6 +52,10 @@ class Rule:
     def __str__(self) -> str:
         return self._sentence.format(**vars(self))
 
+    def constraints(self, model: Any) -> Iterator[Any]:
+        """State the rule in a model's expressions."""
+        raise InputError(f"unknown kind of rule: {type(self).__name__}")
+
 
 @dataclass(frozen=True)
 class MustHire(Rule):
@@ -58,6 +65,9 @@ class MustHire(Rule):
     name = "must-hire"
     _sentence = "{expert} must be hired"
 
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.hired(self.expert) >= 1
+
 
 @dataclass(frozen=True)
 class NeverHire(Rule):
@@ -66,6 +76,9 @@ class NeverHire(Rule):
     expert: str
     name = "never-hire"
     _sentence = "{expert} must not be hired"
+
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.hired(self.expert) <= 0
 
 
 @dataclass(frozen=True)
@@ -83,6 +96,9 @@ class NotAll(Rule):
     def __str__(self) -> str:
         return f"{', '.join(self.experts)} must not all be hired"
 
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.hired(self.experts) <= len(self.experts) - 1
+
 
 @dataclass(frozen=True)
 class Pin(Rule):
@@ -93,6 +109,9 @@ class Pin(Rule):
     name = "pin"
     _sentence = "{expert} must work on {project}"
 
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.assigned(self.expert, self.project) >= 1
+
 
 @dataclass(frozen=True)
 class Forbid(Rule):
@@ -102,6 +121,9 @@ class Forbid(Rule):
     project: str
     name = "forbid"
     _sentence = "{expert} must not work on {project}"
+
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.assigned(self.expert, self.project) <= 0
 
 
 @dataclass(frozen=True)
@@ -118,6 +140,10 @@ class Apart(Rule):
         if self.expert == self.other:
             raise InputError(f"apart needs two different experts, not {self.expert!r} twice")
 
+    def constraints(self, model: Any) -> Iterator[Any]:
+        for project in model.instance.projects:
+            yield model.assigned([self.expert, self.other], project.id) <= 1
+
 
 @dataclass(frozen=True)
 class MaxTeamSize(Rule):
@@ -126,6 +152,9 @@ class MaxTeamSize(Rule):
     size: int
     name = "max-team-size"
     _sentence = "the team's size must not pass {size}"
+
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.hired() <= self.size
 
 
 @dataclass(frozen=True)
@@ -137,6 +166,9 @@ class MaxProjectSize(Rule):
     name = "max-project-size"
     _sentence = "the size of {project} must not pass {size}"
 
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.assigned(projects=self.project) <= self.size
+
 
 @dataclass(frozen=True)
 class Budget(Rule):
@@ -145,6 +177,9 @@ class Budget(Rule):
     amount: float
     name = "budget"
     _sentence = "the team must cost at most {amount}"
+
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.cost <= self.amount
 
 
 @dataclass(frozen=True)
@@ -157,8 +192,15 @@ class HeadCount(Rule):
     name = "head-count"
     _sentence = "{project} needs {count} with {skill}"
 
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield model.assigned(model.holders(self.skill), self.project) >= self.count
+
 
 RULE_TYPES: dict[str, type[Rule]] = {kind.name: kind for kind in Rule.__subclasses__()}
+RULE_FIELDS = tuple(_CLEANERS)
+NUMBER_FIELDS = tuple(
+    f for f, clean in _CLEANERS.items() if clean not in (values.text, values.texts)
+)
 
 
 def experts_named(rule: object) -> tuple[str, ...]:

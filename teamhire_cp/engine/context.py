@@ -12,14 +12,14 @@ import numpy as np
 from teamhire_cp import backends
 from teamhire_cp.backends.base import Purpose, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
-from teamhire_cp.engine.bound.prices import Weights
 from teamhire_cp.engine.presolve import Reduction
+from teamhire_cp.engine.weights import Weights
 from teamhire_cp.modelling.arrays import Ints
 from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.modelling.program import Program
 from teamhire_cp.running.clock import Clock, Stopped
+from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options
-from teamhire_cp.running.tracker import Tracker
 
 
 def settings_for(options: Options, threads: int, gap: float) -> Settings:
@@ -28,20 +28,26 @@ def settings_for(options: Options, threads: int, gap: float) -> Settings:
     return Settings(threads, options.seed, gap, options.solver, parameters)
 
 
-class Run(NamedTuple):
-    """How to run the solver once: for about `effort` seconds."""
+def solver_gap(problem: Problem, options: Options) -> float:
+    """Return the gap to ask of a solver, which does not know the objective's constant."""
+    return 0 if problem.offset or problem.span[0] < 0 else options.gap
 
-    effort: float
+
+class Effort(NamedTuple):
+    """How to run the solver once: for about so many seconds."""
+
+    seconds: float
     purpose: Purpose = "teams"
     threads: int = 1
 
 
 @dataclass
 class Search:
-    """The tracker of a solve, seen through the presolved problem."""
+    """The incumbent of a solve, seen through the presolved problem."""
 
-    tracker: Tracker
+    incumbent: Incumbent
     reduction: Reduction
+    options: Options
     clock: Clock
 
     @property
@@ -53,40 +59,44 @@ class Search:
         return Weights.of(self.problem)
 
     @cached_property
-    def seats(self) -> int:
-        """The seats of all projects: the measure of a problem's size."""
-        return int(self.problem.seat_demand.sum())
+    def size(self) -> int:
+        """About how many places a plan has to fill: the measure of a problem's size."""
+        problem = self.problem
+        return max(int(problem.demand.sum()) + int((problem.rows.least > 0).sum()), 10)
 
     @property
     def plan(self) -> Plan | None:
         """The best plan so far."""
-        best = self.tracker.best
+        best = self.incumbent.best
         return self.reduction.reduce(best.plan) if best else None
 
     def offer(self, plan: Plan) -> bool:
         """Hand in a plan, and return whether it is valid."""
-        return self.tracker.offer(self.reduction.restore(plan))
+        return self.incumbent.offer(self.reduction.restore(plan))
 
     def random(self, *stream: int) -> np.random.Generator:
         """Return random numbers that depend on the seed and the stream alone."""
-        return np.random.default_rng([self.tracker.options.seed, *stream])
+        return np.random.default_rng([self.options.seed, *stream])
 
     def minimize(
-        self, program: Program, best: Minimum, run: Run, start: Ints | None = None
+        self, program: Program, best: Minimum, run: Effort, start: Ints | None = None
     ) -> bool:
         """Solve a program on the user's backend, and return whether the solver got to its end.
 
         On one thread, effort is counted in the solver's own work, so that a run repeats exactly.
         """
-        options, clock = self.tracker.options, self.clock
+        options, clock = self.options, self.clock
         # Half the gap, as solvers differ in what they divide by.
-        settings = replace(settings_for(options, run.threads, options.gap / 2), purpose=run.purpose)
+        settings = replace(
+            settings_for(options, run.threads, solver_gap(self.problem, options) / 2),
+            purpose=run.purpose,
+        )
         backend = backends.load(options.backend)()
         backend.extend(program, clock)
         if options.cores == 1:
-            settings = replace(settings, effort=run.effort)
+            settings = replace(settings, effort=run.seconds)
         else:
-            clock = Clock(run.effort, parent=clock)
+            clock = Clock(run.seconds, parent=clock)
         with suppress(Stopped):
             minimize(backend, program, best, settings, clock, start)
         self.clock.checkpoint()

@@ -1,9 +1,9 @@
-"""Presolve: a smaller problem with the same optimum.
+"""Presolve: a smaller problem with the same optimum. It asks the rows what they tell apart.
 
-* Where no limit binds and no rule cares who works where, everyone hired can join every project,
+* Where no limit binds and nothing cares who works where, everyone hired can join every project,
   so the projects merge into one: set cover.
-* Identical projects that no rule tells apart become copies of one kind.
-* Of experts with the same skills, a surplus of dearer ones is dropped: see `_surplus_twins`.
+* Projects with the same needs and the same weights in every row become copies of one kind.
+* Of experts with the same skills and in no row, a surplus of dearer ones is dropped.
 """
 
 from __future__ import annotations
@@ -15,8 +15,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import Flags, Ints, entry_rows, ints, rank_in_group, row
-from teamhire_cp.modelling.problem import Plan, Problem, Rules
+from teamhire_cp.modelling.arrays import Flags, Ints, entry_rows, ints, row
+from teamhire_cp.modelling.problem import Plan, Problem
 
 WIDEST_KIND = 7  # the exact rows for copies grow with the subsets of a project's skills
 
@@ -32,91 +32,80 @@ class Reduction:
     def restore(self, plan: Plan) -> Plan:
         """Return a plan of the presolved problem as one of the original."""
         if self.origin is not None:
-            return Plan(plan.experts, self.origin[plan.projects])
-        useful = self.original.holds[plan.experts] @ self.original.needs.T
-        return Plan(plan.experts[entry_rows(useful)], useful.indices.astype(np.int64))
-
-    def restore_pairs(self, pairs: Ints) -> Ints:
-        """Return the original's pairs that pairs of the presolved problem stand for."""
-        experts, kinds = self.problem.split(pairs)
-        copies = self.problem.copies
-        which = np.repeat(np.arange(len(pairs)), copies[kinds])
-        projects = (np.cumsum(copies) - copies)[kinds[which]] + rank_in_group(which)
-        return self.original.pairs_of(self.restore(Plan(experts[which], projects)))
+            return plan._replace(projects=self.origin[plan.projects])
+        working = plan.experts[self.problem.limit[plan.experts] > 0]
+        useful = self.original.holds[working] @ self.original.needs.T
+        jobs = working[entry_rows(useful)], useful.indices.astype(np.int64)
+        return Plan(*jobs, plan.team, plan.values)
 
     def reduce(self, plan: Plan) -> Plan:
         """Return a plan of the original problem as one of the presolved."""
         if self.origin is not None:
-            return Plan(plan.experts, np.argsort(self.origin)[plan.projects])
-        team = np.unique(plan.experts)
-        return Plan(team, np.zeros_like(team))
+            return plan._replace(projects=np.argsort(self.origin)[plan.projects])
+        working = np.unique(plan.experts)
+        return plan._replace(experts=working, projects=np.zeros_like(working))
 
 
 def presolve(original: Problem, keep: Ints | None = None) -> Reduction:
     """Reduce a problem whose kinds are single projects, never dropping the experts in `keep`."""
-    rules = original.rules
-    reach = _reach(original)
-    limit = np.minimum(original.limit, reach)
-    limit[list(rules.never_hire)] = 0
-    problem = replace(original, limit=limit)
-    origin = None
-    if rules.bind_assignments or ((limit > 0) & (limit < reach)).any() or not original.needs.nnz:
+    reach = original.reach
+    limit = np.minimum(original.limit, reach) * original.hirable
+    problem, origin = replace(original, limit=limit), None
+    if ((limit > 0) & (limit < reach)).any() or not _can_merge(original):
         problem, origin = _group_copies(problem)
     else:
         problem, reach = _merged(problem), np.minimum(reach, 1)
-    dropped = problem.limit == 0
-    if rules == Rules() and (problem.needs.data == 1).all():
-        surplus = _surplus_twins(problem, reach)
-        surplus[ints() if keep is None else keep] = False
-        dropped |= surplus
-    holds = problem.holds.multiply(~dropped[:, None]).tocsr()
+    surplus = _surplus_twins(problem, reach)
+    surplus[ints() if keep is None else keep] = False
+    dropped = surplus | (problem.limit == 0)
+    holds = problem.holds.copy()
+    holds.data[dropped[entry_rows(holds)]] = 0
     holds.eliminate_zeros()
     limit = np.where(dropped, 0, problem.limit)
     return Reduction(original, replace(problem, holds=holds, limit=limit), origin)
 
 
 def merge_only(original: Problem, *, merge: bool) -> Reduction:
-    """Leave a problem as it is, but for stating PFTH as set cover where the rules allow."""
-    if merge and original.needs.nnz and not original.rules.bind_assignments:
+    """Leave a problem as it is, but for stating it as set cover if that is asked and possible."""
+    if merge and _can_merge(original) and (original.limit >= original.n_kinds).all():
         return Reduction(original, _merged(original), None)
     return Reduction(original, original, np.arange(original.n_kinds))
 
 
+def _can_merge(problem: Problem) -> bool:
+    return bool(problem.needs.nnz and not problem.tells_pairs_apart and problem.switch.max() < 0)
+
+
 def _merged(problem: Problem) -> Problem:
     needs = csr_array(problem.needs.max(axis=0).toarray().reshape(1, -1))
-    return replace(problem, needs=needs, copies=ints([1]), limit=np.minimum(problem.limit, 1))
-
-
-def _reach(problem: Problem) -> Ints:
-    """Return a bound on the number of projects on which each expert could be of use."""
-    asking = np.bincount(problem.needs.indices, minlength=problem.needs.shape[1])
-    reach = (problem.holds @ asking).astype(np.int64)
-    np.add.at(reach, ints(expert for expert, _ in problem.rules.pin), 1)
-    return np.minimum(reach, problem.n_kinds)
+    merged = _with_kinds(problem, ints([0]), copies=ints([1]))
+    return replace(merged, needs=needs, limit=np.minimum(problem.limit, 1))
 
 
 def _group_copies(problem: Problem) -> tuple[Problem, Ints]:
-    rules, needs = problem.rules, problem.needs
-    singled_out = {kind for _, kind in rules.pin + rules.forbid} | set(rules.project_size)
-    singled_out.update(problem.seat_kind[needs.data > 1].tolist())
-    for couple in rules.apart:
-        useful = (problem.holds[list(couple)] @ needs.T).toarray() > 0
-        singled_out.update(np.flatnonzero(useful.all(axis=0)).tolist())
+    needs, told = problem.needs, [m for m in (problem.rows.where, problem.gain.where) if m.nnz]
+    alone = (np.diff(needs.indptr) > WIDEST_KIND) | (problem.switch >= 0)
+    alone[problem.need_kind[needs.data > 1]] = True
     groups: defaultdict[Hashable, list[int]] = defaultdict(list)
     for project in range(problem.n_kinds):
-        skills = row(needs, project)
-        alone = project in singled_out or len(skills) > WIDEST_KIND
-        groups[project if alone else skills.tobytes()].append(project)
-    kind = {projects[0]: number for number, projects in enumerate(groups.values())}
-    rules = replace(
-        rules,
-        pin=tuple((expert, kind[project]) for expert, project in rules.pin),
-        forbid=tuple((expert, kind[project]) for expert, project in rules.forbid),
-        project_size={kind[project]: size for project, size in rules.project_size.items()},
-    )
-    copies = ints(map(len, groups.values()))
+        looks = [row(needs, project)]
+        for weights in told:
+            looks += (
+                row(weights, project),
+                weights.data[slice(*weights.indptr[project : project + 2])],
+            )
+        groups[project if alone[project] else tuple(map(np.ndarray.tobytes, looks))].append(project)
+    firsts = ints(projects[0] for projects in groups.values())
     origin = ints(project for projects in groups.values() for project in projects)
-    return replace(problem, needs=needs[ints(kind)], copies=copies, rules=rules), origin
+    if problem.rows.rounded.any() or problem.gain.rounded.any():  # equal floats may hide a digit
+        return problem, np.arange(problem.n_kinds)
+    return _with_kinds(problem, firsts, ints(map(len, groups.values()))), origin
+
+
+def _with_kinds(problem: Problem, like: Ints, copies: Ints) -> Problem:
+    rows, gain = problem.rows.of_kinds(like), problem.gain.of_kinds(like)
+    needs, switch = problem.needs[like], problem.switch[like]
+    return replace(problem, needs=needs, copies=copies, switch=switch, rows=rows, gain=gain)
 
 
 def _surplus_twins(problem: Problem, reach: Ints) -> Flags:
@@ -127,13 +116,19 @@ def _surplus_twins(problem: Problem, reach: Ints) -> Flags:
     twins never need to share a project, so together they work on at most `reach` of them.
     """
     surplus = np.zeros(problem.n_experts, dtype=bool)
-    kept: defaultdict[bytes, list[int]] = defaultdict(list)
-    cost, limit = problem.cost.tolist(), problem.limit.tolist()
+    if (problem.needs.data > 1).any():
+        return surplus
+    in_rows = sum(
+        np.diff(m.indptr) for m in (problem.rows.by_hire, problem.rows.who, problem.gain.who)
+    )
+    plain = (problem.limit > 0) & (in_rows == 0) & (problem.cost >= 0)
     # Twins have the same sum of any numbers given to their skills; most others do not.
     sums = problem.holds @ np.random.default_rng(0).integers(2**40, size=problem.holds.shape[1])
     _, alike, counts = np.unique(sums, return_inverse=True, return_counts=True)
-    suspects = np.flatnonzero((problem.limit > 0) & ((counts[alike] > 1) | (reach == 0)))
-    for expert in sorted(suspects.tolist(), key=lambda e: (cost[e], -limit[e])):
+    kept: defaultdict[bytes, list[int]] = defaultdict(list)
+    cost, limit = problem.cost.tolist(), problem.limit.tolist()
+    suspects = np.flatnonzero(plain & (counts[alike] > 1)).tolist()
+    for expert in sorted(suspects, key=lambda e: (cost[e], -limit[e])):
         limits = kept[row(problem.holds, expert).tobytes()]
         if sum(other for other in limits if other >= limit[expert]) >= reach[expert]:
             surplus[expert] = True

@@ -14,7 +14,7 @@ import math
 from collections.abc import Iterator
 
 from teamhire_cp.engine.bound.relaxation import EVERY_PAIR, Relaxation, relax
-from teamhire_cp.engine.context import Run, Search
+from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.search import annealing_moves, row_weighting
 from teamhire_cp.engine.search.annealing import anneal
 from teamhire_cp.engine.search.cores import solve_pairs
@@ -24,15 +24,16 @@ from teamhire_cp.engine.search.neighbourhoods import restaff
 from teamhire_cp.kernels import Kernel
 from teamhire_cp.modelling.arrays import Ints, distinct
 from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import POLL_SECONDS, Work, alongside
 
 log = logging.getLogger(__name__)
 
 # Effort is in rough seconds. All of these were measured; docs/engine.md says on what.
 TINY_PAIRS = 150  # up to here the solver alone is quicker than the LP
-SMALL_SEATS = 200  # up to here the solver is likely to be done before a local search
+SMALL_SIZE = 200  # up to here the solver is likely to be done before a local search
 SMALL_PROOF_PAIRS = 1200  # likewise
-HUGE_SEATS = 10_000
+HUGE_SIZE = 10_000
 PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
@@ -48,25 +49,23 @@ class Engine:
 
     def __init__(self, search: Search) -> None:
         self.search = search
-        self.relaxation: Relaxation | None = None
-        cores = search.tracker.options.cores
-        self.solver_threads = cores // 2 if cores >= MANY_THREADS else 1
-        self._helpers = cores - self.solver_threads
+        self._helpers = search.options.cores - solver_threads(search.options)
 
     def run(self) -> None:
         """Search until the clock stops, or until the solver gives up on the whole problem."""
         search = self.search
-        if plan := first_team(search.problem, search.weights.cost, search.clock):
+        if plan := first_team(search.problem, search.weights, search.clock):
             search.offer(plan)
+        search.clock.checkpoint()
         if self._solved_as_tiny():
             return
-        if search.seats > SMALL_SEATS:
+        if search.size > SMALL_SIZE:
             _kernel(search.problem).ready()  # so that any compiling begins now
         # Where the LP takes minutes, a good team must not wait for its end.
-        self.relaxation = relax(search, self._search_once if search.seats > HUGE_SEATS else None)
-        lanes = _Lanes(search, self.relaxation, self.solver_threads)
+        relaxation = relax(search, self._search_once if search.size > HUGE_SIZE else None)
+        lanes = _Lanes(search, relaxation, solver_threads(search.options))
         solver = lanes.solver()
-        if search.seats <= SMALL_SEATS:
+        if search.size <= SMALL_SIZE:
             next(solver)
             if lanes.is_complete(SMALL_PROOF_PAIRS) and next(solver, "ended"):
                 return
@@ -83,18 +82,26 @@ class Engine:
 
     def _solved_as_tiny(self) -> bool:
         problem = self.search.problem
-        if problem.holds.nnz * problem.n_kinds > 5 * TINY_PAIRS:
+        if problem.reach.sum() > 5 * TINY_PAIRS:
             return False  # do not even list the pairs
         pairs = problem.useful_pairs()
-        return len(pairs) <= TINY_PAIRS and solve_pairs(self.search, pairs, Run(1), beyond=math.inf)
+        return len(pairs) <= TINY_PAIRS and solve_pairs(
+            self.search, pairs, Effort(1), beyond=math.inf
+        )
 
     def _search_once(self, rough: Relaxation) -> None:
         next(_Lanes(self.search, rough, 1).local(0), None)
 
 
+def solver_threads(options: Options) -> int:
+    """Return how many threads go to the solver; the others run local searches."""
+    return options.cores // 2 if options.cores >= MANY_THREADS else 1
+
+
 def suits_cover_search(problem: Problem) -> bool:
-    """Whether the problem is set cover with one holder wanted for each skill."""
-    return problem.is_set_cover and bool((problem.needs.data == 1).all())
+    """Whether the problem is plain set cover, with one holder wanted for each skill."""
+    plain = problem.only_hires_cost and problem.bars.all() and not len(problem.upper)
+    return bool(problem.is_set_cover and plain and (problem.needs.data == 1).all())
 
 
 def _kernel(problem: Problem) -> Kernel[...]:
@@ -103,7 +110,7 @@ def _kernel(problem: Problem) -> Kernel[...]:
 
 def _is_compiled(search: Search) -> bool:
     """Whether the local search can run. A run that is meant to repeat exactly waits for it."""
-    kernel, options = _kernel(search.problem), search.tracker.options
+    kernel, options = _kernel(search.problem), search.options
     repeatable = options.cores == 1 and (options.time_limit or math.inf) >= WORTH_WAITING
     while True:
         search.clock.checkpoint()
@@ -115,7 +122,7 @@ class _Lanes:
     def __init__(self, search: Search, relaxation: Relaxation, solver_threads: int) -> None:
         self._search, self._relaxation, self._threads = search, relaxation, solver_threads
         self._elites: list[Ints] = []  # the pairs of the latest local optima
-        self._narrow = search.seats
+        self._narrow = search.size
         self._proof_effort = FIRST_PROOF_EFFORT
         self._neighbourhood = float(NEIGHBOURHOOD_PROJECTS)
         self._random = search.random(1)
@@ -133,7 +140,7 @@ class _Lanes:
             else:
                 self._wide_core(effort)
             yield
-            if len(search.problem.kind_of) > 2 * NEIGHBOURHOOD_PROJECTS and search.tracker.best:
+            if len(search.problem.kind_of) > 2 * NEIGHBOURHOOD_PROJECTS and search.incumbent.best:
                 self._neighbourhoods(effort)
                 yield
 
@@ -143,17 +150,17 @@ class _Lanes:
         if suits_cover_search(search.problem):
             local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
         else:
-            local_search, steps, widths = anneal, max(5_000_000, 1000 * search.seats), (3, 6, 2)
+            local_search, steps, widths = anneal, max(5_000_000, 1000 * search.size), (3, 6, 2)
         for run in itertools.count(lane):
             while not _is_compiled(search):
-                if _kernel(search.problem).failed and search.tracker.options.cores > 1:
+                if _kernel(search.problem).failed and search.options.cores > 1:
                     return
                 yield  # the solver's lane stands in
-            core = relaxation.core(widths[run % len(widths)] * search.seats)[0]
+            core = relaxation.core(widths[run % len(widths)] * search.size)[0]
             pairs = distinct(core, relaxation.support)
             if plan := local_search(search, relaxation, pairs, steps, random):
                 self._elites = [*self._elites[1 - ELITES :], search.problem.pairs_of(plan)]
-                self._log("local search", len(core), f"found {search.problem.cost_of(plan)}")
+                self._log("local search", len(core), f"found {search.problem.value_of(plan)}")
             steps = min(int(1.25 * steps), 10**10)
             yield
 
@@ -163,25 +170,25 @@ class _Lanes:
             self._search.clock.checkpoint()
             pairs, beyond = self._relaxation.core(self._narrow)
             pairs = distinct(pairs, self._relaxation.support, *self._elites)
-            run = Run(max(effort, len(pairs) / PAIRS_PER_EFFORT), "teams", self._threads)
+            run = Effort(max(effort, len(pairs) / PAIRS_PER_EFFORT), "teams", self._threads)
             if not self._solve("narrow core", pairs, beyond, run):
                 return
             self._narrow *= 2
 
     def _wide_core(self, effort: float) -> None:
         """Solve a core that could close a third of the gap, if there is effort enough for it."""
-        tracker, reach = self._search.tracker, int(2 * PAIRS_PER_EFFORT * effort)
-        bound = int(tracker.bound or 0)
-        aim = bound + (tracker.ceiling - bound) // 3
+        incumbent, reach = self._search.incumbent, int(2 * PAIRS_PER_EFFORT * effort)
+        bound = int(incumbent.bound or 0)
+        aim = bound + (incumbent.ceiling - bound) // 3
         pairs, beyond = self._relaxation.core(reach, ceiling=aim)
-        if beyond > aim or not tracker.best:
-            run = Run(max(effort, 1.5 * len(pairs) / PAIRS_PER_EFFORT), "proof", self._threads)
+        if beyond > aim or not incumbent.best:
+            run = Effort(max(effort, 1.5 * len(pairs) / PAIRS_PER_EFFORT), "proof", self._threads)
             self._solve("wide core", pairs, beyond, run)
 
     def _prove(self) -> bool:
         """Solve the core that holds every better team; return whether to go on."""
         pairs, beyond = self._relaxation.core(EVERY_PAIR)
-        if self._solve("proof", pairs, beyond, Run(self._proof_effort, "proof", self._threads)):
+        if self._solve("proof", pairs, beyond, Effort(self._proof_effort, "proof", self._threads)):
             return False  # if that was no proof, the user's parameters allow none
         self._proof_effort *= 4
         # Only a limit among the user's parameters keeps a solver from using this much effort.
@@ -199,15 +206,15 @@ class _Lanes:
 
     def is_complete(self, size: int) -> bool:
         """Whether the core of this size holds every better team."""
-        return self._relaxation.core(size)[1] > self._search.tracker.ceiling
+        return self._relaxation.core(size)[1] > self._search.incumbent.ceiling
 
-    def _solve(self, stage: str, pairs: Ints, beyond: int, run: Run) -> bool:
+    def _solve(self, stage: str, pairs: Ints, beyond: int, run: Effort) -> bool:
         cuts = self._relaxation.prices.cuts, self._relaxation.hire_cuts
         ended = solve_pairs(self._search, pairs, run, beyond=beyond, cuts=cuts)
         self._log(stage, len(pairs), "solved" if ended else "out of effort")
         return ended
 
     def _log(self, stage: str, size: int, outcome: str) -> None:
-        tracker = self._search.tracker
-        state = tracker.clock.seconds, stage, size, outcome, tracker.cost, tracker.bound
-        log.debug("%6.1f s  %s of %d %s; in units, cost %s and bound %s", *state)
+        incumbent = self._search.incumbent
+        state = self._search.clock.seconds, stage, size, outcome, incumbent.value, incumbent.bound
+        log.debug("%6.1f s  %s of %d %s; in units, value %s and bound %s", *state)

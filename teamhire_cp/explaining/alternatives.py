@@ -10,6 +10,7 @@ from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import NeverHire, NotAll
 from teamhire_cp.explaining.inquiry import Inquiry
+from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.running.clock import Event
 from teamhire_cp.running.interrupts import delivered, despite_ctrl_c
 from teamhire_cp.running.options import Options
@@ -58,11 +59,15 @@ def _complete(instance: Instance, found: list[Result], k: int, inquiry: Inquiry)
     return _ranked(instance, found, complete=len(found) == k)
 
 
+def _stated(instance: Instance, inquiry: Inquiry) -> Contents:
+    return Contents(Statement(instance, inquiry.options.problem))
+
+
 def _next_team(instance: Instance, start: Result | None, wanted: int, inquiry: Inquiry) -> Result:
     """Solve in a fair share of the time, and in more for as long as that finds nothing."""
     share = max(1 / wanted, LEAST_SHARE)
     while True:
-        result = inquiry.solve(instance, share, start=start)
+        result = inquiry.solve(_stated(instance, inquiry), share, start=start)
         if result.has_team or result.stop_reason != "time-limit" or share == 1:
             return result
         share = min(4 * share, 1)
@@ -75,7 +80,9 @@ def _without_free_extras(instance: Instance, result: Result, inquiry: Inquiry) -
             outsiders = [
                 e.id for e in instance.experts if e.id == member or e.id not in result.team
             ]
-            smaller = inquiry.solve(instance.with_rules(*map(NeverHire, outsiders)), 0.2, gap=1)
+            smaller = inquiry.solve(
+                _stated(instance.with_rules(*map(NeverHire, outsiders)), inquiry), 0.2, gap=1
+            )
             if smaller.has_team:
                 proof = {"status": result.status, "stop_reason": result.stop_reason}
                 result = replace(smaller, bound=result.bound, gap=result.gap, **proof)  # type: ignore[arg-type]

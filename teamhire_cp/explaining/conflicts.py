@@ -2,77 +2,111 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.explaining.explanation import Conflict, Repair
-from teamhire_cp.explaining.inquiry import Inquiry
+from teamhire_cp.explaining.inquiry import Inquiry, without
 from teamhire_cp.modelling import shortage
-from teamhire_cp.modelling.problem import Problem, encode
+from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.statement import Contents
 
 T = TypeVar("T")
 SHARE_PER_QUESTION = 0.15  # so that one hard question leaves time for the rest
 
 
-def conflicts(instance: Instance, problem: Problem, inquiry: Inquiry) -> Iterator[Conflict]:
-    """Yield ever smaller conflicts of an infeasible instance."""
-    projects = list(instance.project_by_id)
-    if found := shortage.shortages(problem):
+class _Named(NamedTuple):
+    """The user's constraints of one name."""
+
+    name: str
+
+
+_Item = Rule | _Named | str  # a text is a project
+
+
+def conflicts(contents: Contents, inquiry: Inquiry) -> Iterator[Conflict]:
+    """Yield ever smaller conflicts of an infeasible statement."""
+    instance, problem = contents.instance, compiled(contents)
+    projects = [] if contents.problem == "custom" else list(instance.project_by_id)
+    everything: list[_Item] = [*_constraints(contents), *projects]
+    if projects and not contents.added and (found := shortage.shortages(problem)):
         smallest = min(found, key=lambda short: min(short.capacity + 1, len(short.projects)))
-        projects = [projects[project] for project in smallest.projects.tolist()]
+        projects = (
+            projects if problem.hires_only else [projects[p] for p in smallest.projects.tolist()]
+        )
     # The rules come first: those of a project that is left out go with it.
-    items: list[Rule | str] = [*dict.fromkeys(instance.with_only(projects).rules), *projects]
-
-    def part(kept: Sequence[Rule | str]) -> Instance:
-        rules = [item for item in kept if isinstance(item, Rule)]
-        return instance.replace(rules=rules).with_only(i for i in kept if isinstance(i, str))
-
+    part = functools.partial(_part, contents, everything)
+    items: list[_Item] = [*_constraints(part([*_constraints(contents), *projects])), *projects]
     for kept, minimal in _shrink(items, part, inquiry):
         small = part(kept)
-        short = shortage.shortages(encode(small, limits=inquiry.options.problem == "pcth"))
-        reasons = tuple(shortage.describe(small, short))
-        yield Conflict(tuple(small.project_by_id), tuple(small.rules), reasons, minimal)
+        problem = compiled(small)
+        yield Conflict(
+            projects=tuple(item for item in kept if isinstance(item, str)),
+            rules=tuple(dict.fromkeys(small.instance.rules)),
+            reasons=tuple(shortage.describe(small.instance, problem, shortage.shortages(problem))),
+            minimal=minimal,
+            constraints=tuple(item.name for item in kept if isinstance(item, _Named)),
+        )
 
 
-def fewest_rules(instance: Instance, inquiry: Inquiry) -> Iterator[Repair]:
-    """Yield ever better sets of rules to drop: the smallest that meets every conflict will do."""
-    rules = list(dict.fromkeys(instance.rules))
+def fewest_constraints(contents: Contents, inquiry: Inquiry) -> Iterator[Repair]:
+    """Yield ever smaller sets of rules and constraints to drop: one must meet every conflict."""
+    items = _constraints(contents)
+    part = functools.partial(_part, contents, items)
 
-    def part(kept: Sequence[Rule]) -> Instance:
-        return instance.replace(rules=kept)
+    def repair(dropped: Sequence[_Item], *, smallest: bool) -> Repair:
+        rules = tuple(item for item in dropped if isinstance(item, Rule))
+        names = tuple(item.name for item in dropped if isinstance(item, _Named))
+        return Repair(smallest, drop_rules=rules, drop_constraints=names)
 
-    if not rules or not inquiry.any_team(part([]), SHARE_PER_QUESTION).has_team:
+    if not items or not inquiry.any_team(part([]), SHARE_PER_QUESTION).has_team:
         return
-    yield Repair(smallest=len(rules) == 1, drop_rules=tuple(rules))
-    known: list[set[Rule]] = []
-    kept, certain = rules, True
+    yield repair(items, smallest=len(items) == 1)
+    known: list[set[_Item]] = []
+    kept, certain = items, True
     while True:
         *_, (conflict, _) = _shrink(kept, part, inquiry)
         known.append(set(conflict))
-        suspects = [rule for rule in rules if any(rule in conflict for conflict in known)]
+        suspects = [item for item in items if any(item in conflict for conflict in known)]
         for size in range(1, len(suspects) + 1):
             choices = itertools.combinations(suspects, size)
             if dropped := next((c for c in choices if _meets_all(c, known, inquiry)), None):
                 break
         assert dropped
-        kept = [rule for rule in rules if rule not in dropped]
+        kept = [item for item in items if item not in dropped]
         answer = inquiry.any_team(part(kept), SHARE_PER_QUESTION)
         if answer.has_team:
-            yield Repair(smallest=certain, drop_rules=dropped)
+            yield repair(dropped, smallest=certain)
             return
         certain &= answer.status == "infeasible"
 
 
-def _meets_all(choice: tuple[Rule, ...], known: list[set[Rule]], inquiry: Inquiry) -> bool:
+def _constraints(contents: Contents) -> list[_Item]:
+    return list(
+        dict.fromkeys([*contents.instance.rules, *(_Named(str(one)) for one in contents.added)])
+    )
+
+
+def _part(contents: Contents, among: Sequence[_Item], kept: Sequence[_Item]) -> Contents:
+    gone = set(among).difference(kept)
+    return without(
+        contents,
+        projects=[item for item in gone if isinstance(item, str)],
+        rules=[item for item in gone if isinstance(item, Rule)],
+        constraints=[item.name for item in gone if isinstance(item, _Named)],
+    )
+
+
+def _meets_all(choice: tuple[_Item, ...], known: list[set[_Item]], inquiry: Inquiry) -> bool:
     inquiry.clock.checkpoint()
     return not any(conflict.isdisjoint(choice) for conflict in known)
 
 
 def _shrink(
-    items: list[T], part: Callable[[Sequence[T]], Instance], inquiry: Inquiry
+    items: list[T], part: Callable[[Sequence[T]], Contents], inquiry: Inquiry
 ) -> Iterator[tuple[list[T], bool]]:
     """Yield ever smaller infeasible parts, leaving out halves, quarters, then single items."""
     yield items, False

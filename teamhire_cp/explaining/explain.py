@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -15,7 +14,7 @@ from teamhire_cp.explaining import conflicts, repairs
 from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.explaining.what_if import WhatIf
-from teamhire_cp.modelling.problem import encode
+from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock, Event, Stopped
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Options
@@ -41,29 +40,35 @@ def explain(
     """
     require_instance(instance)
     options = Options(backend=backend, problem=problem, threads=threads, seed=seed)
-    inquiry = Inquiry(replace(options, time_limit=time_limit, cancel=cancel))
-    instance = instance.replace(preferences=()) if instance.preferences else instance
-    result = inquiry.solve(instance, SHARE_FOR_FIRST_SOLVE)
+    options = replace(options, time_limit=time_limit, cancel=cancel)
+    return explain_with(Contents(Statement(instance, problem)), options)
+
+
+def explain_with(contents: Contents, options: Options) -> Explanation:
+    """Explain a statement, with options that are already validated."""
+    inquiry = Inquiry(options)
+    if contents.instance.preferences:
+        contents = contents.varied(contents.instance.replace(preferences=()))
+    result = inquiry.solve(contents, SHARE_FOR_FIRST_SOLVE)
     explanation = Explanation(result)
     if result.has_team:
-        what_if = WhatIf(instance, result, inquiry)
+        what_if = WhatIf(contents, result, inquiry)
         inquiry.run(what_if.work)
         losses, savings = tuple(what_if.losses.values()), tuple(what_if.savings.values())
         explanation = Explanation(result, losses=losses, savings=savings)
     elif result.status == "infeasible":
-        explanation = _explain_infeasible(instance, result, inquiry)
+        explanation = _explain_infeasible(contents, result, inquiry)
     if inquiry.clock.reason:
         inquiry.notes.append(f"stopped early: {inquiry.clock.reason}")
     return delivered(inquiry.clock, replace(explanation, notes=tuple(inquiry.notes)))
 
 
-def _explain_infeasible(instance: Instance, result: Result, inquiry: Inquiry) -> Explanation:
-    problem = encode(instance, limits=inquiry.options.problem == "pcth")
-    searches: dict[str, Callable[[Inquiry], Iterator[Any]]] = {
-        "conflict": functools.partial(conflicts.conflicts, instance, problem),
-        "dropping rules": functools.partial(conflicts.fewest_rules, instance),
-        "raising limits": functools.partial(repairs.least_limits, instance, problem),
-        "dropping projects": functools.partial(repairs.fewest_projects, instance, problem),
+def _explain_infeasible(contents: Contents, result: Result, inquiry: Inquiry) -> Explanation:
+    searches: dict[str, Callable[[Contents, Inquiry], Iterator[Any]]] = {
+        "conflict": conflicts.conflicts,
+        "dropping rules": conflicts.fewest_constraints,
+        "raising limits": repairs.least_limits,
+        "dropping projects": repairs.fewest_projects,
     }
     latest: dict[str, Any] = {}
 
@@ -73,7 +78,7 @@ def _explain_infeasible(instance: Instance, result: Result, inquiry: Inquiry) ->
             part = replace(inquiry)
             part.clock = Clock(seconds if math.isfinite(seconds) else None, parent=inquiry.clock)
             with suppress(Stopped):
-                for latest[name] in search(part):
+                for latest[name] in search(contents, part):
                     pass
             if part.clock.reason and name not in latest:
                 inquiry.notes.append(f"no time was left to finish looking at: {name}")

@@ -4,21 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeVar, cast
 
-from teamhire_cp.data.errors import InputError, no_such
+from teamhire_cp.data.errors import InputError, no_such, quoted
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
+from teamhire_cp.explaining.inquiry import without
+from teamhire_cp.modelling.statement import Contents, Statement
+
+T = TypeVar("T", bound=Instance | Statement)
 
 
 @dataclass(frozen=True)
 class Conflict:
-    """Projects and rules that are proved unable to hold together, given the experts' limits."""
+    """Projects, rules and constraints that are proved unable to hold together, given limits."""
 
     projects: tuple[str, ...]
     rules: tuple[Rule, ...]
     reasons: tuple[str, ...]
     minimal: bool  # proved: without any one of them, the rest can be staffed
+    constraints: tuple[str, ...] = ()  # those of a model, by name
 
 
 @dataclass(frozen=True)
@@ -29,9 +35,21 @@ class Repair:
     new_limits: Mapping[str, int] = field(default_factory=dict)
     drop_projects: tuple[str, ...] = ()
     drop_rules: tuple[Rule, ...] = ()
+    drop_constraints: tuple[str, ...] = ()  # those of a model, by name
 
-    def apply(self, instance: Instance) -> Instance:
-        """Return the instance with this change made."""
+    def apply(self, instance: T) -> T:
+        """Return an instance, or a copy of a model, with this change made."""
+        if isinstance(instance, Statement):
+            contents = Contents(instance)
+            limited = replace(self, drop_projects=(), drop_constraints=()).apply(contents.instance)
+            if absent := set(self.drop_constraints).difference(map(str, contents.added)):
+                raise InputError(f"the repair is for another model, with {quoted(min(absent))}")
+            changed = without(
+                contents.varied(limited), self.drop_projects, (), self.drop_constraints
+            )
+            return cast("T", changed.statement)
+        if self.drop_constraints:
+            raise InputError("this repair drops constraints of a model, so apply it to the model")
         require_instance(instance)
         named = (
             ("expert", self.new_limits, instance.expert_by_id),
@@ -46,12 +64,12 @@ class Repair:
         experts = [replace(e, limit=self.new_limits.get(e.id, e.limit)) for e in instance.experts]
         rules = [rule for rule in instance.rules if rule not in self.drop_rules]
         kept = instance.project_by_id.keys() - set(self.drop_projects)
-        return instance.replace(experts=experts, rules=rules).with_only(kept)
+        return cast("T", instance.replace(experts=experts, rules=rules).with_only(kept))
 
 
 @dataclass(frozen=True)
 class Loss:
-    """What follows if a member is lost. `extra_cost` is None if no other team was found."""
+    """What follows if a member is lost: by how much the objective worsens, if a team was found."""
 
     expert: str
     extra_cost: float | None = None

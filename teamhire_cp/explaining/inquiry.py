@@ -1,15 +1,16 @@
-"""Many solves under one clock."""
+"""Many solves under one clock, of variants of one statement."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.instance import Project
 from teamhire_cp.data.result import Result
-from teamhire_cp.data.rules import Budget, experts_named
+from teamhire_cp.data.rules import Budget, Rule, project_named
+from teamhire_cp.modelling.statement import Contents
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import supervise
@@ -32,23 +33,46 @@ class Inquiry:
         if error := supervise(self.clock, work):
             raise error
 
-    def solve(self, instance: Instance, share: float, **changes: Any) -> Result:
+    def solve(self, contents: Contents, share: float, **changes: Any) -> Result:
         """Solve in a share of the time that is left."""
         seconds = share * self.clock.remaining
         options = replace(
             self.options, time_limit=seconds if math.isfinite(seconds) else None, **changes
         )
-        result = solve_with(instance, options, self.clock)
+        result = solve_with(contents, options, self.clock)
         if result.stop_reason == "error":
             self.notes += [note for note in result.warnings if note not in self.notes]
         return result
 
-    def any_team(self, instance: Instance, share: float) -> Result:
-        """Look for any team at all: without costs, the first is as good as any."""
+    def any_team(self, contents: Contents, share: float) -> Result:
+        """Look for any team at all. Cost guides the search only where a budget makes it matter."""
         self.clock.checkpoint()
-        asked = {skill for project in instance.projects for skill in project.skills}
-        named = {name for rule in instance.rules for name in experts_named(rule)}
-        experts = [e for e in instance.experts if e.id in named or not asked.isdisjoint(e.skills)]
-        if not any(isinstance(rule, Budget) for rule in instance.rules):
-            experts = [replace(expert, cost=0) for expert in experts]
-        return self.solve(instance.replace(experts=experts), share, gap=1)
+        model = contents.varied().statement
+        budgeted = any(isinstance(rule, Budget) for rule in contents.instance.rules)
+        model.minimize(model.cost if budgeted else 0)
+        return self.solve(Contents(model), share, gap=1)
+
+
+def without(
+    contents: Contents,
+    projects: Collection[str] = (),
+    rules: Collection[Rule] = (),
+    constraints: Collection[str] = (),
+) -> Contents:
+    """Return a statement without these. A project stays, but asks for nothing and has no rules."""
+    instance, projects, rules, constraints = (
+        contents.instance,
+        set(projects),
+        set(rules),
+        set(constraints),
+    )
+    if projects or rules:
+        instance = instance.replace(
+            projects=[Project(p.id, ()) if p.id in projects else p for p in instance.projects],
+            rules=[
+                r for r in instance.rules if r not in rules and project_named(r) not in projects
+            ],
+        )
+    return contents.varied(
+        instance, [one for one in contents.added if not constraints or str(one) not in constraints]
+    )

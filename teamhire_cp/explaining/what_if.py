@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
+from fractions import Fraction
 
 from teamhire_cp.data.checker import loads, team_cost
-from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import MustHire, NeverHire, Pin
 from teamhire_cp.data.values import rounded
 from teamhire_cp.explaining.explanation import Loss, Saving
-from teamhire_cp.explaining.inquiry import Inquiry
+from teamhire_cp.explaining.inquiry import Inquiry, without
+from teamhire_cp.modelling.checking import Valuation
+from teamhire_cp.modelling.statement import Contents
 
 SHORTEST_SOLVE = 0.3  # seconds; in less, a solve would only start up
 
@@ -18,14 +20,18 @@ SHORTEST_SOLVE = 0.3  # seconds; in less, a solve would only start up
 class WhatIf:
     """The answers so far. They start unproved, and improve as each is solved."""
 
-    def __init__(self, instance: Instance, base: Result, inquiry: Inquiry) -> None:
-        self._instance, self._base, self._inquiry = instance, base, inquiry
+    def __init__(self, contents: Contents, base: Result, inquiry: Inquiry) -> None:
+        instance = self._instance = contents.instance
+        self._contents, self._base, self._inquiry = contents, base, inquiry
         self.losses = {member: Loss(member) for member in base.team}
         kept = {rule.expert for rule in instance.rules if isinstance(rule, MustHire)}
         lone = {member for member, load in loads(base.assignments).items() if load == 1} - kept
+        if contents.added or contents.objective_name != "cost":
+            lone = set()  # whether they can go is not known without a solve
         self.savings = {
             project: Saving(project, rounded(team_cost(instance, lone.intersection(staff))))
             for project, staff in base.assignments.items()
+            if contents.problem != "custom"
         }
 
     def work(self) -> None:
@@ -47,27 +53,33 @@ class WhatIf:
         rules = [
             r for r in instance.rules if not (isinstance(r, MustHire | Pin) and r.expert == member)
         ]
-        other = self._inquiry.solve(
-            instance.replace(rules=[*rules, NeverHire(member)]), share, start=base
-        )
+        lost = self._contents.varied(instance.replace(rules=[*rules, NeverHire(member)]))
+        other = self._inquiry.solve(lost, share, start=base)
         if other.status == "infeasible":
             self.losses[member] = Loss(member, proved=True)
         elif other.has_team:
             joining = tuple(name for name in other.team if name not in base.team)
             leaving = tuple(name for name in base.team if name not in (*other.team, member))
-            extra, known = self._difference(other.team, base.team), self.losses[member].extra_cost
+            extra, known = self._worse_by(other, base), self.losses[member].extra_cost
             if known is None or extra <= known:
                 self.losses[member] = Loss(member, extra, joining, leaving, self._proved(other))
 
     def _drop(self, project: str, share: float) -> None:
-        start = {name: staff for name, staff in self._base.assignments.items() if name != project}
-        other = self._inquiry.solve(self._instance.with_only(start), share, start=start)
-        saving = self._difference(self._base.team, other.team)
-        if other.has_team and saving >= self.savings[project].saving:
+        base = self._base
+        other = self._inquiry.solve(without(self._contents, [project]), share, start=base)
+        if (
+            other.has_team
+            and (saving := self._worse_by(base, other)) >= self.savings[project].saving
+        ):
             self.savings[project] = Saving(project, saving, self._proved(other))
 
-    def _difference(self, team: Collection[str], other: Collection[str]) -> float:
-        return rounded(team_cost(self._instance, team) - team_cost(self._instance, other))
+    def _worse_by(self, result: Result, other: Result) -> float:
+        contents = self._contents
+        one, another = (
+            Valuation(contents, r.team, r.assignments, r.values).of(contents.objective)
+            for r in (result, other)
+        )
+        return rounded(Fraction(another - one if contents.maximizes else one - another))
 
     def _proved(self, other: Result) -> bool:
         return self._base.status == other.status == "optimal"

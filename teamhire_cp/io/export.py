@@ -17,7 +17,7 @@ from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
 from teamhire_cp.modelling.arrays import Floats
 from teamhire_cp.modelling.names import Names
-from teamhire_cp.modelling.program import Program
+from teamhire_cp.modelling.program import Program, RealObjective
 
 SOLVERS_INFINITY = 1e20
 LONGEST_LINE = 200  # readers take 255 characters, or more
@@ -27,31 +27,42 @@ class _Written(NamedTuple):
     """A program with each row the way round in which it was stated."""
 
     columns: list[str]
+    lower: list[float]
     upper: list[float]
     cost: list[float]
+    maximizes: bool
     rows: list[str]
     matrix: csr_array
     at_most: list[bool]
     sides: list[float]
 
 
-def write_program(path: files.AnyPath, program: Program, cost: Floats, names: Names) -> None:
-    """Write a program in the format that the path's ending names."""
+def write_program(
+    path: files.AnyPath, program: Program, names: Names, objective: RealObjective, lows: Floats
+) -> None:
+    """Write a program in the format that the path's ending names. Columns start at `lows`."""
     writers = {".mps": _mps_lines, ".lp": _lp_lines}
     suffix = files.require_suffix(Path(path), writers, "a model")
-    if cost.max(initial=0) >= SOLVERS_INFINITY:
+    if abs(objective.weights).max(initial=0) >= SOLVERS_INFINITY:
         raise InputError(f"{path}: solvers read a cost of {SOLVERS_INFINITY:g} or more as infinite")
-    sign = np.ones(program.n_rows)
+    matrix = program.matrix()
+    sign = np.where(((matrix > 0).sum(axis=1) == 0) & (np.diff(matrix.indptr) > 0), -1.0, 1.0)
     for block in program.blocks:
-        sign[block.rows] = -1 if block.negated else 1
+        if block.negated:
+            sign[block.rows] = -1
+    # Readers differ on a constant, and want some variable, so one that is fixed at 1 serves.
+    constant = objective.constant - objective.weights @ lows
+    fixed = int(constant != 0 or not program.n_columns)
     written = _Written(
-        columns=names.of_columns(program) or ["nobody"],  # readers want a variable
-        upper=program.upper.tolist() or [0],
-        cost=cost.tolist() or [0],
+        columns=names.of_columns(program) + ["constant"] * fixed,
+        lower=lows.tolist() + [1] * fixed,
+        upper=(lows + program.upper).tolist() + [1] * fixed,
+        cost=objective.weights.tolist() + [float(constant)] * fixed,
+        maximizes=objective.maximizes,
         rows=names.of_rows(program),
-        matrix=csr_array(program.matrix().multiply(sign[:, None])),
+        matrix=csr_array(matrix.multiply(sign[:, None])),
         at_most=(sign < 0).tolist(),
-        sides=(sign * program.least).tolist(),
+        sides=(sign * (program.least + matrix @ lows)).tolist(),
     )
     written.matrix.resize(program.n_rows, len(written.columns))
     with files.replacing(path) as scratch, open(scratch, "w", encoding="ascii") as file:
@@ -63,7 +74,7 @@ def _lp_lines(program: _Written) -> Iterator[str]:
         words = [f"{'-+'[x > 0]} {_number(abs(x))} {program.columns[c]}" for c, x in terms if x]
         return words or [f"0 {program.columns[0]}"]
 
-    yield "Minimize"
+    yield "Maximize" if program.maximizes else "Minimize"
     yield from _wrapped(["obj:", *total(enumerate(program.cost))])
     yield "Subject To"
     for row, name in enumerate(program.rows):
@@ -72,15 +83,15 @@ def _lp_lines(program: _Written) -> Iterator[str]:
     if not program.rows:
         yield from _wrapped(["nothing:", *total([]), ">= 0"])
     yield "Bounds"
-    for name, upper in zip(program.columns, program.upper, strict=True):
-        yield f" 0 <= {name} <= {_number(upper)}"
+    for name, lower, upper in zip(program.columns, program.lower, program.upper, strict=True):
+        yield f" {_number(lower)} <= {name} <= {_number(upper)}"
     yield "Generals"
     yield from _wrapped(program.columns)
     yield "End"
 
 
 def _mps_lines(program: _Written) -> Iterator[str]:
-    yield from ("NAME teamhire FREE", "ROWS", " N obj")
+    yield from ("NAME teamhire FREE", *["OBJSENSE", " MAX"] * program.maximizes, "ROWS", " N obj")
     for name, at_most in zip(program.rows, program.at_most, strict=True):
         yield f" {'L' if at_most else 'G'} {name}"
     yield from ("COLUMNS", " first 'MARKER' 'INTORG'")
@@ -95,7 +106,9 @@ def _mps_lines(program: _Written) -> Iterator[str]:
         if side:
             yield f" sides {name} {_number(side)}"
     yield "BOUNDS"
-    for name, upper in zip(program.columns, program.upper, strict=True):
+    for name, lower, upper in zip(program.columns, program.lower, program.upper, strict=True):
+        if lower:
+            yield f" LO bounds {name} {_number(lower)}"
         yield f" UP bounds {name} {_number(upper)}"
     yield "ENDATA"
 

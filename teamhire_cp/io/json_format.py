@@ -17,7 +17,7 @@ from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import RULE_TYPES, Rule
 from teamhire_cp.io import files, headers
 
-INSTANCE_VERSION, RESULT_VERSION = 2, 1
+INSTANCE_VERSION, RESULT_VERSION = 2, 2
 DEEPEST_NESTING = 32
 MOST_FAULTS = 1000
 _ID_KEYS = ("id", "expert", "other", "project")
@@ -102,8 +102,9 @@ def rule_fields(rule: Rule) -> dict[str, Any]:
 
 
 def result_document(result: Result) -> dict[str, Any]:
-    """Return a result as plain data."""
-    return {"version": RESULT_VERSION, **vars(result)}
+    """Return a result as plain data. It is version 2 only if version 1 would misread it."""
+    custom = result.problem == "custom" or result.objective_name != "cost" or result.values
+    return {"version": 2 if custom else 1, **vars(result)}
 
 
 def dumps(document: dict[str, Any], *, ascii_only: bool = False) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError, did_you_mean, quoted
 from teamhire_cp.data.instance import Instance, Preference, reference_faults
+from teamhire_cp.data.rules import NUMBER_FIELDS, RULE_FIELDS
 from teamhire_cp.io import headers
 from teamhire_cp.io.json_format import rule_from_fields
 from teamhire_cp.io.sheets import Sheet
@@ -14,10 +15,10 @@ from teamhire_cp.io.skill_cells import SkillLists, as_text
 from teamhire_cp.io.tables import Grid
 
 COLUMNS = {
-    "rules": ("rule", "expert", "other", "experts", "project", "skill", "count", "size", "amount"),
+    "rules": ("rule", *RULE_FIELDS),
     "preferences": ("expert", "project", "score"),
 }
-_NUMBERS = ("count", "size", "amount", "score")
+_NUMBERS = (*NUMBER_FIELDS, "score")
 
 
 def header_score(cells: Sequence[Any], kind: str) -> int:

@@ -14,6 +14,7 @@ from teamhire_cp.io.json_format import rule_fields
 from teamhire_cp.io.rule_tables import COLUMNS
 
 Rows = list[list[Any]]  # the header first; a cell that lists names is a tuple
+_OWN_OBJECTIVE = ("objective", "objective_bound")
 _BIDI_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
@@ -60,7 +61,13 @@ def result_tables(instance: Instance, result: Result) -> dict[str, Rows]:
         "summary": [
             ["item", "value"],
             *([name, getattr(result, name)] for name in facts),
+            *(
+                [name, getattr(result, name)]
+                for name in _OWN_OBJECTIVE
+                if result.objective_name != "cost"
+            ),
             *([name, value] for name, value in result.metrics.items()),
+            *([f"value of {name}", value] for name, value in result.values.items()),
             *(["reason", reason] for reason in result.reasons),
             *(["warning", warning] for warning in result.warnings),
         ],
@@ -130,14 +137,18 @@ def percent(fraction: float | None) -> str:
 
 def verdict(result: Result) -> str:
     """Say in one sentence what is proved."""
+    by_cost = result.objective_name == "cost"
     if result.status == "optimal":
-        return "Proved: no cheaper team exists."
+        return f"Proved: no {'cheaper team' if by_cost else 'better plan'} exists."
     if result.status == "infeasible":
         return "Proved: no team can staff these projects."
     stopped = f"(stopped: {result.stop_reason})"
     if result.status == "unknown":
         return f"No team was found, and none was ruled out {stopped}."
-    if result.bound is None:
-        return f"A valid team, not proved cheapest {stopped}."
+    if result.gap is None:
+        return f"A valid team, not proved {'cheapest' if by_cost else 'best'} {stopped}."
+    if not by_cost:
+        reach = f"no plan beats {money(result.objective_bound)}, a gap of {percent(result.gap)}"
+        return f"Not proved best: {reach} {stopped}."
     floor = f"no team costs under {money(result.bound)}, a gap of {percent(result.gap)}"
     return f"Not proved cheapest: {floor} {stopped}."

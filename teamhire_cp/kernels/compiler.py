@@ -6,10 +6,9 @@ It leaves the code in one of the folders, or else writes it, or why there is non
 from __future__ import annotations
 
 import importlib
-import itertools
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from typing import Any
 from filelock import FileLock
 
 from teamhire_cp.kernels import cache
-from teamhire_cp.kernels.kernel import ENTRY, Kernel, helpers, parameter_types
+from teamhire_cp.kernels.kernel import ENTRY, Kernel, helpers
 
 SECONDS_FOR_OTHERS = 120  # to wait for another process that is compiling the same kernel
 # Nothing here allocates or raises, so the code needs nothing of Numba's when it runs.
@@ -30,16 +29,15 @@ def machine_code(kernel: Kernel[...]) -> bytes:
     os.environ["NUMBA_OPT"] = "0"  # it would optimise each helper again in each of its callers
     import llvmlite.binding as llvm
     import numba
-    from numba import types
-    from numba.extending import intrinsic, register_jitable
+    from numba.extending import register_jitable
+
+    from teamhire_cp.kernels.tables import Table
 
     for function in (*helpers, kernel.function):
         register_jitable(no_cfunc_wrapper=True, **OPTIONS)(function)
-    names: dict[str, Any] = {"array_at": intrinsic(_array_at), "kernel": kernel.function}
-    arguments = _unpacking(kernel.function, itertools.count(), names)
-    exec(f"def entry(integers, floats): kernel({arguments})", names)
-    tables = map(types.CPointer, (types.int64, types.float64))
-    entry = numba.cfunc(types.void(*tables), **OPTIONS)(names["entry"])
+    table, names = Table(kernel.function), {"kernel": kernel.function}
+    exec(f"def entry(table): kernel({', '.join(f'table.{name}' for name in table.fields)})", names)
+    entry = numba.cfunc(numba.void(table), **OPTIONS)(names["entry"])
 
     module, machine = llvm.parse_assembly(entry.inspect_llvm()), cache.this_machine()
     module.get_function(entry.native_name).name = ENTRY
@@ -54,43 +52,6 @@ def machine_code(kernel: Kernel[...]) -> bytes:
     if missing := {name for name in needed - C_LIBRARY if not name.startswith("llvm.")}:
         raise RuntimeError(f"the code would need {', '.join(sorted(missing))}")
     return machine.emit_object(module)
-
-
-def _array_at(typing_context: Any, address: Any, length: Any, dtype: Any) -> Any:
-    """Numba's `carray`, which cannot be used without counting references."""
-    from numba import types
-
-    kind = types.Array(dtype.instance_type, 1, "C")
-
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        array = context.make_array(kind)(context, builder)
-        size = context.get_constant(types.intp, kind.dtype.bitwidth // 8)
-        data = builder.inttoptr(given[0], array.data.type)
-        context.populate_array(
-            array, data=data, shape=[given[1]], strides=[size], itemsize=size, meminfo=None
-        )
-        return array._getvalue()
-
-    return kind(address, length, dtype), generate
-
-
-def _unpacking(owner: Any, places: Iterator[int], names: dict[str, Any]) -> str:
-    """Return source code that reads a function's or a tuple's arguments from `Kernel`'s table."""
-    arguments = []
-    for kind in parameter_types(owner):
-        if kind is int or kind is float:
-            arguments.append(f"{'integers' if kind is int else 'floats'}[{next(places)}]")
-            continue
-        name = f"type_{len(names)}"
-        if hasattr(kind, "_fields"):
-            names[name] = kind
-            arguments.append(f"{name}({_unpacking(kind, places, names)})")
-        else:
-            names[name] = kind.type
-            arguments.append(
-                f"array_at(integers[{next(places)}], integers[{next(places)}], {name})"
-            )
-    return ", ".join(arguments)
 
 
 def _compile_once(name: str, folders: Sequence[str]) -> bytes:

@@ -70,8 +70,7 @@ class Kernel(Generic[P]):
                 table += value.ctypes.data, len(value)
             else:
                 raise TypeError(f"a kernel takes flat arrays of {kind}, not of {value.dtype}")
-        packed = (ctypes.c_int64 * len(table))(*table)
-        self._entry(packed, packed)  # read as integers, and as floats
+        self._entry((ctypes.c_int64 * len(table))(*table))
 
     @cached_property
     def name(self) -> str:
@@ -85,7 +84,7 @@ class Kernel(Generic[P]):
     @cached_property
     def _kinds(self) -> list[Any]:
         def leaves(owner: Any) -> Iterator[Any]:
-            for kind in parameter_types(owner):
+            for kind in parameter_types(owner).values():
                 yield from leaves(kind) if hasattr(kind, "_fields") else [kind]
 
         return list(leaves(self.function))
@@ -113,16 +112,16 @@ class Kernel(Generic[P]):
         self._engine.finalize_object()
         if not (address := self._engine.get_function_address(ENTRY)):
             raise RuntimeError("its code has no entry")
-        self._entry = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)(address)
+        self._entry = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address)
 
     def _forget_compiler(self) -> None:
         self._compiler, self._lock = None, threading.Lock()
 
 
-def parameter_types(owner: Any) -> list[Any]:
+def parameter_types(owner: Any) -> dict[str, Any]:
     """Return the types of a function's parameters or a tuple's fields; of an array, its dtype."""
-    hints = [kind for name, kind in typing.get_type_hints(owner).items() if name != "return"]
-    return [_dtype_in(kind) or kind for kind in hints]
+    hints = typing.get_type_hints(owner).items()
+    return {name: _dtype_in(kind) or kind for name, kind in hints if name != "return"}
 
 
 def _dtype_in(kind: Any) -> np.dtype[Any] | None:

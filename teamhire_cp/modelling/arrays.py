@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -30,6 +31,23 @@ def from_rows(rows: Sequence[Sequence[int]], width: int) -> csr_array:
     return matrix
 
 
+@functools.lru_cache(maxsize=64)
+def empty(height: int, width: int) -> csr_array:
+    """Return a matrix with no entries, to share: SciPy takes long to make even that."""
+    return csr_array((height, width))
+
+
+def from_entries(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> csr_array:
+    """Return the matrix in which these entries are added up, without zeros."""
+    if not len(rows):
+        return empty(*shape)
+    order, starts = np.argsort(rows, kind="stable"), np.bincount(rows + 1, minlength=shape[0] + 1)
+    matrix = csr_array((values[order], columns[order], starts.cumsum()), shape=shape)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
 def entry_rows(matrix: csr_array) -> Ints:
     """Return the row of each stored entry."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
@@ -40,13 +58,13 @@ def row(matrix: csr_array, index: int) -> Ints:
     return matrix.indices[matrix.indptr[index] : matrix.indptr[index + 1]]
 
 
-def row_products(matrix: csr_array, rows: Ints, vector: Floats) -> Floats:
-    """Return `matrix[rows] @ vector` for a 0/1 matrix without empty rows, ten times as fast."""
+def entries_of(matrix: csr_array, rows: Ints) -> tuple[Ints, Ints, Floats]:
+    """Return `matrix[rows]` as places in `rows`, columns and values; slicing takes far longer."""
     starts = matrix.indptr[rows]
     lengths = matrix.indptr[rows + 1] - starts
-    ends = lengths.cumsum()
-    entries = np.arange(ends[-1]) + (starts + lengths - ends).repeat(lengths)
-    return np.add.reduceat(vector[matrix.indices[entries]], ends - lengths)
+    owner = np.arange(len(rows)).repeat(lengths)
+    entries = np.arange(len(owner)) + (starts + lengths - lengths.cumsum())[owner]
+    return owner, matrix.indices[entries], matrix.data[entries]
 
 
 def distinct(*parts: Ints) -> Ints:

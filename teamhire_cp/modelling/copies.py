@@ -8,6 +8,7 @@ the first skill still missing. A path never uses a role twice, so no copy gets o
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -33,13 +34,15 @@ class Paths:
     def plan(self, values: Ints) -> Plan:
         """Return the plan that a solution stands for."""
         problem, assign = self.stated.problem, self.stated.assign
-        first = np.cumsum(problem.copies) - problem.copies
         chosen = np.repeat(np.arange(len(assign.keys)), values[assign.columns])
         experts, kinds = problem.split(assign.keys[chosen])
         single = problem.copies[kinds] == 1
-        jobs = list(zip(experts[single].tolist(), first[kinds[single]].tolist(), strict=True))
+        first = problem.first_project[kinds[single]]
+        jobs = dict.fromkeys(zip(experts[single].tolist(), first.tolist(), strict=True))
         waiting: defaultdict[int, list[int]] = defaultdict(list)
-        for role, expert in zip(self.role[chosen].tolist(), experts.tolist(), strict=True):
+        for role, expert in zip(
+            self.role[chosen][~single].tolist(), experts[~single].tolist(), strict=True
+        ):
             waiting[role].append(expert)
         left = values.copy()
         for project in np.flatnonzero(problem.copies[problem.kind_of] > 1).tolist():
@@ -47,9 +50,14 @@ class Paths:
             while options := self.steps.get(state):
                 role = next(role for role, column in options.items() if left[column] > 0)
                 left[options[role]] -= 1
-                jobs.append((waiting[role].pop(), project))
+                jobs[waiting[role].pop(), project] = None
                 state |= role
-        return Plan(ints(expert for expert, _ in jobs), ints(project for _, project in jobs))
+        for role, people in waiting.items():  # no path needs them, but a side row may
+            for expert in people:
+                copies = itertools.count(int(problem.first_project[role >> BITS]))
+                jobs[expert, next(copy for copy in copies if (expert, copy) not in jobs)] = None
+        whole = self.stated.plan(values)
+        return whole._replace(experts=ints(e for e, _ in jobs), projects=ints(p for _, p in jobs))
 
     def values(self, plan: Plan) -> Ints:
         """Return the solution that stands for a plan whose pairs the formulation has."""
@@ -59,7 +67,8 @@ class Paths:
             assign.keys, problem.pair(plan.experts, problem.kind_of[plan.projects])
         )
         np.add.at(values, assign.columns[places], 1)
-        values[self.stated.hire[problem.team_of(plan)]] = 1
+        values[self.stated.hire[plan.team]] = 1
+        values[self.stated.own.columns] = plan.values
         roles: defaultdict[int, list[int]] = defaultdict(list)
         for project, role in zip(plan.projects.tolist(), self.role[places].tolist(), strict=True):
             roles[project].append(role)
@@ -69,6 +78,8 @@ class Paths:
                 role = next(role for role in present if role in options)
                 values[options[role]] += 1
                 state |= role
+        for complete in self.stated.program.completions:
+            complete(values)
         return values
 
 
@@ -76,8 +87,8 @@ def add_paths(stated: Formulation) -> Paths:
     """Make a formulation exact for kinds with several copies."""
     problem, program, assign = stated.problem, stated.program, stated.assign
     kinds = problem.split(assign.keys)[1]
-    place = np.arange(problem.needs.nnz) - problem.needs.indptr[problem.seat_kind]
-    bits = np.where(problem.copies[problem.seat_kind] > 1, 2.0 ** np.minimum(place, BITS), 0)
+    place = np.arange(problem.needs.nnz) - problem.needs.indptr[problem.need_kind]
+    bits = np.where(problem.copies[problem.need_kind] > 1, 2.0 ** np.minimum(place, BITS), 0)
     role = kinds << BITS | (stated.covers.T @ bits).astype(np.int64)
     grouped = role & SUBSET > 0
     roles = distinct(role[grouped])

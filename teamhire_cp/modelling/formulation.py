@@ -1,17 +1,20 @@
-"""PFTH and PCTH, each stated once."""
+"""A problem as an integer program, on some of its pairs."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling import rule_rows
-from teamhire_cp.modelling.arrays import ExactInts, Ints, distinct
-from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.program import Program, Variables, each, product, sums
+from teamhire_cp.modelling.arrays import ExactInts, Ints, distinct, ints
+from teamhire_cp.modelling.digits import exactly_at_most
+from teamhire_cp.modelling.problem import Plan, Problem
+from teamhire_cp.modelling.program import Program, Terms, Variables, each, product, sums
+
+OWN_ROWS = ("limit", "hired")  # the blocks that each expert obeys alone
 
 
 class Objective(NamedTuple):
@@ -27,68 +30,128 @@ class Objective(NamedTuple):
 
 @dataclass(frozen=True)
 class Formulation:
-    """A problem stated over some of its pairs. In set cover, `assign` is `hire` by pair."""
+    """A program, and what its columns stand for. In set cover, `assign` has the hires' columns."""
 
     problem: Problem
     program: Program
     hire: Variables
     assign: Variables
-    covers: csr_array  # seats x pairs
+    own: Variables  # the user's variables
+    covers: csr_array  # needs x `assign`
+    by_pair: bool
 
-    @property
-    def cost(self) -> Objective:
-        """The team's cost, in units."""
-        return Objective(self.hire.columns, self.problem.cost[self.hire.keys])
+    @cached_property
+    def objective(self) -> Objective:
+        """The objective, in units."""
+        problem = self.problem
+        columns = [self.hire.columns, self.own.columns]
+        weights = [problem.cost[self.hire.keys], problem.variable_cost]
+        if len(problem.gain.cells):
+            columns.append(self.assign.columns)
+            weights.append(problem.pair_costs(*problem.split(self.assign.keys)))
+        return Objective(np.concatenate(columns), np.concatenate(weights))
+
+    def columns_of(self, pairs: Ints) -> Ints:
+        """Return the column of each pair; on the bench, that is the hire's."""
+        experts, kinds = self.problem.split(pairs)
+        columns, working = self.hire[experts], kinds < self.problem.n_kinds
+        columns[working] = self.assign[pairs[working]]
+        return columns
+
+    def demanding(self, kinds: Ints, demand: Ints) -> tuple[Ints, Terms]:
+        """Return the sides of rows that ask this of these kinds, and their switches' terms."""
+        switched = np.flatnonzero(self.problem.switch[kinds] >= 0)
+        switches = self.own.columns[self.problem.switch[kinds[switched]]]
+        return demand * (self.problem.switch[kinds] < 0), sums(
+            switched, switches, -demand[switched]
+        )
+
+    def plan(self, values: Ints) -> Plan:
+        """Return the plan of a solution, where each kind is a single project."""
+        experts, kinds = self.problem.split(self.assign.keys[values[self.assign.columns] > 0])
+        team = self.hire.keys[values[self.hire.columns] > 0]
+        return Plan(experts, kinds, team, values[self.own.columns])
+
+    def cap(self, program: Program, most: int, name: str = "ceiling") -> None:
+        """Add a row that keeps the objective at `most` or less, to this program or its sequel."""
+        columns, weights = self.objective
+        exactly_at_most(program, name, columns, weights, self.program.upper[columns], most)
 
 
 def formulate(
-    problem: Problem, pairs: Ints, *, strong: bool = True, by_pair: bool = False
+    problem: Problem,
+    pairs: Ints,
+    *,
+    strong: bool = True,
+    by_pair: bool = False,
+    exact: bool = True,
+    beside: Plan | None = None,
 ) -> Formulation:
-    """State the problem with only these pairs, and those that rules name.
+    """State the problem with only these pairs.
 
-    `by_pair` asks for assignment variables even where hiring is the only decision.
+    Args:
+        problem: What to state.
+        pairs: Those on the bench bring only a hire.
+        strong: Add the rows that tighten the LP.
+        by_pair: Have assignment variables even where hiring is the only decision.
+        exact: State long rows digit by digit; an LP does not need that.
+        beside: Experts at work on kinds (not projects) outside the program; they stay hired.
     """
-    cover = problem.is_set_cover and not by_pair
-    stated = pfth(problem, pairs) if cover else pcth(problem, pairs, strong=strong)
-    rule_rows.on_hires(stated.program, problem, stated.hire)
-    rule_rows.on_assignments(stated.program, problem, stated.assign)
+    beside = beside or Plan(ints(), ints())
+    program, by_pair = Program(), by_pair or not problem.is_set_cover
+    hire = program.integers("hire", distinct(problem.split(pairs)[0], beside.experts))
+    if by_pair:
+        pairs = distinct(problem.at_work(pairs))
+        experts, kinds = problem.split(pairs)
+        upper = np.minimum(problem.copies[kinds], problem.limit[experts])
+        assign = program.integers("assign", pairs, upper)
+    else:
+        assign = Variables("assign", problem.pair(hire.keys, 0), hire.columns, hire.upper)
+    own = program.integers("variable", np.arange(len(problem.upper)), problem.upper)
+    covers = problem.fills(assign.keys).T.tocsr()
+    stated = Formulation(problem, program, hire, assign, own, covers, by_pair)
+
+    least, switches = stated.demanding(problem.need_kind, problem.demand)
+    program.at_least(
+        "cover", np.arange(len(least)), least, product(covers, assign.columns), switches
+    )
+    if by_pair:
+        _add_limits(stated, strong=strong)
+    if len(kept := distinct(beside.experts)):
+        program.at_least("kept", kept, 1, each(hire[kept]))
+    if len(problem.rows):
+        _add_side_rows(stated, beside, exact=exact)
     return stated
 
 
-def pfth(problem: Problem, pairs: Ints) -> Formulation:
-    """Weighted set cover: with one project, a pair is just an expert."""
-    program = Program()
-    hire = program.integers("hire", distinct(pairs, rule_rows.named_experts(problem)))
-    covers = problem.fills(hire.keys).T.tocsr()
-
-    # Each skill is held by someone hired.
-    seats = np.arange(problem.needs.nnz)
-    program.at_least("cover", seats, problem.seat_demand, product(covers, hire.columns))
-    return Formulation(problem, program, hire, hire, covers)
-
-
-def pcth(problem: Problem, pairs: Ints, *, strong: bool) -> Formulation:
-    """Hire experts, and assign each to so many copies of each kind of project."""
-    pairs = distinct(pairs, rule_rows.named_pairs(problem))
-    experts, kinds = problem.split(pairs)
-    copies, limit = problem.copies[kinds], problem.limit[experts]
-
-    program = Program()
-    hire = program.integers("hire", distinct(experts, rule_rows.named_experts(problem)))
-    assign = program.integers("assign", pairs, upper=np.minimum(copies, limit))
-    covers = problem.fills(pairs).T.tocsr()
-
-    # Each skill of each project is held by someone assigned to it.
-    seats = np.arange(problem.needs.nnz)
-    program.at_least("cover", seats, problem.seat_demand, product(covers, assign.columns))
-
-    # Only the hired work, and on no more projects than their limit.
-    load = sums(np.searchsorted(hire.keys, experts), assign.columns)
-    program.at_most("limit", hire.keys, 0, load, each(hire.columns, -problem.limit[hire.keys]))
-
+def _add_limits(stated: Formulation, *, strong: bool) -> None:
+    """Only the hired work, and on no more projects than their limit."""
+    problem, program, hire, assign = stated.problem, stated.program, stated.hire, stated.assign
+    experts, kinds = problem.split(assign.keys)
+    working = distinct(experts)
+    load = sums(np.searchsorted(working, experts), assign.columns)
+    program.at_most("limit", working, 0, load, each(hire[working], -problem.limit[working]))
     if strong:
-        # Implied in integers, but it stops the LP from filling a seat with a third of a hire.
-        loose = copies < limit
-        work, pay = each(assign.columns[loose]), each(hire[experts[loose]], -copies[loose])
-        program.at_most("hired", pairs[loose], 0, work, pay)
-    return Formulation(problem, program, hire, assign, covers)
+        # Implied in integers, but it stops the LP from meeting a need with a third of a hire.
+        loose = problem.copies[kinds] < problem.limit[experts]
+        pay = each(hire[experts[loose]], -problem.copies[kinds[loose]])
+        program.at_most("hired", assign.keys[loose], 0, each(assign.columns[loose]), pay)
+
+
+def _add_side_rows(stated: Formulation, beside: Plan, *, exact: bool) -> None:
+    """Add the side rows, but for those that cannot be broken with these columns."""
+    problem, program, hire, rows = stated.problem, stated.program, stated.hire, stated.problem.rows
+    pairs = problem.split(stated.assign.keys)
+    columns = np.r_[hire.columns, stated.assign.columns, stated.own.columns]
+    matrix, upper = rows.on(hire.keys, *pairs), program.upper[columns]
+    outside = rows.at_pairs(beside.experts, beside.projects)
+    least = rows.least - np.bincount(outside.rows, outside.values, minlength=len(rows))
+    binding = (matrix.minimum(0) @ upper < least) | rows.rounded
+    plain = np.flatnonzero(binding & ~rows.long if exact else binding)
+    program.at_least("side", plain, least[plain], product(matrix[plain], columns))
+    for row in np.flatnonzero(binding & rows.long).tolist() if exact else ():
+        given = rows.exactly(row, ints(), beside.experts, beside.projects)[
+            : len(beside.experts)
+        ].sum()
+        weights, most = -rows.exactly(row, hire.keys, *pairs), given - rows.stated[row].least
+        exactly_at_most(program, f"side-{row}", columns, weights, upper, most)

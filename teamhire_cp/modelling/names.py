@@ -6,22 +6,30 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from teamhire_cp.data.rules import experts_named, project_named
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.program import Block, Program, Variables
+from teamhire_cp.modelling.statement import Contents, Stated
 
 LONGEST_WORD = 40
-_BY_EXPERT = ("hire", "limit", "must-hire", "never-hire")
-_BY_PAIR = ("assign", "hired", "pin", "forbid")
 
 
 class Names:
     """Names such as `assign.ana.shop` and `cover.shop.sql`."""
 
-    def __init__(
-        self, problem: Problem, experts: Sequence[str], kinds: Sequence[str], skills: Sequence[str]
-    ) -> None:
-        self._problem = problem
-        self._experts, self._kinds, self._skills = map(_safe_words, (experts, kinds, skills))
+    def __init__(self, contents: Contents, problem: Problem, *, merged: bool) -> None:
+        self._problem, words = problem, contents.vocabulary
+        self._experts, self._projects = (
+            _safe_words(words.experts.ids),
+            _safe_words(words.projects.ids),
+        )
+        self._kinds = ["all"] if merged else self._projects
+        self._skills = _safe_words(
+            [group.skill or group.label or "group" for group in problem.sources.skills]
+        )
+        self._variables = _safe_words([variable.name for variable in contents.variables])
+        self._words = words
+        self._side = _distinct([self._label(stated) for stated in problem.sources.rows], ".")
 
     def of_columns(self, program: Program) -> list[str]:
         """Return each variable's name."""
@@ -32,30 +40,47 @@ class Names:
         return [name for block in program.blocks for name in self._names(block)]
 
     def _names(self, group: Variables | Block) -> list[str]:
-        problem, keys = self._problem, group.keys
-        if group.name in _BY_EXPERT:
+        problem, keys, prefix = self._problem, group.keys, group.name
+        if prefix == "side":
+            return [self._side[row] for row in keys.tolist()]
+        if prefix in ("hire", "limit"):
             parts = [(self._experts, keys)]
-        elif group.name in _BY_PAIR:
+        elif prefix in ("assign", "hired"):
             parts = list(zip((self._experts, self._kinds), problem.split(keys), strict=True))
-        elif group.name == "cover":
-            parts = [(self._kinds, problem.seat_kind), (self._skills, problem.needs.indices)]
-        elif group.name == "max-project-size":
-            parts = [(self._kinds, keys)]
-        else:
+        elif prefix == "cover":
+            parts = [(self._kinds, problem.need_kind), (self._skills, problem.needs.indices)]
+        elif prefix == "variable":
+            parts = [(self._variables, keys)]
+        else:  # the digits of one long row, or their carries
+            prefix = re.sub(r"side-(\d+)", lambda row: f"{self._side[int(row[1])]}.digit", prefix)
             parts = [([str(number) for number in range(1, len(keys) + 1)], keys)]
         words = ([known[key] for key in numbers.tolist()] for known, numbers in parts)
-        prefix = group.name.replace("-", "_")
-        return [".".join((prefix, *word)) for word in zip(*words, strict=True)]
+        return [".".join((prefix.replace("-", "_"), *word)) for word in zip(*words, strict=True)]
+
+    def _label(self, stated: Stated) -> str:
+        if not (rule := stated.rule):
+            return f"constraint.{_safe_word(stated.name or '')}".rstrip(".")
+        named = [self._experts[self._words.experts.number[e]] for e in experts_named(rule)[:2]]
+        if project := project_named(rule):
+            named.append(self._projects[self._words.projects.number[project]])
+        return ".".join([rule.name.replace("-", "_"), *named])
 
 
 def _safe_words(ids: Sequence[str]) -> list[str]:
     """Spell ids in ASCII letters, digits and underscores, keeping them distinct."""
-    words: dict[str, None] = {}
-    for number, given in enumerate(ids, start=1):
-        plain = unicodedata.normalize("NFKD", given.replace("+", "p").replace("#", "sharp"))
-        plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
-        word = re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")[:LONGEST_WORD] or str(number)
-        while word in words:
-            word += f"_{number}"
-        words[word] = None
-    return list(words)
+    return _distinct([_safe_word(given) or str(n) for n, given in enumerate(ids, start=1)], "_")
+
+
+def _safe_word(given: str) -> str:
+    plain = unicodedata.normalize("NFKD", given.replace("+", "p").replace("#", "sharp"))
+    plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
+    return re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")[:LONGEST_WORD]
+
+
+def _distinct(words: Sequence[str], joint: str) -> list[str]:
+    found: dict[str, None] = {}
+    for number, word in enumerate(words, start=1):
+        while word in found:
+            word += f"{joint}{number}"
+        found[word] = None
+    return list(found)

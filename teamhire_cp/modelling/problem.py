@@ -1,10 +1,9 @@
-"""An instance as sparse arrays, with numbers in place of ids."""
+"""A compiled model: sparse arrays, with numbers in place of ids, and the rows sorted by shape."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -12,54 +11,70 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.data import rules
-from teamhire_cp.data.instance import Instance, head_counts
-from teamhire_cp.data.values import exact
-from teamhire_cp.modelling.arrays import ExactInts, Ints, distinct, entry_rows, from_rows, ints
+from teamhire_cp.modelling.arrays import (
+    ExactInts,
+    Flags,
+    Ints,
+    distinct,
+    entries_of,
+    entry_rows,
+    ints,
+)
+from teamhire_cp.modelling.expressions import Group
+from teamhire_cp.modelling.rows import Rows, helps
+from teamhire_cp.modelling.statement import Stated
 
 
 class Plan(NamedTuple):
-    """Who works where: `experts[i]` joins `projects[i]`."""
+    """`experts[i]` joins `projects[i]`; `idle` are hired even if they join none."""
 
     experts: Ints
     projects: Ints
-
-
-@dataclass(frozen=True)
-class Rules:
-    """An instance's rules, by number. Head counts live in `Problem.needs`."""
-
-    must_hire: tuple[int, ...] = ()
-    never_hire: tuple[int, ...] = ()
-    not_all: tuple[tuple[int, ...], ...] = ()
-    team_size: int | None = None
-    budget: int | None = None
-    pin: tuple[tuple[int, int], ...] = ()  # (expert, kind)
-    forbid: tuple[tuple[int, int], ...] = ()
-    apart: tuple[tuple[int, int], ...] = ()  # (expert, expert)
-    project_size: dict[int, int] = field(default_factory=dict)
+    idle: Ints = ints()
+    values: Ints = ints()  # of the variables, counted from their least
 
     @property
-    def bind_assignments(self) -> bool:
-        """Whether any rule cares who works where, and not only who is hired."""
-        return bool(self.pin or self.forbid or self.apart or self.project_size)
+    def team(self) -> Ints:
+        return distinct(self.experts, self.idle)
+
+
+class Sources(NamedTuple):
+    """What the parts of a problem stand for, to name them."""
+
+    skills: Sequence[Group]
+    rows: Sequence[Stated]
+    ceilings: Sequence[Stated]
 
 
 @dataclass(frozen=True)
 class Problem:
     """Experts and kinds of project; a kind stands for `copies` identical projects.
 
-    Projects are numbered kind by kind. An (expert, kind) pair is one integer, see `pair`.
-    A seat is one skill of one kind: one stored entry of `needs`.
+    Projects are numbered kind by kind. A skill is any group of which some project needs someone,
+    and a need is one skill of one kind: one stored entry of `needs`. A pair is an expert and a
+    kind, as one integer; the kind after the last, the bench, stands for being hired with no work.
+
+    The objective is minimised in whole units: its real value is `offset + unit * value`.
     """
 
     holds: csr_array  # experts x skills
     needs: csr_array  # kinds x skills: how many holders each copy needs
     copies: Ints
+    switch: Ints  # of each kind: the variable that is 0 if it needs nobody after all, or -1
     limit: Ints
-    cost: ExactInts  # in whole multiples of `unit`
+    hirable: Flags
+    upper: Ints  # of each variable
+    rows: Rows  # the side rows: all that is neither a need nor a limit
+    bars: Flags  # of each side row: all its terms must be 0
+    cost: ExactInts  # of each hire
+    variable_cost: ExactInts
+    gain: Rows  # one row: the costs of pairs, negated
     unit: Fraction
-    rules: Rules
+    offset: Fraction
+    span: tuple[int, int]  # the objective cannot pass these
+    ceiling: int | None  # a constraint on the objective itself
+    sources: Sources
+    hires_only: bool = False  # the model has no assignments, and one kind stands for its team
 
     @property
     def n_experts(self) -> int:
@@ -80,135 +95,138 @@ class Problem:
         return np.repeat(np.arange(self.n_kinds), self.copies)
 
     @cached_property
-    def seat_kind(self) -> Ints:
-        """The kind of each seat."""
+    def first_project(self) -> Ints:
+        """The first project of each kind."""
+        return np.cumsum(self.copies) - self.copies
+
+    @cached_property
+    def need_kind(self) -> Ints:
+        """The kind of each need."""
         return entry_rows(self.needs)
 
     @cached_property
-    def seat_demand(self) -> Ints:
-        """How many holders each seat needs, over all copies."""
-        return self.needs.data * self.copies[self.seat_kind]
+    def demand(self) -> Ints:
+        """How many holders each need asks for, over all copies."""
+        return self.needs.data * self.copies[self.need_kind]
+
+    @cached_property
+    def firm_demand(self) -> Ints:
+        """The same, for the needs that no variable switches off."""
+        return self.demand * (self.switch[self.need_kind] < 0)
+
+    @property
+    def tells_pairs_apart(self) -> bool:
+        """Whether a side row or the objective cares who works where, and not only who is hired."""
+        return bool(len(self.rows.cells) or len(self.gain.cells))
+
+    @cached_property
+    def only_hires_cost(self) -> bool:
+        """Whether the objective is a price for each hire, and none of them negative."""
+        return not (len(self.gain.cells) or self.variable_cost.any() or (self.cost < 0).any())
 
     @cached_property
     def is_set_cover(self) -> bool:
         """Whether hiring is the only decision: one project, which everyone hired may join."""
         available = self.limit[np.diff(self.holds.indptr) > 0].all()
-        return self.copies.tolist() == [1] and available and not self.rules.bind_assignments
+        lone = self.copies.tolist() == [1] and self.switch[0] < 0
+        return bool(lone and available and not self.tells_pairs_apart)
 
-    def pair(self, experts: Ints, kinds: Ints) -> Ints:
+    @cached_property
+    def wanted_idle(self) -> Flags:
+        """Whether hiring an expert could help a row or the objective, even with no work."""
+        return self.hirable & (helps(self.rows.by_hire) | (self.cost < 0))
+
+    @cached_property
+    def reach(self) -> Ints:
+        """A bound on the number of projects on which each expert could be of use."""
+        skills, copies = self.needs.indices, self.copies[self.need_kind]
+        reach = self.holds @ np.bincount(skills, copies, minlength=self.needs.shape[1])
+        for rows in (self.rows, self.gain):
+            if len(rows.cells):
+                reach = reach + rows.who.sign() @ (
+                    rows.helping.sign() @ (self.copies @ rows.where.sign())
+                )
+        return np.minimum(reach, self.copies.sum()).astype(np.int64)
+
+    def pair(self, experts: Ints, kinds: Ints | int) -> Ints:
         """Encode pairs, so that sorting them sorts by expert and then by kind."""
-        return experts.astype(np.int64) * self.n_kinds + kinds
+        return experts.astype(np.int64) * (self.n_kinds + 1) + kinds
 
     def split(self, pairs: Ints) -> tuple[Ints, Ints]:
         """Decode pairs into experts and kinds."""
-        return np.divmod(pairs, max(self.n_kinds, 1))
+        return np.divmod(pairs, self.n_kinds + 1)
 
-    def pairs_from(self, couples: Iterable[tuple[int, int]]) -> Ints:
-        """Encode (expert, kind) tuples."""
-        return distinct(ints(expert * self.n_kinds + kind for expert, kind in couples))
+    def benched(self, experts: Ints) -> Ints:
+        """Return the pairs that stand for hiring these experts with no work."""
+        return self.pair(experts, self.n_kinds)
+
+    def at_work(self, pairs: Ints) -> Ints:
+        """Return the pairs that are not on the bench."""
+        return pairs[pairs % (self.n_kinds + 1) < self.n_kinds]
 
     def pairs_of(self, plan: Plan) -> Ints:
         """Return the pairs that a plan uses."""
-        return distinct(self.pair(plan.experts, self.kind_of[plan.projects]))
+        working = self.pair(plan.experts, self.kind_of[plan.projects])
+        return distinct(working, self.benched(np.setdiff1d(plan.idle, plan.experts)))
+
+    def useful(self, experts: Ints) -> csr_array:
+        """Return these experts x kinds, with an entry wherever the pair helps anything.
+
+        Taking any other pair out of a plan breaks nothing and costs nothing, so none is needed.
+        """
+        found = (self.holds[experts] @ self.needs.T).astype(bool)
+        for rows in (self.rows, self.gain):
+            if len(rows.cells) and rows.helping.nnz:
+                found += rows.across(experts, rows.helping).astype(bool)
+        if len(self.rows.cells) and self._barred.nnz:
+            found = found > self.rows.across(experts, self._barred).astype(bool)
+        return csr_array(found)
 
     def useful_pairs(self, among: Ints | None = None) -> Ints:
-        """Return every pair in which an available expert holds a skill that the kind needs."""
+        """Return every useful pair of available experts, those on the bench too."""
         among = np.arange(self.n_experts) if among is None else among
-        shared = self.holds[among] @ self.needs.T
-        experts = among[entry_rows(shared)]
-        return np.sort(self.pair(experts, shared.indices)[self.limit[experts] > 0])
+        working = among[self.limit[among] > 0]
+        useful = self.useful(working)
+        pairs = self.pair(working[entry_rows(useful)], useful.indices)
+        return distinct(pairs, self.benched(among[self.wanted_idle[among]]))
 
     def fills(self, pairs: Ints) -> csr_array:
-        """Return pairs x seats: which seats of the kind the expert can fill."""
+        """Return pairs x needs: which needs of the kind the expert can meet. None is benched."""
         experts, kinds = self.split(pairs)
-        needs, held = self.needs, self.holds[experts]
-        numbered = csr_array(
-            (np.arange(1, needs.nnz + 1), needs.indices, needs.indptr), needs.shape
+        pair, skills, _ = entries_of(self.holds, experts)
+        keys = kinds[pair] * self.needs.shape[1] + skills
+        need = np.searchsorted(self._need_keys, keys)
+        met = np.r_[self._need_keys, -1][need] == keys
+        starts = np.bincount(pair[met] + 1, minlength=len(pairs) + 1).cumsum()
+        return csr_array(
+            (np.ones(starts[-1]), need[met], starts), shape=(len(pairs), self.needs.nnz)
         )
-        if self.n_kinds == 1:  # set cover's one row is too wide to repeat for every pair
-            seats = numbered.toarray()[0][held.indices]
-            shared = csr_array((seats, held.indices, held.indptr), held.shape)
-            shared.eliminate_zeros()
-        else:
-            shared = held.multiply(numbered[kinds])
-        entries = (np.ones(shared.nnz), shared.data - 1, shared.indptr)
-        return csr_array(entries, shape=(len(pairs), needs.nnz))
 
-    def team_of(self, plan: Plan) -> Ints:
-        """Return everyone who is paid under a plan."""
-        return distinct(plan.experts, ints(self.rules.must_hire))
+    def needed(self, values: Ints) -> Ints:
+        """Return how many holders each copy needs for each need, at these values of variables."""
+        return self.needs.data * np.r_[values, 1][self.switch[self.need_kind]]
 
-    def cost_of(self, plan: Plan) -> int:
-        """Return a plan's cost, in units."""
-        return int(self.cost[self.team_of(plan)].sum())
+    def pair_costs(self, experts: Ints, kinds: Ints) -> ExactInts:
+        """Return what each pair adds to the objective."""
+        if not len(self.gain.cells):
+            return np.zeros(len(experts), dtype=object)
+        return -self.gain.exactly(0, ints(), experts, kinds)[: len(experts)]
 
+    def value_of(self, plan: Plan) -> int:
+        """Return a plan's objective, in units."""
+        pairs = self.pair_costs(plan.experts, self.kind_of[plan.projects]).sum()
+        own = (self.variable_cost * plan.values.astype(object)).sum()
+        return int(self.cost[plan.team].sum() + pairs + own)
 
-def whole_multiples(amounts: Iterable[float]) -> tuple[ExactInts, Fraction]:
-    """Return amounts as whole multiples of their greatest common divisor, and that divisor."""
-    printed = list(map(repr, amounts))
-    fractions = {amount: Fraction(amount) for amount in set(printed)}
-    denominator = math.lcm(*(fraction.denominator for fraction in fractions.values()))
-    scaled = {a: f.numerator * (denominator // f.denominator) for a, f in fractions.items()}
-    divisor = math.gcd(*scaled.values()) or 1
-    multiples = np.array([scaled[amount] // divisor for amount in printed], dtype=object)
-    return multiples, Fraction(divisor, denominator)
+    def real(self, value: int) -> Fraction:
+        """Return the objective as it was stated, from its value in units."""
+        return self.offset + self.unit * value
 
+    @cached_property
+    def _need_keys(self) -> Ints:
+        """In order, as each kind's skills are."""
+        return self.need_kind * self.needs.shape[1] + self.needs.indices
 
-def needed_skills(instance: Instance) -> list[str]:
-    """Return the skills that projects ask for, in the order of a problem's columns."""
-    return list(dict.fromkeys(skill for project in instance.projects for skill in project.skills))
-
-
-def encode(instance: Instance, *, limits: bool = True) -> Problem:
-    """Return the instance as arrays, in its own order, with each project a kind of its own."""
-    skills = needed_skills(instance)
-    column = {skill: number for number, skill in enumerate(skills)}
-    holds = [[column[s] for s in expert.skills if s in column] for expert in instance.experts]
-    needs = from_rows([[column[s] for s in p.skills] for p in instance.projects], len(skills))
-    heads = list(head_counts(instance).values())
-    beyond_reach = len(instance.experts) + 1
-    needs.data[:] = [
-        min(heads[project][skills[skill]], beyond_reach)
-        for project, skill in zip(entry_rows(needs).tolist(), needs.indices.tolist(), strict=True)
-    ]
-    most = len(instance.projects)
-    cost, unit = whole_multiples(expert.cost for expert in instance.experts)
-    return Problem(
-        holds=from_rows(holds, len(skills)),
-        needs=needs,
-        copies=np.ones(most, dtype=np.int64),
-        limit=ints(
-            min(e.limit, most) if limits and e.limit is not None else most for e in instance.experts
-        ),
-        cost=cost,
-        unit=unit,
-        rules=_encode_rules(instance, unit),
-    )
-
-
-def _encode_rules(instance: Instance, unit: Fraction) -> Rules:
-    expert = {record.id: number for number, record in enumerate(instance.experts)}
-    project = {record.id: number for number, record in enumerate(instance.projects)}
-    unique = list(dict.fromkeys(instance.rules))
-    project_size: dict[int, int] = {}
-    for rule in unique:
-        if isinstance(rule, rules.MaxProjectSize):
-            kind = project[rule.project]
-            project_size[kind] = min(rule.size, project_size.get(kind, len(expert)))
-    team_sizes = [min(r.size, len(expert)) for r in unique if isinstance(r, rules.MaxTeamSize)]
-    budgets = [exact(r.amount) // unit for r in unique if isinstance(r, rules.Budget)]
-    return Rules(
-        must_hire=tuple(expert[r.expert] for r in unique if isinstance(r, rules.MustHire)),
-        never_hire=tuple(expert[r.expert] for r in unique if isinstance(r, rules.NeverHire)),
-        not_all=tuple(
-            tuple(expert[name] for name in r.experts) for r in unique if isinstance(r, rules.NotAll)
-        ),
-        team_size=min(team_sizes, default=None),
-        budget=min(budgets, default=None),
-        pin=tuple((expert[r.expert], project[r.project]) for r in unique if type(r) is rules.Pin),
-        forbid=tuple(
-            (expert[r.expert], project[r.project]) for r in unique if type(r) is rules.Forbid
-        ),
-        apart=tuple((expert[r.expert], expert[r.other]) for r in unique if type(r) is rules.Apart),
-        project_size=project_size,
-    )
+    @cached_property
+    def _barred(self) -> csr_array:
+        return self.rows.spread(abs(self.rows.by_cell) @ self.bars.astype(float))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows, ints
+from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows, from_entries, ints
 
 
 class Terms(NamedTuple):
@@ -46,6 +47,14 @@ class Block:
     negated: bool  # it was stated as "at most"
 
 
+class RealObjective(NamedTuple):
+    """An objective as a user stated it: a weight for each column, and a constant."""
+
+    weights: Floats
+    constant: float
+    maximizes: bool
+
+
 def each(columns: Ints, times: ArrayLike = 1) -> Terms:
     """Put one column in each row."""
     return sums(np.arange(len(columns)), columns, times)
@@ -76,6 +85,9 @@ class Program:
     blocks: list[Block] = field(default_factory=list)
     n_columns: int = 0
     n_rows: int = 0
+    completions: list[Callable[[Ints], None]] = field(
+        default_factory=list
+    )  # fill helper columns in
 
     def integers(self, name: str, keys: Ints, upper: ArrayLike = 1) -> Variables:
         """Add a variable for each key."""
@@ -92,12 +104,6 @@ class Program:
     def at_most(self, name: str, keys: Ints, most: ArrayLike, *terms: Terms) -> None:
         """Require, for each key, that its row of the terms adds up to `most` or less."""
         self._add(name, keys, most, terms, sign=-1)
-
-    def soften(self, name: str, relief: Terms) -> None:
-        """Add terms to the left side of an "at least" block."""
-        if block := self.block(name):
-            terms = _joined(block.terms, relief)
-            self.blocks = [replace(b, terms=terms) if b is block else b for b in self.blocks]
 
     def continuation(self) -> Program:
         """Return an empty program whose new columns come after this one's."""
@@ -120,7 +126,8 @@ class Program:
     def has_hopeless_row(self) -> bool:
         """Whether some row asks for more than zero, yet has no terms."""
         return any(
-            np.delete(block.least, block.terms.rows).max(initial=0) > 0 for block in self.blocks
+            np.delete(block.least, block.terms.rows[block.terms.values != 0]).max(initial=0) > 0
+            for block in self.blocks
         )
 
     def matrix(self) -> csr_array:
@@ -128,9 +135,7 @@ class Program:
         rows = np.concatenate([ints(), *(b.terms.rows + b.rows.start for b in self.blocks)])
         columns = np.concatenate([ints(), *(b.terms.columns for b in self.blocks)])
         values = np.concatenate([np.empty(0), *(b.terms.values for b in self.blocks)])
-        matrix = csr_array((values, (rows, columns)), shape=(self.n_rows, self.n_columns))
-        matrix.eliminate_zeros()
-        return matrix
+        return from_entries(rows, columns, values, (self.n_rows, self.n_columns))
 
     def _add(
         self, name: str, keys: Ints, side: ArrayLike, terms: tuple[Terms, ...], sign: int

@@ -7,18 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teamhire_cp.data.errors import did_you_mean, quoted
+from teamhire_cp.data.errors import did_you_mean, listing, quoted
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.modelling.arrays import Ints, entry_rows, row
-from teamhire_cp.modelling.problem import Problem, needed_skills
+from teamhire_cp.modelling.arrays import Ints, entry_rows
+from teamhire_cp.modelling.problem import Problem
 
 MOST_SUGGESTIONS = 40  # looking for a close spelling is slow, and few are ever read
-NAMES_SHOWN = 3
 
 
 @dataclass(frozen=True)
 class Shortage:
-    """A skill whose holders cannot fill all the seats that ask for it."""
+    """A skill whose holders cannot fill all the places that ask for it."""
 
     skill: int
     projects: Ints
@@ -27,13 +26,14 @@ class Shortage:
     capacity: int
 
 
-def supply_and_demand(problem: Problem) -> tuple[Ints, Ints]:
-    """Return, for each skill, the seats that its holders could fill and the seats that need it."""
+def supply_and_demand(problem: Problem, *, firm: bool = True) -> tuple[Ints, Ints]:
+    """Return, for each skill, the places that its holders could fill and those that need it."""
     needs, holders = problem.needs, problem.holders
     n_skills, skill = needs.shape[1], entry_rows(holders)
-    asking = np.bincount(needs.indices, problem.copies[problem.seat_kind], minlength=n_skills)
+    asking = np.bincount(needs.indices, problem.copies[problem.need_kind], minlength=n_skills)
     room = np.minimum(_available_limits(problem)[holders.indices], asking[skill])
-    demand = np.bincount(needs.indices, problem.seat_demand, minlength=n_skills)
+    wanted = problem.firm_demand if firm else problem.demand
+    demand = np.bincount(needs.indices, wanted, minlength=n_skills)
     return np.bincount(skill, room, minlength=n_skills).astype(np.int64), demand.astype(np.int64)
 
 
@@ -46,30 +46,38 @@ def shortages(problem: Problem) -> list[Shortage]:
     """Return the skills that fall short, those that hold up the most projects first."""
     capacity, demand = supply_and_demand(problem)
     holders = available_holders(problem)
-    asked_by = problem.needs.T.tocsr()
+    needs, counts = problem.needs, problem.needs.data * (problem.firm_demand > 0)
     most_heads = np.zeros(len(demand), dtype=np.int64)
-    np.maximum.at(most_heads, problem.needs.indices, problem.needs.data)
+    np.maximum.at(most_heads, needs.indices, counts)
     found = []
     for skill in np.flatnonzero((capacity < demand) | (holders < most_heads)).tolist():
-        projects, wanted, room = row(asked_by, skill), demand[skill], capacity[skill]
+        asking = np.flatnonzero((needs.indices == skill) & (counts > 0))
+        projects, wanted, room = problem.need_kind[asking], demand[skill], capacity[skill]
         if room >= wanted:  # there is enough in all, but too few heads for one project
-            projects = projects[asked_by[[skill]].data == most_heads[skill]][:1]
+            projects = projects[counts[asking] == most_heads[skill]][:1]
             wanted, room = most_heads[skill], holders[skill]
         found.append(Shortage(skill, projects, int(wanted), int(holders[skill]), int(room)))
     return sorted(found, key=lambda shortage: shortage.capacity - shortage.demand)
 
 
-def describe(instance: Instance, found: Sequence[Shortage]) -> list[str]:
+def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) -> list[str]:
     """Return a sentence for each shortage, naming the skill and the projects."""
     if not found:
         return []
-    skills = needed_skills(instance)
     held = dict.fromkeys(skill for expert in instance.experts for skill in expert.skills)
     sentences = []
     for number, shortage in enumerate(found):
-        skill = skills[shortage.skill]
-        projects = listing([instance.projects[p].id for p in shortage.projects.tolist()])
-        if skill not in held:
+        group = problem.sources.skills[shortage.skill]
+        skill, ids = group.skill, (instance.projects[p].id for p in shortage.projects.tolist())
+        projects = "the team" if problem.hires_only else listing(list(ids))
+        if skill is None:
+            people = listing([instance.experts[expert].id for expert in group.weights]) or "nobody"
+            people = f"one of {people}" if len(group.weights) > 1 else people
+            sentences.append(
+                f"{people} is needed {shortage.demand} times, by {projects}, "
+                f"but they can fill only {shortage.capacity}"
+            )
+        elif skill not in held:
             hint = did_you_mean(skill, held) if number < MOST_SUGGESTIONS else ""
             sentences.append(f"nobody has {quoted(skill)}{hint}, needed by {projects}")
         elif not shortage.holders:
@@ -82,14 +90,5 @@ def describe(instance: Instance, found: Sequence[Shortage]) -> list[str]:
     return sentences
 
 
-def listing(names: Sequence[str], most: int = NAMES_SHOWN) -> str:
-    """Join names, cutting a long list short."""
-    if len(names) <= most + 1:
-        return ", ".join(names)
-    return f"{', '.join(names[:most])} and {len(names) - most:,} more"
-
-
 def _available_limits(problem: Problem) -> Ints:
-    limit = problem.limit.copy()
-    limit[list(problem.rules.never_hire)] = 0
-    return limit
+    return problem.limit * problem.hirable

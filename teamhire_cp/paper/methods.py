@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -11,10 +10,12 @@ from teamhire_cp.data.errors import InputError, SolverError
 from teamhire_cp.engine.presolve import merge_only
 from teamhire_cp.modelling.arrays import ints, row
 from teamhire_cp.modelling.problem import Plan
+from teamhire_cp.modelling.statement import Contents
 from teamhire_cp.paper import greedy, search
-from teamhire_cp.paper.state import CoverState, DeadEnd
+from teamhire_cp.paper.state import CoverState
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options
-from teamhire_cp.running.tracker import Tracker
 
 GREEDIES = {
     "project-greedy": greedy.project_greedy,
@@ -26,55 +27,49 @@ SEARCHES = {"lpa": search.linking_pruning, "brute-force": search.brute_force}
 EXACT_ONLY = ("backend", "formulation", "gap", "slack", "solver", "parameters", "start")
 
 
-def prepare(tracker: Tracker) -> Callable[[Tracker], None]:
-    """Refuse what the method cannot honour, warn of what it ignores, and return it."""
-    instance, options = tracker.instance, tracker.options
-    method = options.method
+def review(contents: Contents, options: Options) -> list[str]:
+    """Refuse what the method cannot honour, and return a warning about what it ignores."""
+    instance, method = contents.instance, options.method
     if instance.rules:
         names = ", ".join(dict.fromkeys(rule.name for rule in instance.rules))
         raise InputError(f"{method} cannot honour rules ({names}); the method exact can")
-    if method in SEARCHES and options.problem == "pcth" and _has_limits(tracker):
+    own = contents.added or contents.variables or contents.objective_name != "cost"
+    if own or contents.problem == "custom":
+        raise InputError(f"{method} cannot honour a model of your own; the method exact can")
+    limited = any(
+        e.limit is not None and e.limit < len(instance.projects) for e in instance.experts
+    )
+    if method in SEARCHES and contents.problem == "pcth" and limited:
         raise InputError(f"{method} solves only pfth, which ignores limits; leave out the problem")
-    defaults = Options()
+    usual = Options()
     ignored = [
-        n for n in EXACT_ONLY if getattr(options, n) and getattr(options, n) != getattr(defaults, n)
+        n for n in EXACT_ONLY if getattr(options, n) and getattr(options, n) != getattr(usual, n)
     ]
-    ignored += ["threads"] * ((options.threads or 1) > 1) + ["preferences"] * bool(
-        instance.preferences
-    )
-    if ignored:
-        tracker.warnings.append(f"{method} does not use: {', '.join(ignored)}")
-    if method in SEARCHES:
-        return functools.partial(_run_search, SEARCHES[method])
-    return functools.partial(_run_greedy, GREEDIES[method])
+    ignored += ["threads"] * ((options.threads or 1) > 1)
+    ignored += ["preferences"] * bool(instance.preferences)
+    return [f"{method} does not use: {', '.join(ignored)}"] if ignored else []
 
 
-def _has_limits(tracker: Tracker) -> bool:
-    instance = tracker.instance
-    return any(e.limit is not None and e.limit < len(instance.projects) for e in instance.experts)
-
-
-def _run_greedy(
-    algorithm: Callable[[CoverState, np.random.Generator], None], tracker: Tracker
-) -> None:
-    options = tracker.options
-    state = CoverState(
-        tracker.instance, tracker.problem, tracker.clock, limits=options.problem == "pcth"
-    )
-    try:
-        algorithm(state, np.random.default_rng(options.seed))
-    except DeadEnd:
-        tracker.reasons.append(f"{options.method} ran out of experts; a team may still exist")
-        tracker.clock.stop("dead-end")
+def carry_out(incumbent: Incumbent, options: Options, clock: Clock) -> None:
+    """Run the method that the options name. A greedy may raise `DeadEnd`."""
+    if options.method in SEARCHES:
+        _run_search(SEARCHES[options.method], incumbent, clock)
         return
+    contents = incumbent.referee.contents
+    state = CoverState(
+        contents.instance, incumbent.problem, clock, limits=contents.problem == "pcth"
+    )
+    GREEDIES[options.method](state, np.random.default_rng(options.seed))
     # Taken as it stands: dropping those whom later hires made needless would improve on the paper.
-    if (staffing := tracker.checked(state.plan)) is None:
+    if (staffing := incumbent.referee.passed(state.plan)) is None:
         raise SolverError(f"{options.method} made an invalid team, which is a bug")
-    tracker.adopt(staffing)
+    incumbent.adopt(staffing)
 
 
-def _run_search(algorithm: Callable[[search.Cover], None], tracker: Tracker) -> None:
-    problem = tracker.problem
+def _run_search(
+    algorithm: Callable[[search.Cover], None], incumbent: Incumbent, clock: Clock
+) -> None:
+    problem = incumbent.problem
     merged = merge_only(problem, merge=True)
     singles = [
         search.Eset((expert,), cost, skills)
@@ -84,9 +79,9 @@ def _run_search(algorithm: Callable[[search.Cover], None], tracker: Tracker) -> 
 
     def offer(members: tuple[int, ...]) -> None:
         team = ints(members)
-        tracker.offer(merged.restore(Plan(team, np.zeros_like(team))))
+        incumbent.offer(merged.restore(Plan(team, np.zeros_like(team))))
 
-    cover = search.Cover((1 << problem.needs.shape[1]) - 1, singles, tracker.clock, offer)
+    cover = search.Cover((1 << problem.needs.shape[1]) - 1, singles, clock, offer)
     algorithm(cover)
-    tracker.clock.checkpoint()
-    tracker.raise_bound(cover.min_cost)
+    clock.checkpoint()
+    incumbent.raise_bound(cover.min_cost)

@@ -8,25 +8,31 @@ from collections.abc import Sequence
 from typing import Any
 
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.modelling.problem import encode, needed_skills
+from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.shortage import available_holders, supply_and_demand
+from teamhire_cp.modelling.statement import Contents, Statement
 
 SCARCEST_SHOWN = 10
 
 
 def describe(instance: Instance) -> dict[str, Any]:
     """Return sizes, spreads and the scarcest skills, as plain data."""
-    experts, projects, problem = instance.experts, instance.projects, encode(instance)
+    experts, projects, problem = (
+        instance.experts,
+        instance.projects,
+        compiled(Contents(Statement(instance, "pcth"))),
+    )
     capacity, demand = supply_and_demand(problem)
     skills = [
         {"skill": skill, "demand": wanted, "capacity": room, "holders": holders}
         for skill, wanted, room, holders in zip(
-            needed_skills(instance),
+            [group.skill for group in problem.sources.skills],
             demand.tolist(),
             capacity.tolist(),
             available_holders(problem).tolist(),
             strict=True,
         )
+        if skill is not None
     ]
     skills.sort(
         key=lambda entry: (entry["capacity"] / entry["demand"], entry["holders"], -entry["demand"])

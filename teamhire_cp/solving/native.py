@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from teamhire_cp import backends
 from teamhire_cp.data.errors import InputError, did_you_mean, quoted
-from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.engine.presolve import Reduction
-from teamhire_cp.modelling.arrays import Ints
-from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Callback, Options, Start
 from teamhire_cp.solving.native_run import Built, solve_native
+from teamhire_cp.solving.whole import Whole
 
 LARGEST_COST = 1e15  # solvers refuse much more in an objective
 
@@ -27,55 +25,88 @@ class UnknownVariableError(InputError, KeyError):
 
 
 class Variables(Mapping[Any, Any]):
-    """The solver's own variables, by id."""
-
-    def __init__(self, keys: Sequence[Any], columns: Ints, variable: Callable[[int], Any]) -> None:
-        self._columns, self._variable = dict(zip(keys, columns.tolist(), strict=False)), variable
-
-    def __getitem__(self, key: Any) -> Any:
-        if isinstance(key, Hashable) and key in self._columns:
-            return self._variable(self._columns[key])
-        if not self._columns:
-            raise UnknownVariableError("pfth has no assign variables; use pcth, without limits")
-        hint = did_you_mean(key, self._columns) if isinstance(next(iter(self)), str) else ""
-        raise UnknownVariableError(f"there is no variable for {quoted(key)}{hint}")
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
-
-
-class NativeModel:
-    """A solver's own model, with its variables: `hire[expert]` and `assign[expert, project]`."""
+    """The solver's own variables, by id. Each is looked up when it is asked for."""
 
     def __init__(
         self,
-        instance: Instance,
-        options: Options,
-        reduction: Reduction,
-        stated: Formulation,
-        names: Sequence[str],
+        keys: Callable[[], Iterator[Any]],
+        size: int,
+        find: Callable[[Any], Any],
     ) -> None:
-        self._options = options
+        self._keys, self._size, self._find = keys, size, find
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._find(key)
+
+    def __iter__(self) -> Iterator[Any]:
+        return self._keys()
+
+    def __len__(self) -> int:
+        return self._size
+
+
+class NativeModel:
+    """A solver's own model: `hire[expert]`, `assign[expert, project]`, `variables[name]`."""
+
+    def __init__(self, whole: Whole, options: Options) -> None:
+        self._whole, self._options, stated = whole, options, whole.stated
         self._backend = backend = backends.load(options.backend)()
-        hirable = [instance.experts[expert] for expert in stated.hire.keys.tolist()]
-        backend.extend(stated.program, Clock(), names)
-        costs = [expert.cost for expert in hirable]
-        if (dearest := max(costs, default=0)) > LARGEST_COST:  # `solve` uses the exact costs anyway
-            costs = [cost / dearest * LARGEST_COST for cost in costs]
-        backend.minimize(stated.hire.columns, costs)
-        self._built = Built(instance, reduction, stated, backend, backend.objective_signature())
+        backend.extend(stated.program, Clock(), whole.names.of_columns(stated.program))
+        weights, _, maximizes = whole.real_objective()  # for show: `solve` uses the exact ones
+        weights = (
+            weights * (-1 if maximizes else 1) / max(abs(weights).max(initial=0) / LARGEST_COST, 1)
+        )
+        columns = np.flatnonzero(weights)
+        backend.minimize(
+            columns, [int(w) if w.is_integer() else w for w in weights[columns].tolist()]
+        )
+        self._built = Built(whole, backend, backend.objective_signature())
         self._in_use = self._built.in_use
-        ids = [expert.id for expert in hirable]
-        pairs = (
-            [] if stated.assign is stated.hire else itertools.product(ids, instance.project_by_id)
+        experts = whole.contents.vocabulary.experts.ids
+        self.hire: Mapping[str, Any] = Variables(lambda: iter(experts), len(experts), self._hire)
+        count = len(stated.assign.keys) * stated.by_pair
+        self.assign: Mapping[tuple[str, str], Any] = Variables(self._pairs, count, self._assign)
+        self.variables: Mapping[str, Any] = {
+            own.name: backend.variable(column) + own.low if own.low else backend.variable(column)
+            for own, column in zip(
+                whole.contents.variables, stated.own.columns.tolist(), strict=True
+            )
+        }
+
+    def _hire(self, expert: Any) -> Any:
+        experts = self._whole.contents.vocabulary.experts
+        if not isinstance(expert, str) or expert not in experts.number:
+            hint = did_you_mean(expert, experts.ids)
+            raise UnknownVariableError(f"there is no variable for {quoted(expert)}{hint}")
+        return self._backend.variable(
+            experts.number[expert]
+        )  # everyone has one, and they come first
+
+    def _assign(self, key: Any) -> Any:
+        stated, words = self._whole.stated, self._whole.contents.vocabulary
+        if not stated.by_pair:
+            raise UnknownVariableError("pfth has no assign variables; use pcth, without limits")
+        expert, project = key if isinstance(key, tuple) and len(key) == 2 else (None, None)
+        if not (isinstance(expert, str) and isinstance(project, str)) or not (
+            expert in words.experts.number and project in words.projects.number
+        ):
+            raise UnknownVariableError(f"there is no variable for {quoted(key)}")
+        pair = (
+            words.experts.number[expert] * (stated.problem.n_kinds + 1)
+            + words.projects.number[project]
         )
-        self.hire: Mapping[str, Any] = Variables(ids, stated.hire.columns, backend.variable)
-        self.assign: Mapping[tuple[str, str], Any] = Variables(
-            list(pairs), stated.assign.columns, backend.variable
-        )
+        place = int(stated.assign.keys.searchsorted(pair))
+        if place == len(stated.assign.keys) or stated.assign.keys[place] != pair:
+            raise UnknownVariableError(
+                f"{quoted(key)} was left out as useless; use .get(pair, 0), or pairs='all'"
+            )
+        return self._backend.variable(int(stated.assign.columns[place]))
+
+    def _pairs(self) -> Iterator[tuple[str, str]]:
+        stated, words = self._whole.stated, self._whole.contents.vocabulary
+        experts, projects = stated.problem.split(stated.assign.keys[: len(self.assign)])
+        for expert, project in zip(experts.tolist(), projects.tolist(), strict=True):
+            yield words.experts.ids[expert], words.projects.ids[project]
 
     @property
     def model(self) -> Any:
@@ -113,9 +144,9 @@ class NativeModel:
     ) -> Result:
         """Solve the model as it is now; it can be changed and solved again.
 
-        Status and bound hold for the model with your constraints. With your own objective nothing
-        is proved about cost, so the status is `feasible`: see `stop_reason`, and the metrics
-        `objective` and `objective_bound`.
+        Status and bound hold for the model with your constraints. An objective that is set here,
+        and not before `to`, is proved only within the solver's tolerances, so the status is
+        `feasible`: see `stop_reason`, `objective` and `objective_bound`.
         """
         options = replace(self._options, time_limit=time_limit, gap=gap, threads=threads, seed=seed)
         options = replace(options, solver=solver, parameters=parameters, start=start)

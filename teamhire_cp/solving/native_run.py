@@ -7,29 +7,26 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from teamhire_cp.backends import proofs
 from teamhire_cp.backends.base import Backend, Listener
 from teamhire_cp.backends.optimize import Minimum, minimize
-from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.engine.context import settings_for
-from teamhire_cp.engine.presolve import Reduction
-from teamhire_cp.modelling import shortage
+from teamhire_cp.engine.context import settings_for, solver_gap
 from teamhire_cp.modelling.arrays import Ints, ints
-from teamhire_cp.modelling.formulation import Formulation
-from teamhire_cp.modelling.problem import Plan
 from teamhire_cp.modelling.program import sums
 from teamhire_cp.modelling.pruning import pruned
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.options import Options
-from teamhire_cp.running.tracker import Tracker
+from teamhire_cp.solving.run import Run
 from teamhire_cp.solving.start import read_start
+from teamhire_cp.solving.whole import Whole
 
 SHARE_FOR_SEARCH = 0.9  # of the time limit; the rest is for dropping needless assignments
 SECONDS_FOR_START = 10  # at least; with its variables fixed, a solver needs far less
@@ -40,9 +37,7 @@ NOT_PRUNED = "there was no time to drop needless assignments"
 class Built:
     """A backend that holds an instance's whole program, and whatever the user has added."""
 
-    instance: Instance
-    reduction: Reduction
-    stated: Formulation
+    whole: Whole
     backend: Backend
     cost_signature: object
     in_use: threading.Lock = field(default_factory=threading.Lock)  # a stopped solve may linger
@@ -50,40 +45,43 @@ class Built:
 
 def solve_native(built: Built, options: Options, root: Clock) -> Result:
     """Solve the model as it is now."""
-    tracker = Tracker(built.instance, options, Clock(options.time_limit, parent=root))
-    tracker.cost_clock = Clock(SHARE_FOR_SEARCH * tracker.clock.remaining, parent=tracker.clock)
-    tracker.begin(built.reduction.original)
-    run = _NativeSolve(built, tracker)
-    result = tracker.run(run.search, first=None if options.start is None else run.take_start)
-    return replace(result, metrics={**result.metrics, **run.objective_metrics()})
+    whole = built.whole
+    run = Run(
+        whole.contents, options, root, share=SHARE_FOR_SEARCH, problem=whole.reduction.original
+    )
+    solve = _NativeSolve(built, run)
+    return solve.completed(
+        run.carry_out(solve.search, first=None if options.start is None else solve.take_start)
+    )
 
 
 class _NativeSolve:
-    def __init__(self, built: Built, tracker: Tracker) -> None:
-        self._built, self._tracker = built, tracker
-        self._backend, self._stated = built.backend, built.stated
-        self._settings = settings_for(tracker.options, tracker.options.cores, tracker.options.gap)
+    def __init__(self, built: Built, run: Run) -> None:
+        self._built, self._run, options = built, run, run.options
+        self._backend, self._stated = built.backend, built.whole.stated
+        self._settings = settings_for(options, options.cores, options.gap)
+        self._extras: Mapping[str, float] = {}
         self._values: Ints | None = None
         self._reviewed = False
         # An objective of the user's is minimised after it is multiplied by `_factor`.
         self._precision: proofs.Precision | None = None
         self._factor, self._value, self._bound = 1.0, math.inf, -math.inf
 
-    def take_start(self, tracker: Tracker) -> None:
+    def take_start(self, run: Run) -> None:
         """Have the solver confirm the start, or failing that staff its team anew."""
-        stated, hint = self._stated, read_start(tracker)
-        if shortage.shortages(tracker.problem) or not stated.program.n_columns:
+        stated, hint = self._stated, read_start(run)
+        if not stated.program.n_columns:
             return
-        clock = Clock(
-            max(tracker.clock.remaining / 2, SECONDS_FOR_START), parent=tracker.clock.root
+        clock = Clock(max(run.clock.remaining / 2, SECONDS_FOR_START), parent=run.clock.root)
+        hired, spare = (
+            np.isin(stated.hire.keys, hint.team),
+            stated.problem.wanted_idle[stated.hire.keys],
         )
-        team = np.union1d(hint.team, ints(tracker.problem.rules.must_hire))
-        hired = np.isin(stated.hire.keys, team)
-        attempts = [(stated.hire.columns[hired], stated.hire.columns[~hired])]
-        if stated.assign is not stated.hire and len(hint.plan.experts):
-            jobs = stated.assign[stated.problem.pairs_of(hint.plan)]
-            used = np.r_[attempts[0][0], jobs]
-            attempts.insert(0, (used, np.setdiff1d(self._our_columns(), used)))
+        attempts = [(stated.hire.columns[hired], stated.hire.columns[~hired & ~spare])]
+        if stated.by_pair and len(hint.experts):
+            working = np.isin(stated.assign.keys, stated.problem.pairs_of(hint))
+            ones, zeros = np.r_[attempts[0][0], stated.assign.columns[working]], attempts[0][1]
+            attempts.insert(0, (ones, np.r_[zeros, stated.assign.columns[~working]]))
         with self._model_in_use():
             for ones, zeros in attempts:
                 with self._backend.scratch():
@@ -93,31 +91,27 @@ class _NativeSolve:
                     self._offer(outcome.values, outcome.objective)
                     return
 
-    def search(self, tracker: Tracker) -> None:
+    def search(self, run: Run) -> None:
         with self._model_in_use():
-            if found := shortage.shortages(tracker.problem):
-                tracker.reasons = shortage.describe(tracker.instance, found)
-                tracker.raise_bound(math.inf)
-            elif not self._stated.program.n_columns:
-                self._adopt(ints())
-                tracker.raise_bound(0)
-            else:
-                with suppress(Stopped), self._backend.scratch():
-                    self._minimize_own() if self._precision else self._minimize_cost()
-                self._drop_needless()
-        if tracker.bound == math.inf and not tracker.reasons:
-            tracker.reasons.append("no team meets the limits, the rules and the added constraints")
-        tracker.clock.stop(tracker.cost_clock.reason or "solver-limit")
+            with suppress(Stopped), self._backend.scratch():
+                own = self._precision and self._stated.program.n_columns
+                self._minimize_own() if own else self._minimize_stated()
+            self._drop_needless()
+        if run.incumbent.bound == math.inf:
+            run.give_reason("no team meets the limits, the rules and the added constraints")
+        run.clock.stop(run.goal_clock.reason or "solver-limit")
 
-    def objective_metrics(self) -> dict[str, float | None]:
-        """Return the value and the bound of the user's objective, if there is one."""
-        if self._precision is None or self._values is None:
-            return {}
+    def completed(self, result: Result) -> Result:
+        """Add the values of the solver's own variables, and of an objective that was set on it."""
+        result = replace(result, values={**self._extras, **result.values})
+        if self._precision is None or not math.isfinite(self._value):
+            return result
         bound = self._precision.bound(self._value, self._bound) / self._factor + 0.0
-        return {
+        own: dict[str, Any] = {
             "objective": self._value / self._factor + 0.0,
             "objective_bound": bound if math.isfinite(bound) else None,
         }
+        return replace(result, metrics={**result.metrics, **own}, objective_name="custom", **own)
 
     @contextmanager
     def _model_in_use(self) -> Iterator[None]:
@@ -135,63 +129,63 @@ class _NativeSolve:
                 yield
 
     def _review(self) -> None:
-        tracker, options = self._tracker, self._tracker.options
+        run = self._run
         if not self._reviewed:
-            self._reviewed, asked = True, replace(self._settings, threads=options.threads or 1)
-            tracker.warnings += proofs.review(self._backend, asked, has_start=False)
-            if tracker.instance.preferences:
-                tracker.warnings.append("a native model leaves preferences out")
+            self._reviewed, asked = True, replace(self._settings, threads=run.options.threads or 1)
+            run.warn(*proofs.review(self._backend, asked, has_start=False))
+            if run.contents.instance.preferences:
+                run.warn("a native model leaves preferences out")
 
-    def _minimize_cost(self) -> None:
-        stated, tracker, start = self._stated, self._tracker, self._values
-        best = Minimum(stated.cost, self._offer, tracker.raise_bound)
+    def _minimize_stated(self) -> None:
+        stated, run, start = self._stated, self._run, self._values
+        best = Minimum(stated.objective, self._offer, run.incumbent.raise_bound)
         if start is not None:
-            best.values, best.value = start, stated.cost.at(start)
-        minimize(self._backend, stated.program, best, self._settings, tracker.cost_clock, start)
+            best.values, best.value = start, stated.objective.at(start)
+        settings = replace(self._settings, gap=solver_gap(stated.problem, run.options))
+        minimize(self._backend, stated.program, best, settings, run.goal_clock, start)
 
     def _minimize_own(self) -> None:
-        clock, listener = self._tracker.cost_clock, Listener(self._offer)
+        clock, listener = self._run.goal_clock, Listener(self._offer)
         outcome = proofs.run(self._backend, self._settings, clock, self._values, listener)
         if outcome.values is not None:
             self._offer(outcome.values, outcome.objective)
         if self._values is None:
             if outcome.bound == math.inf:
-                self._tracker.raise_bound(math.inf)
+                self._run.incumbent.raise_bound(math.inf)
         elif math.isfinite(outcome.bound):
             assert self._precision
             self._bound = outcome.bound
             if self._precision.bound(self._value, self._bound) == self._value:
                 clock.stop("objective-proved")
             elif outcome.finished and math.isclose(self._value, self._bound, abs_tol=1e-6):
-                self._tracker.warnings.append("the objective is finer than the solver's tolerances")
+                self._run.warn("the objective is finer than the solver's tolerances")
             elif outcome.finished:
                 clock.stop("gap")
 
     def _drop_needless(self) -> None:
         """Let the solver drop all the hires and assignments that it can, at no loss."""
-        backend, values, tracker = self._backend, self._values, self._tracker
-        if values is None or tracker.best is None:
+        backend, values, run, stated = self._backend, self._values, self._run, self._stated
+        if values is None or (best := run.incumbent.best) is None:
             return
-        lean = pruned(tracker.problem, tracker.best.plan)
-        same_team = len(tracker.problem.team_of(lean)) == len(tracker.best.team)
-        if same_team and len(lean.experts) == len(tracker.best.plan.experts):
+        lean = pruned(run.incumbent.problem, best.plan)
+        if len(lean.team) == len(best.team) and len(lean.experts) == len(best.plan.experts):
             return
-        tracker.warnings.append(NOT_PRUNED)  # first, as the clock may stop at any moment
-        tracker.clock.checkpoint()
-        ours = self._our_columns()
+        run.warn(NOT_PRUNED)  # first, as the clock may stop at any moment
+        run.clock.checkpoint()
+        ours = np.union1d(stated.hire.columns, stated.assign.columns)
         used, exactly = ours[values[ours] > 0], replace(self._settings, gap=0)
         with backend.scratch():
+            self._fix(ints(), ours[values[ours] == 0], run.clock)
             if self._precision:
                 backend.hold_objective(self._value)
-            self._fix(ints(), ours[values[ours] == 0], tracker.clock)
+            elif not stated.problem.only_hires_cost:
+                stated.cap(held := stated.program.continuation(), best.value)
+                backend.extend(held, run.clock)
             backend.minimize(used, [1] * len(used))
-            outcome = proofs.run(backend, exactly, tracker.clock, values, Listener())
+            outcome = proofs.run(backend, exactly, run.clock, values, Listener())
         if outcome.values is not None:
-            tracker.warnings.remove(NOT_PRUNED)
+            run.withdraw(NOT_PRUNED)
             self._adopt(outcome.values)
-
-    def _our_columns(self) -> Ints:
-        return np.union1d(self._stated.hire.columns, self._stated.assign.columns)
 
     def _fix(self, ones: Ints, zeros: Ints, clock: Clock) -> None:
         fixed = self._stated.program.continuation()
@@ -206,12 +200,12 @@ class _NativeSolve:
             self._value = objective
 
     def _adopt(self, values: Ints) -> bool:
-        stated, tracker, reduction = self._stated, self._tracker, self._built.reduction
-        pairs = stated.assign.keys[values[stated.assign.columns] > 0]
-        plan = reduction.restore(Plan(*stated.problem.split(pairs)))
-        if reduction.origin is None:  # set cover says nothing of assignments
-            plan = pruned(tracker.problem, plan)
-        if staffing := tracker.checked(plan, stated.hire.keys[values[stated.hire.columns] > 0]):
-            self._values = values[: stated.program.n_columns]
-            tracker.adopt(staffing)
+        stated, incumbent = self._stated, self._run.incumbent
+        plan = self._built.whole.reduction.restore(stated.plan(values))
+        if not stated.by_pair:  # set cover says nothing of assignments
+            lean = pruned(incumbent.problem, plan)
+            plan = plan._replace(experts=lean.experts, projects=lean.projects)
+        if staffing := incumbent.referee.passed(plan):
+            self._values, self._extras = values[: stated.program.n_columns], self._backend.extras
+            incumbent.adopt(staffing)
         return staffing is not None

@@ -1,105 +1,113 @@
-"""The second goal: the best-liked staffing among the teams that are cheap enough.
+"""The second goal, as a model of its own: the best-liked plan among those that are good enough.
 
-An assignment earns its score only if the project needs that person: some skill of theirs has no
+An assignment earns its score only if the project needs that person: some need that they meet has no
 holder to spare there. Otherwise people would be put on projects just to collect points.
 """
 
 from __future__ import annotations
 
-import numpy as np
+import math
+from dataclasses import replace
+from fractions import Fraction
 
-from teamhire_cp import backends
-from teamhire_cp.backends.optimize import Minimum, minimize
-from teamhire_cp.data.values import exact
-from teamhire_cp.engine.context import settings_for
-from teamhire_cp.modelling.arrays import ExactInts, Ints, distinct, ints
-from teamhire_cp.modelling.formulation import Formulation, Objective, formulate
-from teamhire_cp.modelling.problem import Plan, whole_multiples
-from teamhire_cp.modelling.program import Variables, each, product
-from teamhire_cp.modelling.pruning import pruned
-from teamhire_cp.modelling.rule_rows import exactly_at_most
-from teamhire_cp.running.tracker import Tracker
+from teamhire_cp.modelling.arrays import ints, row
+from teamhire_cp.modelling.checking import Valuation
+from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.expressions import Expression, exact_number
+from teamhire_cp.modelling.referee import Referee, Staffing
+from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.incumbent import Incumbent
+from teamhire_cp.solving.exact import minimize_exactly
+from teamhire_cp.solving.run import Run
 
-
-def cost_cap(tracker: Tracker) -> int:
-    """Return the most that the best-liked team may cost."""
-    cap = int(int(tracker.cost) * (1 + exact(tracker.options.slack)))
-    budget = tracker.problem.rules.budget
-    return cap if budget is None else min(cap, budget)
+SHARE_FOR_OBJECTIVE = 0.6  # of the time limit, when preferences need the rest
+UNPROVED_SCORE = "the preference score is not proved to be the highest"
 
 
-def maximize_preferences(tracker: Tracker, pairs: Ints) -> bool:
-    """Find the highest score on these pairs, then the least cost; return whether it is proved."""
-    problem, options, cheapest = tracker.problem, tracker.options, tracker.best
-    assert cheapest is not None
-    cap = cost_cap(tracker)
-    stated = formulate(problem, distinct(pairs, problem.pairs_of(cheapest.plan)), by_pair=True)
-    wished, scores = _wishes(tracker, stated.assign.keys)
-    tight = _require_need(stated, wished[scores > 0])
-    known_columns = stated.program.n_columns
-    exactly_at_most(stated.program, "slack", *stated.cost, cap)
+def serve_preferences(run: Run) -> None:
+    """Having minimised the objective, find the highest score, and with it the best objective."""
+    first, reason = run.incumbent, run.goal_clock.reason
+    first.end_search()
+    if first.answer and not first.problem.hires_only:
+        run.warn(UNPROVED_SCORE)  # first, as the clock may stop at any moment
+        run.clock.checkpoint()
+        if _maximize_score(run, first.answer):
+            run.withdraw(UNPROVED_SCORE)
+            reason = "slack" if reason == "proved" and first.goal != "proved" else reason
+        else:
+            reason = "solver-limit"
+    run.clock.stop(reason or "finished")
 
-    # One point of score outweighs any difference in cost between the teams allowed.
-    point = cap - int(tracker.bound or 0) + 1
-    objective = Objective(
-        np.r_[stated.assign[wished], stated.cost.columns],
-        np.r_[-point * scores, stated.cost.weights],
+
+def _maximize_score(run: Run, cheapest: Staffing) -> bool:
+    first, options, clock = run.incumbent, replace(run.options, gap=0), Clock(parent=run.clock)
+    problem = first.problem
+    allowance = exact_number(options.slack) * abs(problem.real(cheapest.value) / problem.unit)
+    most = cheapest.value + math.floor(allowance)
+    contents, values = _restated(run, cheapest, most)
+
+    def pass_on() -> None:
+        if (best := second.answer) and best is not latest[0]:
+            latest[0], plan = (
+                best,
+                best.plan._replace(values=best.plan.values[: len(problem.upper)]),
+            )
+            if staffing := first.referee.passed(plan):
+                first.adopt(staffing)
+
+    latest: list[Staffing | None] = [None]
+    second = Incumbent(Referee(contents, compiled(contents, by_pair=True)), options, clock, pass_on)
+    second.offer(second.referee.plan_of(cheapest.team, cheapest.assignments, values))
+    minimize_exactly(second, options, clock)
+    return second.goal == "proved"
+
+
+def _restated(run: Run, cheapest: Staffing, most: int) -> tuple[Contents, dict[str, int]]:
+    """Return the second model, and its variables' values under the first one's answer."""
+    problem, words, wishes = (
+        run.incumbent.problem,
+        run.contents.vocabulary,
+        run.contents.instance.preferences,
     )
+    model, values = run.contents.varied().statement, dict(cheapest.values)
+    now = Valuation(run.contents, cheapest.team, cheapest.assignments, cheapest.values)
+    tight: dict[int, Expression] = {}
 
-    def adopt(values: Ints) -> None:
-        plan = pruned(
-            problem, Plan(*problem.split(stated.assign.keys[values[stated.assign.columns] > 0]))
-        )
-        if (staffing := tracker.checked(plan)) and staffing.cost <= cap:
-            tracker.adopt(staffing)
+    def is_tight(need: int, project: str) -> Expression:
+        if need not in tight:
+            group = problem.sources.skills[problem.needs.indices[need]]
+            holders = Expression(words, [(1, group, words.projects.group(project))])
+            asked = Expression(words, [], 1)
+            if (switch := problem.switch[problem.need_kind[need]]) >= 0:
+                variable = run.contents.variables[switch]
+                asked = Expression(words, [(1, variable, None)], -variable.low)
+            spare, name = holders - int(problem.needs.data[need]) * asked, f"(tight {need})"
+            tight[need], values[name] = model.boolean(name), int(now.of(spare) <= 0)
+            model.add(spare <= 0, only_if=tight[need])
+        return tight[need]
 
-    start = np.zeros(known_columns, dtype=np.int64)
-    start[stated.hire[problem.team_of(cheapest.plan)]] = 1
-    start[stated.assign[problem.pairs_of(cheapest.plan)]] = 1
-    spare = stated.covers @ start[stated.assign.columns] - problem.needs.data
-    start[tight.columns] = spare[tight.keys] == 0
-
-    backend = backends.load(options.backend)()
-    backend.extend(stated.program, tracker.clock)
-    best = Minimum(objective, on_solution=adopt, value=objective.at(start), values=start)
-    settings = settings_for(options, options.cores, gap=0)
-    return minimize(backend, stated.program, best, settings, tracker.clock, start).proved
-
-
-def _wishes(tracker: Tracker, available: Ints) -> tuple[Ints, ExactInts]:
-    """Return the available pairs that have a score, and the scores as whole numbers."""
-    instance, wishes = tracker.instance, tracker.instance.preferences
-    expert = {record.id: number for number, record in enumerate(instance.experts)}
-    project = {record.id: number for number, record in enumerate(instance.projects)}
-    experts, projects = (
-        ints(expert[w.expert] for w in wishes),
-        ints(project[w.project] for w in wishes),
+    experts = ints(words.experts.number[wish.expert] for wish in wishes)
+    fills = problem.fills(
+        problem.pair(experts, ints(words.projects.number[w.project] for w in wishes))
     )
-    pairs, scores = (
-        tracker.problem.pair(experts, projects),
-        whole_multiples(w.score for w in wishes)[0],
+    score = Expression(words, [])
+    for number, wish in enumerate(wishes):
+        granted, needs = model.assigned(wish.expert, wish.project), row(fills, number).tolist()
+        if wish.score > 0 and needs:
+            assigned, granted = granted, model.boolean(name := f"(granted {number})")
+            model.add(granted <= assigned)
+            model.add(granted <= sum(is_tight(need, wish.project) for need in needs))
+            values[name] = int(now.of(assigned) and any(values[f"(tight {n})"] for n in needs))
+        if wish.score < 0 or needs:
+            score += wish.score * granted
+
+    # One step of score outweighs any difference between the values that are allowed.
+    scores = [Fraction(exact_number(wish.score)) for wish in wishes]
+    step = Fraction(
+        math.gcd(*(s.numerator for s in scores)) or 1, math.lcm(*(s.denominator for s in scores))
     )
-    present = np.isin(pairs, available)
-    return pairs[present], scores[present]
-
-
-def _require_need(stated: Formulation, liked: Ints) -> Variables:
-    """Allow a liked assignment only where it is pinned or fills a tight seat; return `tight`."""
-    problem, program, assign = stated.problem, stated.program, stated.assign
-    liked = np.setdiff1d(liked, problem.pairs_from(problem.rules.pin))
-    fills = problem.fills(liked)
-    tight = program.integers("tight", distinct(fills.indices))
-
-    # A tight seat has no more holders than it needs.
-    covers = stated.covers[tight.keys]
-    able = np.diff(covers.indptr)
-    spare = np.maximum(able - problem.needs.data[tight.keys], 0)
-    program.at_most(
-        "tight", tight.keys, able, product(covers, assign.columns), each(tight.columns, spare)
-    )
-
-    # Someone who likes a project joins it only to fill a tight seat.
-    program.at_least(
-        "needed", liked, 0, product(fills[:, tight.keys], tight.columns), each(assign[liked], -1)
-    )
-    return tight
+    value = (run.contents.objective - problem.offset) / problem.unit
+    model.add(value <= most)
+    model.minimize(value - (most - int(run.incumbent.bound or 0) + 1) / step * score)
+    return Contents(model), values

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.modelling import shortage
+from teamhire_cp.modelling.statement import Contents, Statement
+from teamhire_cp.paper import methods
+from teamhire_cp.paper.state import DeadEnd
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import SEARCHES, Callback, Options, Start
-from teamhire_cp.running.tracker import Step, Tracker
+from teamhire_cp.solving.exact import minimize_exactly, reviewed_settings
+from teamhire_cp.solving.preferences import SHARE_FOR_OBJECTIVE, serve_preferences
+from teamhire_cp.solving.run import Run
+from teamhire_cp.solving.start import take_start
 
 
 def solve(
@@ -71,29 +75,33 @@ def solve(
         cancel=cancel,
     )
     root = Clock(cancel=options.cancel)
-    return delivered(root, solve_with(instance, options, root))
+    contents = Contents(Statement(instance, options.problem))
+    return delivered(root, solve_with(contents, options, root))
 
 
-def solve_with(instance: Instance, options: Options, root: Clock) -> Result:
-    """Solve with options that are already validated, perhaps as part of a larger task."""
-    tracker = Tracker(instance, options, Clock(options.time_limit, parent=root))
+def solve_with(contents: Contents, options: Options, root: Clock) -> Result:
+    """Solve a statement with options that are already validated, perhaps as part of more."""
     if options.method != "exact":
-        from teamhire_cp.paper.methods import prepare
-
-        return tracker.run(_unless_short(prepare(tracker)))
-    from teamhire_cp.solving.exact import prepare as prepare_exact
-    from teamhire_cp.solving.start import take_start
-
-    first = None if options.start is None else _unless_short(take_start)
-    return tracker.run(_unless_short(prepare_exact(tracker)), first=first)
+        return _by_the_paper(Run(contents, options, root))
+    share = SHARE_FOR_OBJECTIVE if contents.instance.preferences else 1
+    first = None if options.start is None else take_start
+    return Run(contents, options, root, share=share).carry_out(_solve_exactly, first=first)
 
 
-def _unless_short(step: Step) -> Step:
-    def guarded(tracker: Tracker) -> None:
-        if found := shortage.shortages(tracker.problem):
-            tracker.reasons = shortage.describe(tracker.instance, found)
-            tracker.raise_bound(math.inf)
-        else:
-            step(tracker)
+def _solve_exactly(run: Run) -> None:
+    run.warn(*reviewed_settings(run.options))
+    minimize_exactly(run.incumbent, run.options, run.goal_clock)
+    if run.contents.instance.preferences:
+        serve_preferences(run)
 
-    return guarded
+
+def _by_the_paper(run: Run) -> Result:
+    def work(run: Run) -> None:
+        try:
+            methods.carry_out(run.incumbent, run.options, run.clock)
+        except DeadEnd:
+            run.give_reason(f"{run.options.method} ran out of experts; a team may still exist")
+            run.clock.stop("dead-end")
+
+    run.warn(*methods.review(run.contents, run.options))
+    return run.carry_out(work)

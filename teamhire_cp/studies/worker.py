@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import os
 import pickle
 import sys
@@ -20,6 +19,7 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import MEASURES, measure
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import MustHire
+from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import work_is_left_running
@@ -41,7 +41,7 @@ def perform(instance: Instance, options: Options, heuristic: Heuristic | None) -
     result = (
         _try_heuristic(instance, options, heuristic)
         if heuristic
-        else solve_with(instance, options, Clock())
+        else solve_with(Contents(Statement(instance, options.problem)), options, Clock())
     )
     outcomes = {"dead-end": "dead-end", "error": "error", "invalid": "invalid"}
     no_team = (
@@ -96,8 +96,6 @@ def serve(parent: int) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # a heuristic may read, and print
     os.dup2(2, 1)
     threading.Thread(target=_end_with, args=[parent], daemon=True).start()
-    for module in ("teamhire_cp.solving.exact", "teamhire_cp.paper.methods"):
-        importlib.import_module(module)
     while requests.peek():
         request = pickle.load(requests)
         try:

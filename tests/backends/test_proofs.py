@@ -10,8 +10,9 @@ from teamhire_cp import backends, rules
 from teamhire_cp.backends import proofs
 from teamhire_cp.backends.base import Listener, Outcome, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
+from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.formulation import formulate
-from teamhire_cp.modelling.problem import encode
+from teamhire_cp.modelling.statement import Contents
 from teamhire_cp.running.clock import Clock
 
 SOLVERS = [("cpsat", None), ("scip", None), *(("cvxpy", s) for s in (None, "SCIP", "SCIPY"))]
@@ -78,14 +79,14 @@ def test_settings_on_scips_own_model_are_judged_too(paper):
 def test_no_bound_comes_from_completing_a_partial_start(backend):
     """With a dear team fixed, the bounds of the solve that staffs it are far above the optimum."""
     instance = th.generate(experts=150, projects=14, skills=25, project_skills=(3, 7), seed=4)
-    optimum, problem = th.solve(instance).cost, encode(instance)
+    optimum, problem = th.solve(instance).cost, compiled(Contents(th.pcth(instance)))
     stated, solver, bounds = (
         formulate(problem, problem.useful_pairs()),
         backends.load(backend)(),
         [],
     )
     solver.extend(stated.program, Clock())
-    solver.minimize(stated.cost.columns, stated.cost.weights.tolist())
+    solver.minimize(stated.objective.columns, stated.objective.weights.tolist())
     dear = (problem.cost[stated.hire.keys] > 40).astype(int)
     outcome = proofs.run(solver, Settings(gap=0.2), Clock(), dear, Listener(bound=bounds.append))
     assert 0 < max(outcome.bound, *bounds) <= optimum + 1e-6
@@ -95,11 +96,11 @@ def test_a_solution_that_holds_only_within_tolerance_is_not_taken(paper, monkeyp
     def sloppy(self, settings, clock, start, listener):
         return Outcome(np.zeros(stated.program.n_columns, dtype=int), 0, 0, finished=True)
 
-    problem = encode(paper)
+    problem = compiled(Contents(th.pcth(paper)))
     stated, solver = formulate(problem, problem.useful_pairs()), backends.load("scip")()
     solver.extend(stated.program, Clock())
     monkeypatch.setattr(type(solver), "solve", sloppy)
-    best = Minimum(stated.cost)
+    best = Minimum(stated.objective)
     assert minimize(solver, stated.program, best, Settings(), Clock()).values is None
 
 

@@ -14,7 +14,7 @@ from teamhire_cp.engine.bound import prices
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.relaxation import relax
-from teamhire_cp.engine.context import Run, Search
+from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.presolve import presolve
 from teamhire_cp.engine.search import annealing_moves, row_weighting
 from teamhire_cp.engine.search.annealing import anneal
@@ -22,13 +22,15 @@ from teamhire_cp.engine.search.cores import solve_pairs
 from teamhire_cp.engine.search.cover_search import search_cover
 from teamhire_cp.engine.search.first_team import Draft, first_team
 from teamhire_cp.engine.search.neighbourhoods import restaff
-from teamhire_cp.modelling.arrays import ints
+from teamhire_cp.engine.weights import Weights
+from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.copies import add_paths
 from teamhire_cp.modelling.formulation import formulate
-from teamhire_cp.modelling.problem import Plan, encode
+from teamhire_cp.modelling.referee import Referee
+from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options
-from teamhire_cp.running.tracker import Tracker
 
 
 class Endless(Clock):
@@ -43,23 +45,21 @@ class Case:
 
     def __init__(self, instance, backend, problem):
         self.instance = instance
-        tracker = Tracker(instance, Options(backend=backend, problem=problem, threads=1), Endless())
-        tracker.begin(encode(instance, limits=problem == "pcth"))
-        everyone = np.arange(len(instance.experts))
-        self.tracker = tracker
-        self.search = Search(tracker, presolve(tracker.problem, everyone), tracker.clock)
-        self.problem, unit = self.search.problem, tracker.problem.unit
+        contents = Contents(Statement(instance, problem))
+        options, original = Options(backend=backend, threads=1), compiled(contents, by_pair=True)
+        self.incumbent = Incumbent(Referee(contents, original), options, Endless())
+        reduction = presolve(original, keep=np.arange(len(instance.experts)))
+        self.search = Search(self.incumbent, reduction, options, Endless())
+        self.problem, unit, numbered = (
+            self.search.problem,
+            original.unit,
+            self.incumbent.referee.plan_of,
+        )
         self.plans = [
-            (self.search.reduction.reduce(self._numbered(staff)), price(instance, team) / unit)
+            (self.search.reduction.reduce(numbered(team, staff, {})), price(instance, team) / unit)
             for team, staff in staffings(instance, problem)
         ]
         self.optimum = min((cost for _, cost in self.plans), default=None)
-
-    def _numbered(self, staff):
-        jobs = [
-            (int(member[1:]), int(project[1:])) for project in staff for member in staff[project]
-        ]
-        return Plan(ints(e for e, _ in jobs), ints(p for _, p in jobs))
 
 
 def cases(count, backend="cpsat", problem="pcth", rules=True):
@@ -76,7 +76,7 @@ def cases(count, backend="cpsat", problem="pcth", rules=True):
 def test_presolve_keeps_the_optimum_and_does_reduce():
     dropped = grouped = 0
     for case in cases(500, rules=False):
-        reduced = presolve(case.tracker.problem).problem
+        reduced = presolve(case.incumbent.problem).problem
         experts = [
             replace(e, limit=0) if not reduced.limit[n] else e
             for n, e in enumerate(case.instance.experts)
@@ -90,7 +90,7 @@ def test_presolve_keeps_the_optimum_and_does_reduce():
 def test_first_team_is_valid_and_nearly_always_found():
     found = []
     for case in cases(400, rules=False):
-        plan = first_team(case.problem, case.search.weights.cost, Clock())
+        plan = first_team(case.problem, case.search.weights, Clock())
         assert plan is None or case.search.offer(plan)
         found.append(plan is not None)
     assert np.mean(found) > 0.97
@@ -104,7 +104,7 @@ def test_paths_carry_every_plan_there_and_back():
         for plan, cost in case.plans[:10]:
             values = paths.values(plan)
             assert (matrix @ values >= stated.program.least).all()
-            assert stated.cost.at(values) == cost
+            assert stated.objective.at(values) == cost
             assert case.search.offer(paths.plan(values))
 
 
@@ -137,16 +137,15 @@ def test_no_cut_and_no_price_excludes_a_plan(monkeypatch):
         cuts.add_to(few)
         hire_cuts.add_to(few)
         duals = random.normal(0.1, 0.5, few.program.n_rows) / np.maximum(abs(few.program.least), 1)
-        offered = prices.Prices(few, cuts, hire_cuts, duals, weights.cost)
+        offered = prices.Prices(few, cuts, hire_cuts, duals, weights)
         offers = list(offered.offers(Clock(), within=lambda: 0.5))
         bound = offered.bound(np.concatenate([part.reduced_cost for part in offers]))
         penalty = {
             p: x for part in offers for p, x in zip(part.pairs.tolist(), part.penalty, strict=True)
         }
-        named = set(formulate(problem, ints()).assign.keys.tolist())
         for plan, cost in case.plans:
             worst = max(
-                (penalty.get(p, 0.5) for p in set(problem.pairs_of(plan).tolist()) - named),
+                (penalty.get(p, 0.5) for p in problem.pairs_of(plan).tolist()),
                 default=0,
             )
             assert weights.units(bound + worst * (1 - 1e-11)) <= cost
@@ -157,15 +156,12 @@ def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():
     tight = []
     for case in cases(120):
         relaxation = relax(case.search)
-        assert case.tracker.bound <= case.optimum
-        tight.append(case.tracker.bound >= 0.95 * case.optimum)
-        named = formulate(case.problem, ints()).assign.keys
+        assert case.incumbent.bound <= case.optimum
+        tight.append(case.incumbent.bound >= 0.95 * case.optimum)
         for size, ceiling in ((0, None), (3, None), (1000, int(case.optimum))):
             core, beyond = relaxation.core(size, ceiling)
             for plan, cost in case.plans:
-                assert (
-                    np.isin(case.problem.pairs_of(plan), np.r_[core, named]).all() or cost >= beyond
-                )
+                assert np.isin(case.problem.pairs_of(plan), core).all() or cost >= beyond
         assert beyond > case.optimum
     assert np.mean(tight) > 0.8
 
@@ -173,13 +169,13 @@ def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():
 def test_cores_of_every_size_give_valid_bounds_and_the_last_a_proof(backend):
     for case in cases(55, backend):
         relaxation = relax(case.search)
-        case.tracker.bound = 0
+        case.incumbent._bound = 0
         for size in (1, 4, 1000):
             pairs, beyond = relaxation.core(size)
             cuts = relaxation.prices.cuts, relaxation.hire_cuts
-            solve_pairs(case.search, pairs, Run(100, "proof"), beyond=beyond, cuts=cuts)
-            assert case.tracker.bound <= case.optimum <= case.tracker.cost
-        assert case.tracker.bound == case.tracker.cost
+            solve_pairs(case.search, pairs, Effort(100, "proof"), beyond=beyond, cuts=cuts)
+            assert case.incumbent.bound <= case.optimum <= case.incumbent.value
+        assert case.incumbent.bound == case.incumbent.value
 
 
 def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(backend, monkeypatch):
@@ -194,31 +190,30 @@ def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(bac
             restaff(case.search, relaxation, size, 100, case.search.random(size))
         assert verdicts
         assert all(verdicts)
-        assert case.tracker.cost == case.optimum
+        assert case.incumbent.value == case.optimum
 
 
 @pytest.fixture
-def compiled():
+def machine_code():
     assert annealing_moves.run.ready(patience=120)
     assert row_weighting.run.ready(patience=120)
 
 
-@pytest.mark.usefixtures("compiled")
+@pytest.mark.usefixtures("machine_code")
 @pytest.mark.parametrize(("local_search", "problem"), [(anneal, "pcth"), (search_cover, "pfth")])
 def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, problem):
     optimal = []
     for case in cases(120, problem=problem):
-        unaware = case.problem.rules.not_all or (problem == "pfth" and case.problem.rules.team_size)
-        if unaware or (problem == "pfth" and not engine.suits_cover_search(case.problem)):
+        if problem == "pfth" and not engine.suits_cover_search(case.problem):
             continue
         pairs = case.problem.useful_pairs()
         plan = local_search(case.search, relax(case.search), pairs, 60_000, case.search.random(0))
         assert plan is None or case.search.offer(plan)
-        optimal.append(case.tracker.cost == case.optimum)
+        optimal.append(case.incumbent.value == case.optimum)
     assert np.mean(optimal) > 0.7
 
 
-@pytest.mark.usefixtures("compiled")
+@pytest.mark.usefixtures("machine_code")
 def test_annealing_completes_what_its_core_cannot():
     for case in cases(20, rules=False):
         anneal(
@@ -228,7 +223,7 @@ def test_annealing_completes_what_its_core_cannot():
             1000,
             case.search.random(0),
         )
-        assert case.optimum <= case.tracker.cost < math.inf
+        assert case.optimum <= case.incumbent.value < math.inf
 
 
 def test_lp_alone_proves_deep_infeasibility():
@@ -240,13 +235,13 @@ def test_lp_alone_proves_deep_infeasibility():
     )
     relax(case.search)
     assert case.optimum is None
-    assert (case.tracker.goal, case.tracker.cost) == ("proved", math.inf)
+    assert (case.incumbent.goal, case.incumbent.value) == ("proved", math.inf)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_all_stages_together_match_the_whole_model(backend, threads, monkeypatch):
     monkeypatch.setattr(engine, "TINY_PAIRS", 0)
-    monkeypatch.setattr(engine, "SMALL_SEATS", 0)
+    monkeypatch.setattr(engine, "SMALL_SIZE", 0)
     monkeypatch.setattr(engine, "NEIGHBOURHOOD_PROJECTS", 2)
     for seed in range(3):
         sizes = {"skills": 7, "expert_skills": (1, 3), "project_skills": (3, 4)}
@@ -262,8 +257,8 @@ def test_first_team_looks_at_each_seat_only_a_few_times(monkeypatch):
     instance = th.generate(
         experts=1500, projects=1, skills=600, project_skills=(600, 600), expert_skills=(5, 5)
     )
-    problem, looks, lack = encode(instance), [], Draft._lack
+    problem, looks, lack = compiled(Contents(th.pcth(instance))), [], Draft._lack
     monkeypatch.setattr(Draft, "_lack", lambda *given: looks.append(lack(*given)))
-    plan = first_team(problem, problem.cost.astype(float), Clock())
+    plan = first_team(problem, Weights.of(problem), Clock())
     assert problem.holds[plan.experts].sum(axis=0).all()
     assert len(looks) == 600 + 5 * len(plan.experts)

@@ -3,26 +3,12 @@ import re
 import shutil
 import subprocess
 
-import highspy
-import pyscipopt
 import pytest
 from enumeration import optimum
+from read_back import optima_read_back
 from samples import small, with_rules
 
 import teamhire_cp as th
-
-
-def optima_read_back(path):
-    scip, highs = pyscipopt.Model(), highspy.Highs()
-    scip.hideOutput()
-    scip.readProblem(str(path))
-    scip.optimize()
-    highs.silent()
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
-    highs.run()
-    by_highs = None if highs.getModelStatus().name == "kInfeasible" else highs.getObjectiveValue()
-    return None if scip.getStatus() == "infeasible" else scip.getObjVal(), by_highs
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])

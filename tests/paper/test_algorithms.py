@@ -2,7 +2,7 @@ import random
 
 import pytest
 import transcription
-from enumeration import assert_exact, feasible, price, subsets, teams
+from enumeration import assert_exact, feasible, price, teams
 from samples import small
 
 import teamhire_cp as th
@@ -21,12 +21,10 @@ def set_cover(seed):
 
 def cheapest_cover(instance):
     wanted = set(instance.projects[0].skills)
-    covers = (
-        team
-        for team in subsets(range(9))
-        if wanted <= {s for n in team for s in instance.experts[n].skills}
-    )
-    return min(sum(instance.experts[n].cost for n in team) for team in covers)
+    teams = [(0, frozenset())]  # every one, as its cost and its skills
+    for expert in instance.experts:
+        teams += [(cost + expert.cost, skills.union(expert.skills)) for cost, skills in teams]
+    return min(cost for cost, skills in teams if wanted <= skills)
 
 
 @pytest.mark.parametrize("method", GREEDIES)

@@ -20,18 +20,18 @@ from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.program import product
 
-WIDEST_SEARCH = 12  # subsets of at most this many seats are tried
+WIDEST_SEARCH = 12  # subsets of at most this many needs are tried
 CUTS_PER_KIND = 3
 LEAST_VIOLATION = 0.02
 
 
 @dataclass(frozen=True)
 class Cuts:
-    """For each cut: a lasting key, its kind, the seats that it adds up, and its divisor."""
+    """For each cut: a lasting key, its kind, the needs that it adds up, and its divisor."""
 
     keys: Ints
     kind: Ints
-    seats: csr_array
+    needs: csr_array
     divisor: Ints
 
     @classmethod
@@ -41,23 +41,23 @@ class Cuts:
 
     def only(self, kept: Flags) -> Cuts:
         """Return some of the cuts."""
-        return Cuts(self.keys[kept], self.kind[kept], self.seats[kept], self.divisor[kept])
+        return Cuts(self.keys[kept], self.kind[kept], self.needs[kept], self.divisor[kept])
 
     def plus(self, more: Cuts) -> Cuts:
         """Return the cuts of both, sorted by key."""
         keys, first = np.unique(np.r_[self.keys, more.keys], return_index=True)
-        seats = vstack([self.seats, more.seats], format="csr")[first]
+        needs = vstack([self.needs, more.needs], format="csr")[first]
         kind, divisor = np.r_[self.kind, more.kind], np.r_[self.divisor, more.divisor]
-        return Cuts(keys, kind[first], seats, divisor[first])
+        return Cuts(keys, kind[first], needs, divisor[first])
 
     def add_to(self, stated: Formulation) -> None:
         """Add the cuts to a formulation, as the block `rounding`."""
-        problem, filled = stated.problem, self.seats @ stated.covers
+        problem, filled = stated.problem, self.needs @ stated.covers
         filled.data = np.ceil(filled.data / np.repeat(self.divisor, np.diff(filled.indptr)))
-        least = np.ceil(self.seats @ problem.needs.data / self.divisor) * problem.copies[self.kind]
-        stated.program.at_least(
-            "rounding", self.keys, least, product(filled, stated.assign.columns)
-        )
+        least = np.ceil(self.needs @ problem.needs.data / self.divisor) * problem.copies[self.kind]
+        least, switches = stated.demanding(self.kind, least)
+        work = product(filled, stated.assign.columns)
+        stated.program.at_least("rounding", self.keys, least, work, switches)
 
 
 def separate(stated: Formulation, values: Floats) -> Cuts:
@@ -69,16 +69,16 @@ def separate(stated: Formulation, values: Floats) -> Cuts:
     order = np.argsort(kinds, kind="stable")
     starts = np.searchsorted(kinds[order], np.arange(problem.n_kinds + 1))
     width = np.diff(problem.needs.indptr)
-    place = np.arange(problem.needs.nnz) - problem.needs.indptr[problem.seat_kind]
+    place = np.arange(problem.needs.nnz) - problem.needs.indptr[problem.need_kind]
     masks = (stated.covers.T @ 2.0 ** np.minimum(place, WIDEST_SEARCH)).astype(np.int64)
-    found = []
+    found, asked = [], problem.copies * np.r_[values[stated.own.columns], 1][problem.switch]
     for kind in np.flatnonzero((width >= 3) & (width <= WIDEST_SEARCH)).tolist():
         inside = used[order[starts[kind] : starts[kind + 1]]]
         first = problem.needs.indptr[kind]
         subsets, members, divisors = _candidates(int(width[kind]))
         supply = np.ceil(np.bitwise_count(subsets[:, None] & masks[inside]) / divisors[:, None])
         demand = np.ceil(members @ problem.needs.data[first : first + width[kind]] / divisors)
-        violation = demand * problem.copies[kind] - supply @ amounts[inside]
+        violation = demand * asked[kind] - supply @ amounts[inside]
         best = np.argsort(-violation / demand, kind="stable")[:CUTS_PER_KIND]
         for choice in best[violation[best] > LEAST_VIOLATION].tolist():
             found.append(
@@ -86,8 +86,8 @@ def separate(stated: Formulation, values: Floats) -> Cuts:
             )
     if not found:
         return Cuts.none(problem)
-    keys, owners, seats, chosen = zip(*found, strict=True)
-    return Cuts(ints(keys), ints(owners), from_rows(seats, problem.needs.nnz), ints(chosen))
+    keys, owners, needs, chosen = zip(*found, strict=True)
+    return Cuts(ints(keys), ints(owners), from_rows(needs, problem.needs.nnz), ints(chosen))
 
 
 @functools.cache
@@ -106,5 +106,5 @@ def _candidates(width: int) -> tuple[Ints, csr_array, Ints]:
         ),
         strict=True,
     )
-    masks = ints(sum(1 << seat for seat in subset) for subset in subsets)
+    masks = ints(sum(1 << need for need in subset) for subset in subsets)
     return masks, from_rows(subsets, width), ints(divisors)

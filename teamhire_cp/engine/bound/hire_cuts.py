@@ -25,7 +25,7 @@ COST_STEPS = 500  # the cost row is rounded to whole multiples of the divisor ov
 
 @dataclass(frozen=True)
 class HireCuts:
-    """Each cut counts some experts by their hire, and others by the seats of a skill they fill."""
+    """Each cut counts some experts by their hire, and others by the needs of a skill they fill."""
 
     keys: Ints
     skills: csr_array  # cuts x skills
@@ -67,14 +67,14 @@ class HireCuts:
 def separate_demand(stated: Formulation, values: Floats) -> HireCuts:
     """Return the cuts on single skills that an LP solution breaks.
 
-    An expert may count with the seats that they fill instead of their rounded hire: that work is
+    An expert may count with the needs that they fill instead of their rounded hire: that work is
     the continuous part of the rounding. Each counts in the way that makes the cut deepest.
     """
     problem, covers = stated.problem, stated.covers
     needs, holders = problem.needs, problem.holders
     skill, expert, n_skills = entry_rows(holders), holders.indices, needs.shape[1]
-    demand = np.bincount(needs.indices, problem.seat_demand).astype(np.int64)
-    asking = np.bincount(needs.indices, problem.copies[problem.seat_kind]).astype(np.int64)
+    demand = np.bincount(needs.indices, problem.firm_demand).astype(np.int64)
+    asking = np.bincount(needs.indices, problem.copies[problem.need_kind]).astype(np.int64)
     most = np.minimum(problem.limit[expert], asking[skill])
     hired = _hired(stated, values)[expert]
     places = needs.indices[entry_rows(covers)], problem.split(stated.assign.keys)[0][covers.indices]
@@ -105,14 +105,14 @@ def separate_cost(
 ) -> HireCuts:
     """Return the cut on the cost bound, if an LP solution breaks it.
 
-    A team costs at least `bound` plus its members' positive reduced costs. Where most people cost
-    the same, rounding that row by their cost finds that a team of 16½ people takes 17.
+    Where only hires cost, a team costs at least `bound` plus its members' positive reduced costs.
+    If most people cost the same, rounding that row by their cost finds that 16½ people take 17.
     """
     problem, hired = stated.problem, _hired(stated, values)
     worth = np.maximum(cost - np.maximum(reduced_cost, 0), 0)
     costs, which = np.unique(cost, return_inverse=True)
     usual = costs[np.argmax(np.bincount(which, hired * (hired < 0.999) * (cost > 0)))]
-    if not 0 < bound < 1000 * usual:
+    if not (problem.only_hires_cost and 0 < bound < 1000 * usual):
         return HireCuts.none(problem)
     # Rounding the weights up and the demand down keeps the row valid; `bound` has a float margin.
     demand = ints([math.floor(bound / usual * COST_STEPS)])

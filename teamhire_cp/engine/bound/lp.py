@@ -16,6 +16,8 @@ from teamhire_cp.modelling.arrays import Floats, entry_rows
 from teamhire_cp.running.clock import Clock
 
 STEPS_BETWEEN_RESTARTS = 100
+SETTLED = 1e-5  # a restart that moves nothing further than this is the last
+DENSE_UP_TO = 10_000  # entries; for less, SciPy's overhead is most of a sparse product
 DUAL_PACE = 0.3  # the dual step against the primal one, for costs near 1
 
 
@@ -51,6 +53,8 @@ def improve(
         return csr_array((data, *index), lp.matrix.shape)
 
     forward, backward = scaled(dual_step[rows]), scaled(primal_step[columns]).T.tocsr()
+    if len(lp.cost) * len(lp.least) <= DENSE_UP_TO:
+        forward, backward = forward.toarray(), backward.toarray()
     x, y, cost, least, upper, fine = (
         vector.astype(np.float32)
         for vector in (
@@ -73,4 +77,6 @@ def improve(
             pull = 1 / (step + 2)
             x, y = x_far + pull * (x_anchor - x_far), y_far + pull * (y_anchor - y_far)
         x, y = x_next, y_next
+        if max(abs(x - x_anchor).max(initial=0), abs(y - y_anchor).max(initial=0)) < SETTLED:
+            break
     return x.astype(np.float64), y.astype(np.float64)

@@ -1,6 +1,6 @@
 """A bound from prices, over all pairs, whichever of them the LP had.
 
-Put a price of zero or more on each row that ties experts together: covers, cuts and rules. Then
+Put a price of zero or more on each row that ties experts together: needs, cuts and side rows. Then
 each expert decides alone: take the best-paying projects up to the limit, and be hired if they pay
 more than the cost. Any team costs at least what the rows demand at these prices, less all the
 experts' gains. That is a Lagrangian bound: valid at any prices, so it survives a time-out and
@@ -10,10 +10,8 @@ chosen costs more still, by that pair's penalty.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -21,38 +19,15 @@ from scipy.sparse import csr_array
 
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
-from teamhire_cp.modelling.arrays import Floats, Ints
-from teamhire_cp.modelling.formulation import Formulation
-from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.engine.weights import Weights
+from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
+from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation
 from teamhire_cp.running.clock import Clock
 
-OWN_ROWS = ("limit", "hired")  # the rows that each expert obeys alone
 ENTRIES_AT_ONCE = 1_000_000  # bounds the memory of a pass over all pairs
 ROUNDING_ERROR = 1e-11  # relative to all that was added up; far above what doubles lose
 TINY_PRICE = 1e-13
 PARTS = 5
-
-
-class Weights(NamedTuple):
-    """Costs as floats near 1, and the units that 1 stands for."""
-
-    cost: Floats
-    scale: int
-
-    @classmethod
-    def of(cls, problem: Problem) -> Weights:
-        """Scale by a cost that is typical of those hired. Capping outliers only lowers bounds."""
-        paid = sorted(cost for cost in problem.cost[problem.limit > 0] if cost) or [1]
-        scale = paid[len(paid) // 4]
-        return cls(np.array([min(c, scale << 24) / scale for c in problem.cost.tolist()]), scale)
-
-    def units(self, bound: float) -> int:
-        """Round a bound up to whole units, as every team's cost is."""
-        return max(0, math.ceil(Fraction(bound) * self.scale))
-
-    def weight(self, units: int) -> float:
-        """Return a cost on the scale of the weights."""
-        return units / self.scale if units < self.scale << 100 else math.inf
 
 
 class Offers(NamedTuple):
@@ -74,62 +49,73 @@ class Prices:
     """The duals of a formulation's shared rows, arranged so as to apply to any pair."""
 
     def __init__(
-        self, stated: Formulation, cuts: Cuts, hire_cuts: HireCuts, duals: Floats, cost: Floats
+        self, stated: Formulation, cuts: Cuts, hire_cuts: HireCuts, duals: Floats, weights: Weights
     ) -> None:
         problem = self.problem = stated.problem
-        self.net_cost = cost.copy()  # after what rules and cuts pay for a hire
-        self.seat, self.cut = np.zeros(problem.needs.nnz), np.zeros(0)
-        self._toll = np.zeros(problem.n_kinds)  # on all who join a kind whose size is capped
+        self.net_cost = weights.cost.copy()  # after what side rows and cuts pay for a hire
+        self.need, self.cut = np.zeros(problem.needs.nnz), np.zeros(0)
+        self.side = np.zeros(len(problem.rows))
         self._demand = self._magnitude = 0.0
-        skill_bonus = csr_array(problem.holds.shape)
-        paid = np.zeros(stated.program.n_columns)
+        self._bonus = csr_array((problem.n_experts, problem.n_kinds))
+        paid, turnover = np.zeros((2, stated.program.n_columns))
         for block in stated.program.blocks:
             if block.name in OWN_ROWS:
                 continue
             price = np.maximum(duals[block.rows], 0)
             if block.name == "cover":
                 # No price is quite zero, so that every useful pair shows in a sparse product.
-                price = self.seat = price + TINY_PRICE
+                price = self.need = price + TINY_PRICE
             elif block.name == "rounding":
                 self.cut = price
             elif block.name == "whole-hires":
                 self.net_cost -= price @ hire_cuts.by_hire
-                skill_bonus = hire_cuts.by_work.T.multiply(price) @ hire_cuts.skills
-            elif block.name == "max-project-size":
-                self._toll[block.keys] = price
-            else:  # a rule, all of whose variables are in every formulation
-                rows, columns, values = block.terms
-                paid += np.bincount(columns, values * price[rows], minlength=len(paid))
+                by_skill = hire_cuts.by_work.T.multiply(price) @ hire_cuts.skills
+                self._bonus = csr_array(by_skill.multiply(problem.holds) @ problem.needs.sign().T)
+            else:
+                self.side[block.keys] = price
+            places, columns, values = block.terms
+            paid += np.bincount(columns, values * price[places], minlength=len(paid))
+            turnover += np.bincount(columns, abs(values) * price[places], minlength=len(paid))
             self._demand += float(price @ block.least)
             self._magnitude += float(price @ np.abs(block.least))
-        self._magnitude += float(np.abs(paid).sum())
         self.cuts, self.cut = cuts.only(self.cut > 0), self.cut[self.cut > 0]
-        self.net_cost[stated.hire.keys] -= paid[stated.hire.columns]
-        paid[stated.hire.columns] = 0
-        named = np.flatnonzero(paid[stated.assign.columns])
-        entries = paid[stated.assign.columns[named]], problem.split(stated.assign.keys[named])
-        self._bonus = csr_array(entries, shape=(problem.n_experts, problem.n_kinds))
-        if skill_bonus.nnz:
-            self._bonus += skill_bonus.multiply(problem.holds) @ problem.needs.sign().T
+        self.net_cost -= problem.rows.by_hire @ self.side
+        # Every variable is in every formulation, and is at whichever end pays better.
+        self.variable_cost = weights.variable_cost - paid[stated.own.columns]
+        self._demand += float(np.minimum(self.variable_cost, 0) @ problem.upper)
+        self._magnitude += float(
+            (abs(weights.variable_cost) + turnover[stated.own.columns]) @ problem.upper
+        )
+        self._grids = []
+        for rows, price in (
+            (problem.rows, self.side),
+            (problem.gain, np.array([weights.gain_price])),
+        ):
+            self._magnitude += float((abs(rows.by_hire) @ price).sum())
+            if len(rows.cells):
+                self._grids.append((rows, rows.spread(rows.by_cell @ price)))
+                sizes = rows.spread(abs(rows.by_cell) @ price) @ rows.where.max(axis=0).toarray()
+                self._magnitude += float(problem.limit @ (rows.who @ sizes))
 
     def bound(self, reduced_cost: Floats) -> float:
         """Return the Lagrangian bound, lowered by more than rounding can have raised it."""
         gaining = reduced_cost < 0
         gains = -float(reduced_cost[gaining].sum())
         magnitude = self._magnitude + gains + float(np.abs(self.net_cost[gaining]).sum())
-        return self._demand - gains - ROUNDING_ERROR * magnitude
+        return self._demand - gains - ROUNDING_ERROR * magnitude - TINY_PRICE**2
 
     def offers(
         self, clock: Clock, within: Callable[[], float], threads: int = 1
     ) -> Iterator[Offers]:
         """Price all pairs, some experts at a time. All of penalty `within()` or less are listed."""
         problem, needs, cuts = self.problem, self.problem.needs, self.cuts
-        skill_pay = csr_array((self.seat, needs.indices, needs.indptr), needs.shape).T.tocsr()
-        entries = cuts.seats.data, needs.indices[cuts.seats.indices], cuts.seats.indptr
+        skill_pay = csr_array((self.need, needs.indices, needs.indptr), needs.shape).T.tocsr()
+        entries = cuts.needs.data, needs.indices[cuts.needs.indices], cuts.needs.indptr
         cut_skills = csr_array(entries, shape=(len(cuts.keys), needs.shape[1])).T.tocsr()
         entries = self.cut, cuts.kind, np.arange(len(cuts.keys) + 1)
         cut_pay = csr_array(entries, shape=(len(cuts.keys), problem.n_kinds))
-        work = np.cumsum(problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr)))
+        work = problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr))
+        work = np.cumsum(work + problem.n_kinds * bool(self._grids))
         breaks = np.flatnonzero(np.diff(work // ENTRIES_AT_ONCE)) + 1
         blocks = np.split(np.arange(problem.n_experts), breaks)
 
@@ -142,8 +128,8 @@ class Prices:
                 pay += filled @ cut_pay
             if self._bonus.nnz:
                 pay += self._bonus[experts]
-            if self._toll.any():
-                pay.data -= self._toll[pay.indices]
+            if self._grids:
+                pay = self._with_side_rows(experts, pay)
             return self._choose(experts, pay, within())
 
         with ThreadPoolExecutor(threads) as pool:  # sparse products free the GIL
@@ -151,6 +137,14 @@ class Prices:
                 clock.checkpoint()
                 batch = blocks[first : first + threads]
                 yield from pool.map(price, batch) if len(batch) > 1 else map(price, batch)
+
+    def _with_side_rows(self, experts: Ints, pay: csr_array) -> csr_array:
+        """Add what side rows and the objective pay, and keep just the useful pairs."""
+        table, useful = pay.toarray(), self.problem.useful(experts)
+        for rows, grid in self._grids:
+            table += rows.across(experts, grid).toarray()
+        entries = table[entry_rows(useful), useful.indices], useful.indices, useful.indptr
+        return csr_array(entries, shape=useful.shape)
 
     def _choose(self, experts: Ints, pay: csr_array, within: float) -> Offers:
         limit, cost = self.problem.limit[experts], self.net_cost[experts]
@@ -169,7 +163,14 @@ class Prices:
         extra = np.bincount(owner, copies * np.maximum(above, 0), minlength=len(experts))
         reduced_cost = np.where(count > 0, cost - limit * threshold - extra, rough)
         pairs, rank = self.problem.pair(experts[owner], kinds), np.arange(len(owner)) - first
-        return Offers(reduced_cost, pairs, rank, reduced_cost[owner], np.maximum(-above, 0))
+        idle = np.flatnonzero(self.problem.wanted_idle[experts] & (reduced_cost <= within))
+        return Offers(
+            reduced_cost,
+            np.r_[pairs, self.problem.benched(experts[idle])],
+            np.r_[rank, np.zeros_like(idle)],
+            reduced_cost[np.r_[owner, idle]],
+            np.r_[np.maximum(-above, 0), np.zeros(len(idle))],
+        )
 
 
 def _contenders(

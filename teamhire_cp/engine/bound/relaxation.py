@@ -14,10 +14,10 @@ import numpy as np
 from teamhire_cp.engine.bound import lp
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
-from teamhire_cp.engine.bound.prices import OWN_ROWS, Offers, Prices
+from teamhire_cp.engine.bound.prices import Offers, Prices
 from teamhire_cp.engine.context import Search
 from teamhire_cp.modelling.arrays import Floats, Ints, distinct, ints, row
-from teamhire_cp.modelling.formulation import Formulation, formulate
+from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation, formulate
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.running.clock import Clock
 
@@ -49,7 +49,7 @@ class Relaxation:
         Pairs that no team under the ceiling can use are left out: that is reduced-cost fixing.
         """
         weights = self.search.weights
-        ceiling = self.search.tracker.ceiling if ceiling is None else ceiling
+        ceiling = self.search.incumbent.ceiling if ceiling is None else ceiling
         room = weights.weight(ceiling) - self.bound
         room += 1e-9 * (abs(room) + abs(self.bound))
         pairs, penalties, unlisted = self._ranked
@@ -97,8 +97,8 @@ def relax(search: Search, on_rough: Callable[[Relaxation], object] | None = None
         stalled = 0 if best is None or bound > best.bound + TOLERANCE * abs(bound) else stalled + 1
         if best is None or bound > best.bound:
             best = Relaxation(search, prices, bound, master.binding_hire_cuts(), master.support())
-            search.tracker.raise_bound(search.weights.units(bound))
-        gap = abs(master.objective - bound) / max(master.objective, 1e-9)
+            search.incumbent.raise_bound(search.weights.units(bound))
+        gap = abs(master.objective - bound) / max(abs(master.objective), abs(bound), 1e-9)
         settled = gap < 5 * TOLERANCE or not len(entering)
         if stalled >= (PATIENCE if settled else 4 * PATIENCE):
             break
@@ -115,9 +115,9 @@ def relax(search: Search, on_rough: Callable[[Relaxation], object] | None = None
 
 def _price(search: Search, prices: Prices, present: Ints) -> tuple[Floats, Ints]:
     """Return each expert's reduced cost, and the absent pairs that would help the LP most."""
-    problem, cost = search.problem, search.weights.cost
+    problem, cost = search.problem, search.weights.outlay
     reduced_costs, pairs, promise = [], [], []
-    for offers in prices.offers(search.clock, lambda: NEAR, search.tracker.options.cores):
+    for offers in prices.offers(search.clock, lambda: NEAR, search.options.cores):
         offers = _leading(offers, problem)
         experts = problem.split(offers.pairs)[0]
         change = offers.margin + offers.regret
@@ -132,7 +132,7 @@ def _price(search: Search, prices: Prices, present: Ints) -> tuple[Floats, Ints]
 
 def _leading(offers: Offers, problem: Problem) -> Offers:
     """Keep each expert's chosen pairs, and two to spare."""
-    kept = np.flatnonzero(offers.rank < problem.limit.max() + 2)
+    kept = np.flatnonzero(offers.rank < problem.limit.max(initial=0) + 2)
     kept = kept[offers.rank[kept] < problem.limit[problem.split(offers.pairs[kept])[0]] + 2]
     reduced_cost, pairs, rank, margin, regret = offers
     return Offers(reduced_cost, pairs[kept], rank[kept], margin[kept], regret[kept])
@@ -145,33 +145,34 @@ class _Master:
         self.search, self.problem = search, search.problem
         self.pairs = _first_pairs(search)
         self.cuts, self.hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
-        self.fine = 3 * float(search.weights.cost[self.problem.limit > 0].max(initial=1))
+        weights, able = search.weights, (self.problem.limit > 0) | self.problem.wanted_idle
+        self.fine = 3 * float(
+            abs(np.r_[weights.outlay[able], weights.variable_cost]).max(initial=1)
+        )
         self.cost_cuts = 0
         self._last: dict[str, tuple[Ints, Floats]] = {}  # values and duals, by group and key
 
     def solve(self, restarts: int) -> Prices:
-        cost = self.search.weights.cost
-        stated = self.stated = formulate(self.problem, self.pairs)
-        self.pairs, program = stated.assign.keys, stated.program
+        weights = self.search.weights
+        stated = self.stated = formulate(self.problem, self.pairs, exact=False)
+        program = stated.program
         self.cuts.add_to(stated)
         self.hire_cuts.add_to(stated)
-        objective = np.zeros(program.n_columns)
-        objective[stated.hire.columns] = cost[stated.hire.keys]
-        fine = np.full(program.n_rows, self.fine)
+        objective, fine = weights.of_columns(stated), np.full(program.n_rows, self.fine)
         for block in program.blocks:
             if block.name in OWN_ROWS:
                 fine[block.rows] = np.inf
         self.lp = lp.Lp(objective, program.upper, program.matrix(), program.least, fine)
         values = np.concatenate([self._recall(v.name, v.keys) for v in program.variables])
-        duals = np.concatenate([self._recall(b.name, b.keys) for b in program.blocks])
+        duals = np.concatenate([[], *(self._recall(b.name, b.keys) for b in program.blocks)])
         self.values, self.duals = lp.improve(self.lp, values, duals, restarts, self.search.clock)
         self._last = {v.name: (v.keys, self.values[v.columns]) for v in program.variables}
         self._last |= {b.name: (b.keys, self.duals[b.rows]) for b in program.blocks}
         self.objective = float(objective @ self.values)
-        return Prices(stated, self.cuts, self.hire_cuts, self.duals, cost)
+        return Prices(stated, self.cuts, self.hire_cuts, self.duals, weights)
 
     def support(self) -> Ints:
-        return self.pairs[self.values[self.stated.assign.columns] > 1e-3]
+        return self.pairs[self.values[self.stated.columns_of(self.pairs)] > 1e-3]
 
     def binding_hire_cuts(self) -> HireCuts:
         return self.hire_cuts.only(self._recall("whole-hires", self.hire_cuts.keys) > 0)
@@ -184,10 +185,15 @@ class _Master:
         cuts, hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
         if gap < 0.1:
             cuts = separate(stated, values)
-        if gap < 0.03 and not self.problem.is_set_cover:
+        if gap < 0.03 and stated.by_pair and self.problem.needs.nnz:
             hire_cuts = separate_demand(stated, values)
         few = len(cuts.keys) <= self.problem.n_kinds // 20 and not len(hire_cuts.keys)
-        if few and gap < TOLERANCE and self.cost_cuts < MOST_COST_CUTS:
+        if (
+            few
+            and gap < TOLERANCE
+            and self.problem.only_hires_cost
+            and self.cost_cuts < MOST_COST_CUTS
+        ):
             hire_cuts = separate_cost(stated, values, cost, reduced_cost, bound)
             self.cost_cuts += 1
         if not len(entering) and (self.duals >= self.fine * 0.999).any():
@@ -199,10 +205,11 @@ class _Master:
         return not few or len(hire_cuts.keys) > 0
 
     def _drop_idle(self, stated: Formulation, reduced_cost: Floats) -> None:
-        experts, columns = self.problem.split(self.pairs)[0], stated.assign.columns
+        experts, columns = self.problem.split(self.pairs)[0], stated.columns_of(self.pairs)
         loss = (self.lp.cost - self.duals @ self.lp.matrix)[columns]
         near = (
-            loss + np.maximum(reduced_cost[experts], 0) <= NEAR * self.search.weights.cost[experts]
+            loss + np.maximum(reduced_cost[experts], 0)
+            <= NEAR * self.search.weights.outlay[experts]
         )
         self.pairs = self.pairs[near | (self.values[columns] > 1e-6)]
         self.hire_cuts = self.binding_hire_cuts()
@@ -223,7 +230,7 @@ def _first_pairs(search: Search) -> Ints:
     """Deal each skill's best-value holders out to the kinds that need it, twice over."""
     problem, random = search.problem, search.random(0)
     breadth = np.sqrt(np.maximum(np.diff(problem.holds.indptr), 1))
-    rate = search.weights.cost / np.maximum(problem.limit, 1) / breadth
+    rate = search.weights.outlay / np.maximum(problem.limit, 1) / breadth
     asked_by, pairs = problem.needs.T.tocsr(), []
     for skill in range(asked_by.shape[0]):
         search.clock.checkpoint()

@@ -1,9 +1,10 @@
-"""Simulated annealing on a core, with the LP's prices as the fines for open seats.
+"""Simulated annealing on a core, with the LP's prices as the fines for broken rows.
 
-The energy is the team's cost plus a weight for each hole (a skill that a project lacks). With
-weights at the LP's prices, everything that the LP finds equally good is level ground, so holes
-and spare room wander until they meet. The weights of lasting holes grow, and as the run cools
-they grow faster, until no hole is left. It is a heuristic: its plans go to the checker.
+The energy is the objective, plus a weight for each hole (a skill that a project lacks), plus a
+weight for how far each side row is broken. With weights at the LP's prices, everything that the LP
+finds equally good is level ground, so holes and spare room wander until they meet. The weights of
+whatever stays broken grow, and as the run cools they grow faster, until nothing is. It is a
+heuristic: its plans go to the checker.
 """
 
 from __future__ import annotations
@@ -15,12 +16,13 @@ from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search import annealing_moves as moves
 from teamhire_cp.engine.search.first_team import first_team
-from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows, ints
+from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
 from teamhire_cp.modelling.problem import Plan, Problem
 
 STAGES, LATE_STAGES = 100, 15
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
 MARKUP = 1.2  # a hole must cost more than its price, or it would never be filled
+LEAST_ROW_WEIGHT = 0.1
 
 
 def anneal(
@@ -28,18 +30,16 @@ def anneal(
 ) -> Plan | None:
     """Anneal once, from nothing, on these pairs. Hand in the plans found, and return the best."""
     problem = search.problem
-    first = np.cumsum(problem.copies) - problem.copies
-    pinned = Plan(ints(e for e, _ in problem.rules.pin), first[[k for _, k in problem.rules.pin]])
-    layout, experts = _layout(search, relaxation, pairs, pinned)
+    layout, experts = _layout(search, relaxation, pairs)
     if not len(experts):
         return None
-    state = _empty_state(problem, layout, pinned, random)
+    state = _empty_state(problem, layout, random)
     exponentials = -np.log((np.arange(4096) + 0.5) / 4096)
 
-    def plan_of(job_pair: Ints, job_project: Ints) -> Plan:
+    def plan_of(job_pair: Ints, job_project: Ints, team: Ints, values: Ints) -> Plan:
         jobs = job_pair >= 0
         people = experts[layout.pair_expert[job_pair[jobs]]]
-        return Plan(np.r_[pinned.experts, people], np.r_[pinned.projects, job_project[jobs]])
+        return Plan(people, job_project[jobs], experts[team[: team[-1]]], values.copy())
 
     plan, stage_steps = None, steps // STAGES + 1
     for stage in range(STAGES + LATE_STAGES):
@@ -49,14 +49,14 @@ def anneal(
             now = min(stage_steps - done, MOST_STEPS_AT_ONCE)
             moves.run(layout, state, pace, now, exponentials)
         if state.totals[moves.BEST_COST] < best_before:
-            plan = plan_of(state.best_pair, state.best_project)
-            if problem.cost_of(plan) < search.tracker.cost:
+            plan = plan_of(state.best_pair, state.best_project, state.best_team, state.best_value)
+            if problem.value_of(plan) < search.incumbent.value:
                 search.offer(plan)
         if plan and stage + 1 >= STAGES:
             return plan
     # Some hole has outlasted the run, perhaps for lack of anyone in the core to fill it.
-    begun = plan_of(state.job_pair, state.job_project)
-    plan = first_team(problem, search.weights.cost, search.clock, begun)
+    begun = plan_of(state.job_pair, state.job_project, state.team, state.value)
+    plan = first_team(problem, search.weights, search.clock, begun)
     return plan if plan and search.offer(plan) else None
 
 
@@ -70,55 +70,47 @@ def _pace(progress: float) -> moves.Pace:
     )
 
 
-def _seat_prices(relaxation: Relaxation) -> Floats:
-    """Return each seat's price, with its share of the prices of the cuts that it is in."""
+def _need_prices(relaxation: Relaxation) -> Floats:
+    """Return each need's price, with its share of the prices of the cuts that it is in."""
     prices, cuts = relaxation.prices, relaxation.prices.cuts
-    size = np.diff(cuts.seats.indptr)
-    return prices.seat + (prices.cut * np.ceil(size / cuts.divisor) / size) @ cuts.seats
+    size = np.diff(cuts.needs.indptr)
+    return prices.need + (prices.cut * np.ceil(size / cuts.divisor) / size) @ cuts.needs
 
 
-def _layout(
-    search: Search, relaxation: Relaxation, pairs: Ints, pinned: Plan
-) -> tuple[moves.Layout, Ints]:
+def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[moves.Layout, Ints]:
     """Lay the problem out for the moves, and return the experts that it numbers from 0."""
-    problem, rules, needs = search.problem, search.problem.rules, search.problem.needs
-    limit = problem.limit - np.bincount(pinned.experts, minlength=problem.n_experts)
-    beside_pins = [
-        (other, kind)
-        for expert, kind in rules.pin
-        for couple in rules.apart
-        if expert in couple
-        for other in couple
-    ]
-    pairs = np.setdiff1d(pairs, problem.pairs_from([*rules.pin, *rules.forbid, *beside_pins]))
-    pairs = pairs[(limit[problem.split(pairs)[0]] > 0) & (np.diff(problem.fills(pairs).indptr) > 0)]
+    problem, weights, needs = search.problem, search.weights, search.problem.needs
+    experts = np.unique(problem.split(pairs)[0])
+    pairs = problem.at_work(pairs)
     owners, kinds = problem.split(pairs)
-    experts, pair_expert = np.unique(owners, return_inverse=True)
-    limit = np.minimum(limit[experts], np.bincount(pair_expert, problem.copies[kinds]).astype(int))
+    pair_expert = np.searchsorted(experts, owners)
+    places = np.bincount(pair_expert, problem.copies[kinds], len(experts)).astype(np.int64)
+    limit = np.minimum(problem.limit[experts], places)
 
     fills = problem.fills(pairs)
     candidates = fills.T.tocsr()
     widths = np.diff(needs.indptr)[problem.kind_of]
     first_slot, slot_project = _starts(widths), np.repeat(np.arange(len(widths)), widths)
-    slot_seat = np.arange(first_slot[-1]) - first_slot[slot_project]
-    slot_seat += needs.indptr[problem.kind_of[slot_project]]
-    price = _seat_prices(relaxation)[slot_seat]
-    paid_anyway = problem.team_of(pinned)
-    cost = np.where(np.isin(experts, paid_anyway), 0, search.weights.cost[experts])
-    unit = max(price.mean(), 1e-3)
-    most_hires = len(experts)
-    if rules.team_size is not None:
-        most_hires = rules.team_size - len(np.setdiff1d(paid_anyway, experts))
-        cost += np.maximum(relaxation.prices.net_cost[experts] - cost, 0) * (cost > 0)
-    couples = np.array(rules.apart, dtype=np.int64).reshape(-1, 2).T
-    rivals = csr_array((np.ones(couples.shape[1]), tuple(couples)), (problem.n_experts,) * 2)
-    rivals = (rivals + rivals.T)[experts][:, experts]
+    slot_need = np.arange(first_slot[-1]) - first_slot[slot_project]
+    slot_need += needs.indptr[problem.kind_of[slot_project]]
+    price = _need_prices(relaxation)[slot_need]
+    slot_switch = problem.switch[problem.need_kind[slot_need]]
+    switched = np.argsort(slot_switch, kind="stable")[(slot_switch < 0).sum() :]
+
+    rows = problem.rows.on(experts, owners, kinds)
+    upper = np.r_[np.ones(len(experts)), problem.copies[kinds], problem.upper]
+    binding = np.flatnonzero(rows.minimum(0) @ upper < problem.rows.least)
+    rows, size = _leveled(rows[binding])
+    effects, row_price = rows.T.tocsr(), relaxation.prices.side[binding] * size
+    unit = max(price.mean() if price.any() else 0, 1e-3 if price.max(initial=0) > 1e-6 else 0.3)
+    costs = weights.cost[experts], weights.of_pairs(problem, owners, kinds), weights.variable_cost
 
     layout = moves.Layout(
-        cost=cost / unit,
+        cost=np.concatenate(costs) / unit,
         limit=limit,
+        may_idle=problem.wanted_idle[experts].astype(np.int64),
         job_start=_starts(limit),
-        pair_start=_starts(np.bincount(pair_expert)),
+        pair_start=_starts(np.bincount(pair_expert, minlength=len(experts))),
         pair_expert=pair_expert,
         pair_kind=kinds,
         offset_start=fills.indptr.astype(np.int64),
@@ -128,26 +120,39 @@ def _layout(
         first_project=_starts(problem.copies),
         first_slot=first_slot,
         slot_project=slot_project,
-        slot_seat=slot_seat,
+        slot_need=slot_need,
+        slot_count=needs.data[slot_need].astype(np.int64),
         slot_price=MARKUP * price / unit,
-        rival_start=rivals.indptr.astype(np.int64),
-        rivals=rivals.indices.astype(np.int64),
-        most_hires=most_hires,
+        upper=problem.upper,
+        switched_start=_starts(np.bincount(slot_switch[switched], minlength=len(problem.upper))),
+        switched=switched,
+        effect_start=effects.indptr.astype(np.int64),
+        effect_row=effects.indices.astype(np.int64),
+        effect=effects.data,
+        entry_start=rows.indptr.astype(np.int64),
+        entry_column=rows.indices.astype(np.int64),
+        entry=rows.data,
+        least=problem.rows.least[binding] / size,
+        row_price=MARKUP * row_price / unit + LEAST_ROW_WEIGHT,
+        stray=int(len(problem.gain.cells) > 0 or len(binding) > 0 or (problem.cost < 0).any()),
     )
     return layout, experts
 
 
-def _empty_state(
-    problem: Problem, at: moves.Layout, pinned: Plan, random: np.random.Generator
-) -> moves.State:
-    """Return the state in which only the pinned are at work."""
-    n_slots, n_experts, n_jobs = len(at.slot_seat), len(at.limit), at.job_start[-1]
-    by_pins = problem.fills(problem.pairs_of(pinned)).sum(axis=0).astype(np.int64)
-    cover = (1 - problem.needs.data + by_pins)[at.slot_seat].astype(np.int64)
-    holes = np.argsort(cover > 0, kind="stable")
-    room = ints(
-        problem.rules.project_size.get(k, problem.n_experts) for k in problem.kind_of.tolist()
-    )
+def _leveled(rows: csr_array) -> tuple[csr_array, Floats]:
+    """Divide each row by a power of two near its typical entry; return that too."""
+    logs = np.bincount(entry_rows(rows), np.log2(abs(rows.data)), minlength=rows.shape[0])
+    size = 2.0 ** np.floor(logs / np.maximum(np.diff(rows.indptr), 1))
+    return csr_array(rows.multiply(1 / size[:, None])), size
+
+
+def _empty_state(problem: Problem, at: moves.Layout, random: np.random.Generator) -> moves.State:
+    """Return the state in which nobody is hired, and every variable is at its least."""
+    n_slots, n_experts, n_jobs = len(at.slot_need), len(at.limit), at.job_start[-1]
+    cover = 1 - at.slot_count
+    cover[at.switched] = 1
+    holes, broken = np.argsort(cover > 0, kind="stable"), np.argsort(at.least <= 0, kind="stable")
+    most = int(at.limit.max()) + 6
 
     def filled(size: int, value: int = 0) -> Ints:
         return np.full(size, value, dtype=np.int64)
@@ -158,17 +163,24 @@ def _empty_state(
         weight=at.slot_price.copy(),
         holes=np.r_[holes, (cover <= 0).sum()],
         hole_place=np.argsort(holes),
-        room=room - np.bincount(pinned.projects, minlength=len(room)),
-        load=filled(n_experts),
+        slack=-at.least,
+        row_weight=at.row_price.copy(),
+        broken=np.r_[broken, (at.least > 0).sum()],
+        broken_place=np.argsort(broken),
+        load=filled(n_experts, -1),
         job_pair=filled(n_jobs, -1),
         job_project=filled(n_jobs),
         team=filled(n_experts + 1),
         team_place=filled(n_experts),
+        value=filled(len(problem.upper)),
         best_pair=filled(n_jobs, -1),
         best_project=filled(n_jobs),
-        option_pair=filled(at.limit.max()),
-        option_project=filled(at.limit.max()),
-        option_gain=np.zeros(at.limit.max()),
+        best_team=filled(n_experts + 1),
+        best_value=filled(len(problem.upper)),
+        option_pair=filled(most),
+        option_project=filled(most),
+        option_gain=np.zeros(most),
+        tried=filled(2 * most + 1),
         seed=random.integers(2**62, size=1),
         steps=filled(1),
         totals=np.array([0, np.inf]),

@@ -8,6 +8,7 @@ solving the core is a proof.
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -16,36 +17,36 @@ import numpy as np
 from teamhire_cp.backends.optimize import Minimum
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
-from teamhire_cp.engine.context import Run, Search
+from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.modelling.arrays import Ints, ints
 from teamhire_cp.modelling.copies import add_paths
 from teamhire_cp.modelling.formulation import Formulation, formulate
 from teamhire_cp.modelling.program import sums
-from teamhire_cp.modelling.rule_rows import DIGIT
+from teamhire_cp.modelling.rows import DIGIT
 
 
 def solve_pairs(
     search: Search,
     pairs: Ints,
-    run: Run,
+    run: Effort,
     *,
-    beyond: float = 0,
+    beyond: float = -math.inf,
     cuts: Sequence[Cuts | HireCuts] = (),
 ) -> bool:
     """Look on these pairs for a better team; return whether the solver got to its end.
 
     `beyond` is the least that a team can cost if it uses any other pair.
     """
-    ceiling = search.tracker.ceiling
+    ceiling = search.incumbent.ceiling
     stated = formulate(search.problem, pairs)
     for family in cuts:
         family.add_to(stated)
     _round_ceiling(stated, ceiling)
     paths = add_paths(stated)
     best = Minimum(
-        stated.cost,
+        stated.objective,
         on_solution=lambda values: search.offer(paths.plan(values)),
-        on_bound=lambda bound: search.tracker.raise_bound(min(bound, beyond)),
+        on_bound=lambda bound: search.incumbent.raise_bound(min(bound, beyond)),
         ceiling=ceiling,
     )
     return search.minimize(stated.program, best, run)
@@ -53,8 +54,8 @@ def solve_pairs(
 
 def _round_ceiling(stated: Formulation, ceiling: int) -> None:
     """Divide `cost <= ceiling` by the commonest cost and round down: 424 buys only 16 at 25."""
-    columns, costs = stated.cost
+    columns, costs = stated.objective
     for usual, times in Counter(costs[costs > 1].tolist()).most_common(1):
-        if 4 * times > len(costs) and ceiling // usual < DIGIT:
+        if 4 * times > len(costs) and 0 <= ceiling // usual < DIGIT and costs.min() >= 0:
             shares = np.minimum(costs // usual, DIGIT)
             stated.program.at_most("cheaper", ints([0]), ceiling // usual, sums(0, columns, shares))

@@ -26,10 +26,15 @@ def search_cover(
 ) -> Plan | None:
     """Search once, from nothing. Hand in the teams found, and return the best."""
     problem, cost = search.problem, search.weights.cost
-    must_hire = ints(problem.rules.must_hire)
+
+    def skills_of(experts: Ints) -> csr_array:
+        return problem.fills(problem.pair(experts, 0))
+
+    def owners(pairs: Ints) -> Ints:
+        return problem.split(problem.at_work(pairs))[0]
 
     def completed(kept: Ints, among: Ints, steps: int) -> Ints | None:
-        holds = problem.fills(among)[:, problem.fills(kept).sum(axis=0) == 0]
+        holds = skills_of(among)[:, skills_of(kept).sum(axis=0) == 0]
         chosen = (
             cheap_cover(holds, cost[among], steps, random, search.clock)
             if holds.shape[1]
@@ -38,19 +43,19 @@ def search_cover(
         if chosen is None:
             return None
         team = distinct(kept, among[chosen])
-        if problem.cost[team].sum() < search.tracker.cost:
+        if problem.cost[team].sum() < search.incumbent.value:
             search.offer(Plan(team, np.zeros_like(team)))
         return team
 
-    team = completed(must_hire, pairs, steps // 2)
+    team = completed(ints(), owners(pairs), steps // 2)
     if team is None:
         return None
-    pool = relaxation.core(POOL_PER_SKILL * search.seats)[0]
-    pool_holds, links = problem.fills(pool), problem.fills(relaxation.support)
+    pool = owners(relaxation.core(POOL_PER_SKILL * search.size)[0])
+    pool_holds, links = skills_of(pool), skills_of(owners(relaxation.support))
     for _ in range(steps // STEPS_PER_REGION if len(team) else 0):
-        kept = distinct(must_hire, team[_far_from_one(problem.fills(team), links, random)])
-        lacking = problem.fills(kept).sum(axis=0) == 0
-        reduced_cost = cost[pool] - pool_holds @ (relaxation.prices.seat * lacking)
+        kept = distinct(team[_far_from_one(skills_of(team), links, random)])
+        lacking = skills_of(kept).sum(axis=0) == 0
+        reduced_cost = cost[pool] - pool_holds @ (relaxation.prices.need * lacking)
         size = min(EXPERTS_PER_OPEN_SKILL * lacking.sum(), 2 * len(pairs))
         other = completed(
             kept, distinct(team, pool[np.argsort(reduced_cost)[:size]]), STEPS_PER_REGION

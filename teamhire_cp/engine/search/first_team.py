@@ -1,18 +1,19 @@
 """A first team at once: scarce skills first, with repair.
 
-A plain greedy spends a scarce expert on a common skill and then dead-ends. Here the seats are
-filled in order of scarcity, and a seat whose holders are all busy takes one from another project,
-whose seats then queue again. It may still fail, which proves nothing.
+A plain greedy spends a scarce expert on a common skill and then dead-ends. Here the needs are met
+in order of scarcity, and one whose holders are all busy takes one from another project, whose needs
+then queue again. Side rows are respected and mended on the way. It may fail, which proves nothing.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 
-from teamhire_cp.modelling.arrays import Floats, Ints, ints, row, row_products
+from teamhire_cp.engine.search.tally import Tally
+from teamhire_cp.engine.weights import Weights
+from teamhire_cp.modelling.arrays import Floats, Ints, entries_of, ints, row
 from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.modelling.shortage import supply_and_demand
 from teamhire_cp.running.clock import Clock
@@ -22,97 +23,141 @@ MOST_MOVES = 3  # of one job, so that repairs do not go round in circles
 
 
 def first_team(
-    problem: Problem, cost: Floats, clock: Clock, begun: Plan | None = None
+    problem: Problem, weights: Weights, clock: Clock, begun: Plan | None = None
 ) -> Plan | None:
-    """Staff a problem, keeping what it can of a plan already begun. Caps are only aimed at."""
-    draft = Draft(problem, cost, begun)
-    return draft.plan if next(draft.fill(clock), None) is None else None
+    """Staff a problem, keeping what it can of a plan already begun."""
+    draft = Draft(problem, weights, clock, begun)
+    draft.mend()  # first, as pins and the like cover skills too
+    return draft.plan if draft.fill() and draft.mend() else None
 
 
 class Draft:
     """A plan in the making."""
 
-    def __init__(self, problem: Problem, cost: Floats, begun: Plan | None = None) -> None:
-        self.problem, self.kind_of = problem, problem.kind_of.tolist()
-        supply, demand = supply_and_demand(problem)
+    def __init__(
+        self, problem: Problem, weights: Weights, clock: Clock, begun: Plan | None = None
+    ) -> None:
+        self.problem, self.weights, self.clock = problem, weights, clock
+        self.kind_of, needs = problem.kind_of.tolist(), problem.needs
+        supply, demand = supply_and_demand(problem, firm=False)
         self.scarcity = (demand / np.maximum(supply, 1)).tolist()
-        self.room = problem.limit.copy()
-        self.rate = cost / np.maximum(problem.limit, 1) + 1e-6  # for one more project
-        self.rate[list(problem.rules.must_hire)] = 1e-6
-        self.breadth = np.diff(problem.holds.indptr) + 1
-        needs = problem.needs
+        self.room = problem.limit * problem.hirable
+        self.rate = np.maximum(weights.cost, 0) / np.maximum(problem.limit, 1) + 1e-6  # for one job
+        self.promise = weights.outlay / np.maximum(problem.limit, 1) + 1e-6
+        self.promise /= np.diff(problem.holds.indptr) + 1
         heads = np.split(needs.data, needs.indptr[1:-1])
         self.lacking = [
             dict(zip(row(needs, kind).tolist(), heads[kind].tolist(), strict=True))
             for kind in self.kind_of
         ]
         self.staff: list[dict[int, None]] = [{} for _ in self.kind_of]
-        self._wanted, self._wanted_by = np.zeros(needs.shape[1]), -1  # see `_wants`
         self.jobs: defaultdict[int, list[int]] = defaultdict(list)
         self.moves: Counter[tuple[int, int]] = Counter()
-        first = np.cumsum(problem.copies) - problem.copies
-        for expert, kind in problem.rules.pin:
-            self.join(expert, int(first[kind]))
-        if begun is not None:
-            for expert, project in zip(
-                begun.experts.tolist(), begun.projects.tolist(), strict=True
-            ):
-                if self.room[expert] > 0 and len(self._allowed(ints([expert]), project)):
-                    self.join(expert, project)
+        self.crowded: set[int] = set()  # projects on which a side row allows only few
+        self._wanted, self._wanted_by = np.zeros(needs.shape[1]), -1  # see `_wants`
+        self.tally = Tally(problem, weights, begun.values if begun else None)
+        if begun:
+            self._keep(begun)
 
     @property
     def plan(self) -> Plan:
         jobs = [(expert, project) for expert, projects in self.jobs.items() for project in projects]
-        return Plan(ints(expert for expert, _ in jobs), ints(project for _, project in jobs))
+        experts, projects = ints(e for e, _ in jobs), ints(p for _, p in jobs)
+        return Plan(experts, projects, np.flatnonzero(self.tally.hired), self.tally.values)
 
-    def fill(self, clock: Clock) -> Iterator[tuple[int, Ints]]:
-        """Fill the seats. For each that it cannot, yield the project and the busy holders."""
+    def fill(self) -> bool:
+        """Meet the needs, and return whether that was possible."""
         queue = [(p, skill) for p, lacking in enumerate(self.lacking) for skill in lacking]
-        # Projects with a cap on their size need versatile people, so they choose first.
-        capped = self.problem.rules.project_size
-        queue.sort(key=lambda seat: (self.kind_of[seat[0]] in capped, self.scarcity[seat[1]]))
+        queue.sort(key=lambda need: self.scarcity[need[1]])
         repairs_left = 100 + len(queue)
         while queue:
-            clock.checkpoint()
+            self.clock.checkpoint()
             project, skill = queue[-1]
-            if self.lacking[project].get(skill, 0) <= 0:
+            if self.lacking[project][skill] <= 0 or not self._is_on(project):
                 queue.pop()
                 continue
-            holders = self._allowed(row(self.problem.holders, skill), project)
-            if len(free := holders[self.room[holders] > 0]):
-                self.join(self.best_of(free, project), project)
-            elif repairs_left and (job := self._easiest_to_move(holders)):
+            holders = self._not_on(project, row(self.problem.holders, skill))
+            free = holders[self.room[holders] > 0]
+            if len(free) and (expert := self._best_of(free, project)) is not None:
+                self._join(expert, project)
+            elif len(free) and self.staff[project] and project not in self.crowded:
+                self.crowded.add(project)
+                queue += self._clear(project)
+            elif repairs_left and (job := self._easiest_to_move(holders, project)):
                 repairs_left -= 1
-                queue += self.leave(*job)
-                self.join(job[0], project)
-            else:
-                yield project, holders
+                queue += self._leave(*job)
+                self._join(job[0], project)
+            elif not self._switch_off(project):
+                return False
+        return True
 
-    def give_up(self, project: int) -> None:
-        """Free a project's people, and ask nothing more for it."""
-        for expert in list(self.staff[project]):
-            self.leave(expert, project)
-        self._wants(-1)
-        self.lacking[project].clear()
+    def mend(self) -> bool:
+        """Add what the broken side rows ask for, and return whether all then hold."""
+        tally, problem = self.tally, self.problem
+        for _ in range(100 + 3 * (len(problem.rows) + problem.n_experts)):
+            self.clock.checkpoint()
+            if not len(broken := tally.broken()):
+                return True
+            if tally.adjust_variables(broken[:1]):
+                continue
+            experts, kinds = tally.helpers(int(broken[0]), self.room > 0, self.promise)
+            places = [self._copy_without(*pair) for pair in zip(experts, kinds, strict=True)]
+            possible = np.flatnonzero([place is not None for place in places])
+            best = tally.best_remedy(int(broken[0]), experts[possible], kinds[possible])
+            if best is None:
+                return False
+            expert, project = int(experts[possible[best]]), places[possible[best]]
+            self._hire(expert) if project is None or project < 0 else self._join(expert, project)
+        return False
 
-    def join(self, expert: int, project: int) -> None:
-        if not self.jobs[expert]:
+    def _keep(self, begun: Plan) -> None:
+        for expert, project in zip(begun.experts.tolist(), begun.projects.tolist(), strict=True):
+            free = self.room[expert] > 0 and expert not in self.staff[project]
+            if free and np.isfinite(self.tally.harm(ints([expert]), self.kind_of[project])[0]):
+                self._join(expert, project)
+
+    def _hire(self, expert: int) -> None:
+        if not self.tally.hired[expert]:
             self.rate[expert] /= 4  # the hire is paid, so the rest of the limit comes cheap
+            self.promise[expert] /= 4
+            self.tally.hire(expert)
+
+    def _join(self, expert: int, project: int) -> None:
+        self._hire(expert)
         self.jobs[expert].append(project)
         self.staff[project][expert] = None
         self.room[expert] -= 1
+        self.tally.assign(expert, self.kind_of[project], 1)
         for skill in self._brings(expert, project):
             self._lack(project, skill, -1)
 
-    def leave(self, expert: int, project: int) -> list[tuple[int, int]]:
-        """Take an expert off a project, and return the seats that they filled."""
+    def _leave(self, expert: int, project: int) -> list[tuple[int, int]]:
+        """Take an expert off a project, and return the needs that they met."""
         self.jobs[expert].remove(project)
         del self.staff[project][expert]
         self.room[expert] += 1
         self.moves[expert, project] += 1
+        self.tally.assign(expert, self.kind_of[project], -1)
         for skill in (skills := self._brings(expert, project)):
             self._lack(project, skill, 1)
         return [(project, skill) for skill in skills]
+
+    def _clear(self, project: int) -> list[tuple[int, int]]:
+        free = [e for e in self.staff[project] if self.tally.can_spare(e, self.kind_of[project])]
+        return [need for expert in free for need in self._leave(expert, project)]
+
+    def _is_on(self, project: int) -> bool:
+        switch = self.problem.switch[self.kind_of[project]]
+        return bool(switch < 0 or self.tally.values[switch])
+
+    def _switch_off(self, project: int) -> bool:
+        """Do without a project that cannot be staffed, if a variable allows that."""
+        if (switch := self.problem.switch[self.kind_of[project]]) < 0:
+            return False
+        self.tally.switch_off(switch)
+        for other in self.problem.first_project[self.problem.switch == switch].tolist():
+            self._clear(other)
+        return True
 
     def _lack(self, project: int, skill: int, more: int) -> None:
         heads = self.lacking[project][skill] = self.lacking[project][skill] + more
@@ -122,40 +167,51 @@ class Draft:
     def _wants(self, project: int) -> Floats:
         """Return each skill's worth to a project. It is kept up to date until another asks."""
         if project != self._wanted_by:
-            if self._wanted_by >= 0:
-                self._wanted[list(self.lacking[self._wanted_by])] = 0
+            self._wanted[list(self.lacking[self._wanted_by])] = 0
             self._wanted_by = project
-            for skill in self.lacking[project] if project >= 0 else ():
+            for skill in self.lacking[project]:
                 self._lack(project, skill, 0)
         return self._wanted
 
-    def _allowed(self, experts: Ints, project: int) -> Ints:
-        """Return those who may join a project now."""
-        rules, staff, kind = self.problem.rules, self.staff[project], self.kind_of[project]
-        barred = list(rules.never_hire)
-        barred += [expert for expert, where in rules.forbid if where == kind]
-        for one, other in rules.apart:
-            barred += [other] * (one in staff) + [one] * (other in staff)
-        for group in rules.not_all:
-            left = [e for e in group if not self.jobs[e] and e not in rules.must_hire]
-            barred += left * (len(left) == 1)
-        if len(staff) < len(experts):
-            return np.delete(experts, _places(experts, [*barred, *staff]))
-        barred += [expert for expert in experts.tolist() if expert in staff]
-        return np.delete(experts, _places(experts, barred)) if barred else experts
+    def _not_on(self, project: int, experts: Ints) -> Ints:
+        staff = self.staff[project]
+        if len(staff) > len(experts):
+            return ints(expert for expert in experts.tolist() if expert not in staff)
+        for member in staff:
+            experts = experts[experts != member]
+        return experts
 
-    def best_of(self, candidates: Ints, project: int) -> int:
-        """Return the candidate who brings most for their rate."""
+    def _copy_without(self, expert: int, kind: int) -> int | None:
+        """Return a project of this kind that an expert could join; -1 for the bench."""
         problem = self.problem
-        if len(candidates) > SHORTLIST:
-            promise = self.rate[candidates] / self.breadth[candidates]
-            candidates = candidates[np.argpartition(promise, SHORTLIST)[:SHORTLIST]]
-        gain = row_products(problem.holds, candidates, self._wants(project))
-        if self.kind_of[project] in problem.rules.project_size:
-            gain **= 8
-        return int(candidates[np.argmax(gain / self.rate[candidates])])
+        if kind == problem.n_kinds:
+            return -1
+        copies = range(
+            problem.first_project[kind], problem.first_project[kind] + problem.copies[kind]
+        )
+        return next((project for project in copies if expert not in self.staff[project]), None)
 
-    def _easiest_to_move(self, holders: Ints) -> tuple[int, int] | None:
+    def _best_of(self, candidates: Ints, project: int) -> int | None:
+        """Return who brings most for their rate, among those who do the side rows least harm."""
+        problem, kind = self.problem, self.kind_of[project]
+        if len(candidates) > SHORTLIST and project not in self.crowded:
+            order = np.argpartition(self.promise[candidates], SHORTLIST)
+            best = self._best_of(candidates[order[:SHORTLIST]], project)
+            if best is not None:
+                return best
+        owner, skills, _ = entries_of(problem.holds, candidates)
+        gain, rate = np.bincount(owner, self._wants(project)[skills]), self.rate[candidates]
+        if len(problem.gain.cells):
+            fees = self.weights.of_pairs(problem, candidates, np.full(len(candidates), kind))
+            rate = np.maximum(rate + fees, 1e-6)
+        worth = gain ** (8 if project in self.crowded else 1) / rate
+        if len(problem.rows):
+            if (least := (harm := self.tally.harm(candidates, kind)).min()) == np.inf:
+                return None
+            worth[harm > least + 1e-9] = -1
+        return int(candidates[np.argmax(worth)])
+
+    def _easiest_to_move(self, holders: Ints, project: int) -> tuple[int, int] | None:
         """Return the job of these busy experts that is simplest to give to someone else."""
 
         def trouble(job: tuple[int, int]) -> float:
@@ -163,18 +219,13 @@ class Draft:
             lost = sum(self.scarcity[s] for s in self._brings(*job) if lacking[s] >= 0)
             return lost + self.moves[job]
 
-        pinned = self.problem.rules.pin
-        jobs = [(expert, project) for expert in holders.tolist() for project in self.jobs[expert]]
-        movable = (job for job in jobs if (job[0], self.kind_of[job[1]]) not in pinned)
-        fresh = (job for job in movable if self.moves[job] < MOST_MOVES)
-        return min(fresh, key=trouble, default=None)
+        # An optional project takes nobody from another, as that only moves the shortage about.
+        if self.problem.switch[self.kind_of[project]] >= 0:
+            return None
+        jobs = [(expert, other) for expert in holders.tolist() for other in self.jobs[expert]]
+        fresh = sorted((job for job in jobs if self.moves[job] < MOST_MOVES), key=trouble)
+        kinds, tally = self.kind_of, self.tally
+        return next((j for j in fresh if tally.can_move(j[0], kinds[j[1]], kinds[project])), None)
 
     def _brings(self, expert: int, project: int) -> list[int]:
         return [s for s in row(self.problem.holds, expert).tolist() if s in self.lacking[project]]
-
-
-def _places(ordered: Ints, items: list[int]) -> Ints:
-    """Return where those of the items stand that a sorted array has."""
-    places = np.searchsorted(ordered, items)
-    inside = places < len(ordered)
-    return places[inside][ordered[places[inside]] == ints(items)[inside]]

@@ -1,6 +1,6 @@
 """Large-neighbourhood search: free some related projects, and let the solver restaff them.
 
-All other projects keep their people, who stay hired and have that much less room. Every rule is
+All other projects keep their people, who stay hired and have that much less room. Every side row is
 still in the program, so its solutions are plans of the whole problem. Its bound is not used.
 """
 
@@ -13,13 +13,13 @@ from scipy.sparse import csr_array
 
 from teamhire_cp.backends.optimize import Minimum
 from teamhire_cp.engine.bound.relaxation import Relaxation
-from teamhire_cp.engine.context import Run, Search
+from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.modelling.arrays import Flags, Ints, distinct, row
 from teamhire_cp.modelling.copies import add_paths
 from teamhire_cp.modelling.formulation import formulate
 from teamhire_cp.modelling.problem import Plan, Problem
 
-PAIRS_PER_SEAT = 6
+PAIRS_PER_NEED = 6
 
 
 def restaff(
@@ -29,20 +29,22 @@ def restaff(
     problem, plan = search.problem, search.plan
     if plan is None:
         return False
-    core = relaxation.core(PAIRS_PER_SEAT * search.seats)[0]
+    core = relaxation.core(PAIRS_PER_NEED * search.size)[0]
     freed = _related_projects(problem, plan, relaxation.support, size, random)
     projects, moving = np.flatnonzero(freed), freed[plan.projects]
     staying = Plan(plan.experts[~moving], plan.projects[~moving])
-    part = replace(
-        problem,
-        copies=np.bincount(problem.kind_of[projects], minlength=problem.n_kinds),
-        limit=problem.limit - np.bincount(staying.experts, minlength=problem.n_experts),
-        rules=replace(problem.rules, must_hire=tuple(problem.team_of(staying).tolist())),
-    )
-    now = Plan(plan.experts[moving], np.searchsorted(projects, plan.projects[moving]))
+    copies = np.bincount(problem.kind_of[projects], minlength=problem.n_kinds)
+    # A variable cannot switch on a project that is not there to be staffed.
+    upper, outside = problem.upper.copy(), problem.switch[(copies == 0) & (problem.switch >= 0)]
+    upper[outside] = plan.values[outside]
+    limit = problem.limit - np.bincount(staying.experts, minlength=problem.n_experts)
+    part = replace(problem, copies=copies, limit=limit, upper=upper)
+    moved = np.searchsorted(projects, plan.projects[moving])
+    now = Plan(plan.experts[moving], moved, plan.team, plan.values)
     experts, kinds = problem.split(core)
-    usable = core[(part.limit[experts] > 0) & (part.copies[kinds] > 0)]
-    stated = formulate(part, distinct(usable, part.pairs_of(now)))
+    usable = core[(np.r_[copies, 0][kinds] > 0) & (limit[experts] > 0)]
+    beside = Plan(staying.experts, problem.kind_of[staying.projects])
+    stated = formulate(part, distinct(usable, part.pairs_of(now)), by_pair=True, beside=beside)
     cuts = relaxation.prices.cuts
     cuts.only(part.copies[cuts.kind] > 0).add_to(stated)
     paths = add_paths(stated)
@@ -50,10 +52,12 @@ def restaff(
     def offer(values: Ints) -> None:
         new = paths.plan(values)
         experts = np.r_[staying.experts, new.experts]
-        search.offer(Plan(experts, np.r_[staying.projects, projects[new.projects]]))
+        search.offer(
+            Plan(experts, np.r_[staying.projects, projects[new.projects]], new.idle, new.values)
+        )
 
-    best = Minimum(stated.cost, on_solution=offer)
-    return search.minimize(stated.program, best, Run(effort), paths.values(now))
+    best = Minimum(stated.objective, on_solution=offer)
+    return search.minimize(stated.program, best, Effort(effort), paths.values(now))
 
 
 def _related_projects(
@@ -63,7 +67,7 @@ def _related_projects(
     n_projects = len(problem.kind_of)
     ones = np.ones(len(plan.experts))
     jobs = csr_array((ones, (plan.experts, plan.projects)), shape=(problem.n_experts, n_projects))
-    experts, kinds = problem.split(distinct(support, problem.pairs_of(plan)))
+    experts, kinds = problem.split(problem.at_work(distinct(support, problem.pairs_of(plan))))
     hired = np.diff(jobs.indptr)[experts] > 0
     entries = np.ones(hired.sum()), (kinds[hired], experts[hired])
     suited = csr_array(entries, shape=(problem.n_kinds, problem.n_experts))

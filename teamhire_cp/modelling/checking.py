@@ -1,0 +1,101 @@
+"""A plan against a statement, in exact arithmetic, and with none of the compiled arrays."""
+
+from __future__ import annotations
+
+import operator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
+
+from teamhire_cp.data import checker
+from teamhire_cp.data.errors import quoted
+from teamhire_cp.data.result import Result
+from teamhire_cp.data.values import rounded
+from teamhire_cp.modelling.expressions import Expression, Group, Number, Variable, shown
+from teamhire_cp.modelling.statement import Contents, Stated
+
+_COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
+
+
+class Valuation:
+    """What expressions come to under one plan."""
+
+    def __init__(
+        self,
+        contents: Contents,
+        team: Collection[str],
+        assignments: checker.Assignments,
+        values: Mapping[str, float],
+    ) -> None:
+        expert, project = contents.vocabulary.experts.number, contents.vocabulary.projects.number
+        self._team, self._values = {expert[member] for member in team}, values
+        self._staff = {project[p]: [expert[m] for m in staff] for p, staff in assignments.items()}
+        self._jobs: defaultdict[int, list[int]] = defaultdict(list)
+        for place, staff in self._staff.items():
+            for member in staff:
+                self._jobs[member].append(place)
+
+    def of(self, expression: Expression) -> Number:
+        """Return an expression's value."""
+        terms = (times * self._term(who, where) for times, who, where in expression.terms)
+        return expression.constant + sum(terms)
+
+    def fault(self, stated: Stated) -> str | None:
+        """Say how a constraint is broken, if it is."""
+        if stated.only_if is not None and not self.of(stated.only_if):
+            return None
+        constraint = stated.constraint
+        left, right = self.of(constraint.left), self.of(constraint.right)
+        if _COMPARISONS[constraint.sense](left, right):
+            return None
+        return f"{stated}: {shown(left)} is not {constraint.sense} {shown(right)}"
+
+    def _term(self, who: Group | Variable, where: Group | None) -> Number:
+        if isinstance(who, Variable):
+            return int(self._values[who.name])
+        people = who.weights
+        if where is None:
+            return sum(people[member] for member in people.keys() & self._team)
+        places = where.weights
+        if len(people) < len(places):
+            return sum(
+                w * places.get(p, 0) for e, w in people.items() for p in self._jobs.get(e, ())
+            )
+        return sum(w * people.get(e, 0) for p, w in places.items() for e in self._staff.get(p, ()))
+
+
+def check(contents: Contents, result: Result) -> list[str]:
+    """Return what is wrong with a result under a statement, one sentence each."""
+    faults = checker.check(contents.instance, result, contents.problem)
+    if not result.has_team or any(f.startswith(("team:", "assignments:")) for f in faults):
+        return faults
+    if unset := list(_value_faults(contents, result)):
+        return faults + unset
+    plan = Valuation(contents, result.team, result.assignments, result.values)
+    faults += filter(None, map(plan.fault, contents.added))
+    # An objective that was set on a native model shows in the metrics, and is not known here.
+    if "objective" not in result.metrics and "custom" in (
+        contents.objective_name,
+        result.objective_name,
+    ):
+        faults += _objective_faults(
+            contents, result, rounded(Fraction(plan.of(contents.objective)))
+        )
+    return faults
+
+
+def _value_faults(contents: Contents, result: Result) -> Iterator[str]:
+    for variable in contents.variables:
+        value, name = result.values.get(variable.name), quoted(variable.name)
+        if value is None:
+            yield f"values: {name} is missing"
+        elif value != int(value) or not variable.low <= value <= variable.high:
+            yield f"values: {name} is {value}, but runs from {variable.low} to {variable.high}"
+
+
+def _objective_faults(contents: Contents, result: Result, value: float) -> Iterator[str]:
+    bound, sign = result.objective_bound, -1 if contents.maximizes else 1
+    if not checker.close(result.objective, value):
+        yield f"objective: given as {result.objective}, but the plan makes it {value}"
+    elif bound is not None and sign * bound > sign * value and not checker.close(bound, value):
+        yield f"objective_bound: {bound} is on the wrong side of the plan's {value}"

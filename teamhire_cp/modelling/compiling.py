@@ -1,0 +1,175 @@
+"""From a statement to a problem. Rows are sorted by their shape, whoever wrote them.
+
+* A need: at least so many of a group on one project, perhaps only if a variable is 1.
+* A limit: one expert on at most so many of all projects.
+* A ceiling: the objective itself, at most so much.
+* A side row: anything else.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from teamhire_cp.modelling.arrays import from_rows, ints
+from teamhire_cp.modelling.expressions import Group, Variable
+from teamhire_cp.modelling.inequalities import Inequality, Key, Normaliser
+from teamhire_cp.modelling.problem import Problem, Sources
+from teamhire_cp.modelling.rows import Rows
+from teamhire_cp.modelling.statement import Contents, Stated
+
+
+def compiled(contents: Contents, *, by_pair: bool = False) -> Problem:
+    """Return a statement as arrays, in the instance's order, with each project a kind of its own.
+
+    A model that never speaks of assignments is compiled as set cover, unless `by_pair`.
+    """
+    sorter = _Sorter(contents)
+    for stated in contents.constraints():
+        for row in sorter.normaliser.inequalities(stated.constraint, stated.only_if):
+            sorter.take(row, stated)
+    if not by_pair:
+        sorter.take_covers_of_hires()
+    return sorter.problem()
+
+
+class _Sorter:
+    def __init__(self, contents: Contents) -> None:
+        self.normaliser, self._contents = Normaliser(), contents
+        self._n_experts, self._n_kinds = (
+            len(contents.instance.experts),
+            len(contents.instance.projects),
+        )
+        self._sign, objective = -1 if contents.maximizes else 1, contents.objective
+        signed = objective * self._sign
+        self._objective = self.normaliser.linear(signed.terms, signed.constant)
+        self._negated = {key: -times for key, times in self._objective.terms.items()}
+        self._skills: dict[Group, int] = {}
+        self._needs: list[dict[int, int]] = [{} for _ in range(self._n_kinds)]
+        self._switch: dict[int, int] = {}
+        self._limit = [self._n_kinds] * self._n_experts
+        self._rows: list[tuple[Inequality, Stated]] = []
+        self._ceilings: list[tuple[int, Stated]] = []
+        self._plain: dict[Group, bool] = {}
+        self._hires_only = False
+
+    def take(self, row: Inequality, stated: Stated) -> None:
+        if len(row.terms) <= 2 and (self._is_need(row) or self._is_limit(row)):
+            return
+        low, high = self.normaliser.span(row.terms)
+        if row.least <= low:
+            return
+        if row.terms and row.terms == self._negated:
+            self._ceilings.append((-row.least, stated))
+        else:
+            self._rows.append((row if row.least <= high else Inequality({}, 1), stated))
+
+    def take_covers_of_hires(self) -> None:
+        """Where nothing speaks of assignments, see the team as one project that all hired join."""
+        terms = [self._objective.terms, *(row.terms for row, _ in self._rows)]
+        if self._skills or any(where for keys in terms for _, where in keys):
+            return
+        covers, others = dict[int, int](), []
+        for row, stated in self._rows:
+            (((who, _), times), *more) = row.terms.items() or [((None, None), 0)]
+            if not more and times == 1 and isinstance(who, Group) and self._is_plain(who):
+                skill = self._skills.setdefault(who, len(self._skills))
+                covers[skill] = max(row.least, covers.get(skill, 0))
+            else:
+                others.append((row, stated))
+        if covers:
+            self._needs, self._rows, self._hires_only = [covers], others, True
+            self._n_kinds, self._limit = 1, [1] * self._n_experts
+
+    def problem(self) -> Problem:
+        variables, (terms, unit, constant) = self._contents.variables, self._objective
+        sizes = self._n_experts, self._n_kinds, len(variables)
+        cost, variable_cost = np.zeros(sizes[0], dtype=object), np.zeros(sizes[2], dtype=object)
+        gains: dict[Key, int] = {}
+        for (who, where), times in terms.items():
+            if isinstance(who, Variable):
+                variable_cost[who.number] += times
+            elif where is None:
+                cost[list(who.weights)] += times * np.array(
+                    list(who.weights.values()), dtype=object
+                )
+            else:
+                gains[who, where] = -times
+        rows = Rows.of([row for row, _ in self._rows], *sizes)
+        bars = np.array(
+            [row.least == 0 and max(row.terms.values()) < 0 for row, _ in self._rows], bool
+        )
+        return Problem(
+            holds=from_rows([list(group.weights) for group in self._skills], sizes[0]).T.tocsr(),
+            needs=self._needs_matrix(),
+            copies=np.ones(self._n_kinds, dtype=np.int64),
+            switch=ints(self._switch.get(kind, -1) for kind in range(self._n_kinds)),
+            limit=ints(self._limit),
+            hirable=rows.by_hire @ bars.astype(float) == 0,
+            upper=ints(variable.high - variable.low for variable in variables),
+            rows=rows,
+            bars=bars,
+            cost=cost,
+            variable_cost=variable_cost,
+            gain=Rows.of([Inequality(gains, 0)], *sizes),
+            unit=Fraction(self._sign * unit),
+            offset=Fraction(self._sign * constant),
+            span=self.normaliser.span(terms),
+            ceiling=min((most for most, _ in self._ceilings), default=None),
+            sources=Sources(
+                list(self._skills),
+                [stated for _, stated in self._rows],
+                [stated for _, stated in self._ceilings],
+            ),
+            hires_only=self._hires_only,
+        )
+
+    def _is_need(self, row: Inequality) -> bool:
+        """Take a row if it is a need."""
+        count, switch, found = row.least, -1, None
+        for (who, where), times in row.terms.items():
+            if isinstance(who, Variable) and who.high - who.low == 1 and row.least == 0:
+                count, switch = -times, who.number
+            elif isinstance(who, Group) and where and times == 1 and not found:
+                found = who, where
+            else:
+                return False
+        if not found or count < 1 or len(found[1].weights) != 1 or not self._is_plain(found[0]):
+            return False
+        (kind,) = found[1].weights
+        if self._switch.setdefault(kind, switch) != switch:
+            return False
+        skill, needs = self._skills.setdefault(found[0], len(self._skills)), self._needs[kind]
+        needs[skill] = max(min(count, self._n_experts + 1), needs.get(skill, 0))
+        return True
+
+    def _is_limit(self, row: Inequality) -> bool:
+        """Take a row if it is `load <= limit`, or `load <= limit * hired`."""
+        room, each, people = -row.least, 0, set[int]()
+        for (who, where), times in row.terms.items():
+            if not isinstance(who, Group) or len(who.weights) != 1:
+                return False
+            people.update(who.weights)
+            if where is None:
+                room += times
+            elif not each and len(where.weights) == self._n_kinds and self._is_plain(where):
+                each = -times
+            else:
+                return False
+        if len(people) != 1 or each <= 0 or row.least > 0 or room < 0:
+            return False
+        (expert,) = people
+        self._limit[expert] = min(self._limit[expert], room // each)
+        return True
+
+    def _is_plain(self, group: Group) -> bool:
+        if group not in self._plain:
+            self._plain[group] = {1}.issuperset(group.weights.values())
+        return self._plain[group]
+
+    def _needs_matrix(self) -> csr_array:
+        needs = from_rows([list(counts) for counts in self._needs], len(self._skills))
+        needs.data[:] = [counts[skill] for counts in self._needs for skill in sorted(counts)]
+        return needs

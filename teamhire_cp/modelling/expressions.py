@@ -1,0 +1,236 @@
+"""Linear expressions over groups of people, in exact arithmetic.
+
+A term is a weighted group of experts who are hired, or who are at work on a weighted group of
+projects, or else a variable of the user's. So a sum over a million pairs is still one term.
+"""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import NoReturn
+
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted
+
+Number = int | Fraction
+TERMS_SHOWN = 8
+
+
+class MisuseError(InputError, TypeError):
+    """Something that a linear model cannot say; the message has what to write instead."""
+
+
+@dataclass(eq=False, slots=True)
+class Group:
+    """Experts or projects, by number, each with a weight that is not zero."""
+
+    weights: dict[int, Number]
+    label: str = ""  # as an argument of `hired` or `assigned`; empty for all
+    skill: str | None = None  # of which these are the holders
+
+
+@dataclass(eq=False, slots=True, frozen=True)
+class Variable:
+    """A whole number of the user's."""
+
+    name: str
+    number: int
+    low: int
+    high: int
+
+
+Term = tuple[Number, Group | Variable, Group | None]  # the coefficient, who, and where
+
+
+def exact_number(value: object, what: str = "a coefficient") -> Number:
+    """Return a number as the decimal that it prints as."""
+    if type(value) is int:
+        return value
+    if isinstance(value, bool) or getattr(value, "dtype", None) == "bool":
+        return int(bool(value))
+    plain = values.number(value, what)
+    fraction = Fraction(value) if isinstance(value, Fraction | Decimal) else values.exact(plain)
+    return int(fraction) if fraction.denominator == 1 else fraction
+
+
+class Expression:
+    """A sum of terms and a constant. Build it with `+`, `-`, `*` by a number, and `sum`."""
+
+    __slots__ = ("_count", "_terms", "constant", "owner")
+    __array_ufunc__ = None  # so that NumPy's numbers leave the arithmetic to us
+    __hash__ = object.__hash__
+
+    def __init__(self, owner: object, terms: list[Term], constant: Number = 0) -> None:
+        self.owner, self.constant = owner, constant
+        self._terms, self._count = terms, len(terms)
+
+    @property
+    def terms(self) -> list[Term]:
+        return self._terms[: self._count]
+
+    def __add__(self, other: object) -> Expression:
+        more = self._coerced(other)
+        # A running sum extends its list in place, which keeps `sum` linear; others see its start.
+        shared, added = self._terms, more.terms
+        if len(shared) == self._count > TERMS_SHOWN:
+            shared += added
+        total = Expression(self.owner, shared, self.constant + more.constant)
+        if total._count != self._count + len(added) or shared[self._count :] != added:
+            total = Expression(self.owner, self.terms + added, total.constant)
+        return total
+
+    def __radd__(self, other: object) -> Expression:
+        return self._coerced(other) + self
+
+    def __sub__(self, other: object) -> Expression:
+        return self + self._coerced(other) * -1
+
+    def __rsub__(self, other: object) -> Expression:
+        return self._coerced(other) + self * -1
+
+    def __neg__(self) -> Expression:
+        return self * -1
+
+    def __pos__(self) -> Expression:
+        return self
+
+    def __mul__(self, other: object) -> Expression:
+        if isinstance(other, Expression):
+            raise MisuseError(
+                f"({self}) * ({other}) is not linear. To make a constraint depend on a yes or no, "
+                "write model.add(constraint, only_if=...); for 'both a and b', make "
+                "both = model.boolean(...) and add both <= a, both <= b and both >= a + b - 1"
+            )
+        factor = exact_number(other)
+        terms = [(factor * times, who, where) for times, who, where in self.terms]
+        return Expression(self.owner, terms, factor * self.constant)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: object) -> Expression:
+        if isinstance(other, Expression):
+            self.__rtruediv__(other)
+        if not (divisor := exact_number(other)):
+            raise MisuseError(f"({self}) is divided by zero")
+        return self * (1 / Fraction(divisor))
+
+    def __rtruediv__(self, other: object) -> NoReturn:
+        raise MisuseError("a ratio is not linear; multiply it out: a / b <= 0.5 is a <= 0.5 * b")
+
+    def __pow__(self, other: object) -> NoReturn:
+        raise MisuseError(f"a power of ({self}) is not linear; use the solver's own: model.to(...)")
+
+    def __abs__(self) -> NoReturn:
+        raise MisuseError(
+            f"abs({self}) is not linear; make size = model.integer(...), and add both "
+            "size >= expression and size >= -expression"
+        )
+
+    def __le__(self, other: object) -> Constraint:
+        return Constraint(self, "<=", self._coerced(other))
+
+    def __ge__(self, other: object) -> Constraint:
+        return Constraint(self, ">=", self._coerced(other))
+
+    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
+        if not isinstance(other, Expression | Constraint | numbers.Number):
+            return NotImplemented
+        return Constraint(self, "==", self._coerced(other))
+
+    def __ne__(self, other: object) -> NoReturn:
+        raise MisuseError(
+            "!= is not linear; with below = model.boolean(...), add x <= n - 1 with only_if=below, "
+            "and x >= n + 1 with only_if=1 - below"
+        )
+
+    def __lt__(self, other: object) -> NoReturn:
+        raise MisuseError(
+            "< and > cannot be used, nor min or max; write <= or >=, as in x <= 2 for x < 3"
+        )
+
+    __gt__ = __lt__
+
+    def __bool__(self) -> NoReturn:
+        raise MisuseError(
+            f"({self}) has no value until the model is solved; to make a constraint depend on it, "
+            "write model.add(constraint, only_if=...)"
+        )
+
+    def __repr__(self) -> str:
+        words = []
+        for times, who, where in self._terms[: min(self._count, TERMS_SHOWN)]:
+            factor = "" if times in (1, -1) else f"{shown(times).lstrip('-')}*"
+            words.append(f"{'-' if times < 0 else '+'} {factor}{_shown(who, where)}")
+        if self._count > TERMS_SHOWN:
+            words.append(f"+ ... ({self._count:,} terms)")
+        if self.constant or not words:
+            words.append(f"{'-' if self.constant < 0 else '+'} {shown(self.constant).lstrip('-')}")
+        text = " ".join(words)
+        return text[2:] if text[0] == "+" else f"-{text[2:]}"
+
+    def _coerced(self, other: object) -> Expression:
+        return as_expression(self.owner, other)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Constraint:
+    """Two expressions, and how they must compare."""
+
+    left: Expression
+    sense: str
+    right: Expression
+
+    def __bool__(self) -> NoReturn:
+        raise MisuseError(
+            f"({self}) is a constraint, and not yet true or false. For 1 <= x <= 2, add x >= 1 and "
+            "x <= 2 apart; for `if x >= 1`, write model.add(constraint, only_if=x)"
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.left} {self.sense} {self.right}"
+
+
+def as_expression(owner: object, given: object) -> Expression:
+    """Return an expression of this owner, or a number as one."""
+    if isinstance(given, Expression):
+        if given.owner is not owner:
+            raise MisuseError(
+                f"({given}) belongs to another model; build it again from this model's own "
+                "hired, assigned and variables"
+            )
+        return given
+    if isinstance(given, Constraint):
+        raise MisuseError(
+            f"({given}) is a constraint, and no number. Make yes = model.boolean(...), add the "
+            "constraint with only_if=yes, and use yes in its place"
+        )
+    if not isinstance(given, int | numbers.Number) and getattr(given, "ndim", None) != 0:
+        raise MisuseError(
+            f"expected a number or one of the model's expressions, not {quoted(given)}"
+        )
+    return Expression(owner, [], exact_number(given))
+
+
+def shown(number: Number) -> str:
+    """Write a number as a decimal, unless that would change it."""
+    if number.denominator == 1:
+        return str(number)
+    decimal = repr(float(number))
+    return decimal if Fraction(decimal) == number else str(number)
+
+
+def _shown(who: Group | Variable, where: Group | None) -> str:
+    if isinstance(who, Variable):
+        return who.name
+    if where is None:
+        return "cost" if who.label == "cost" else f"hired({who.label})"
+    if not where.label:
+        return f"assigned({who.label})"
+    return (
+        f"assigned({who.label}, {where.label})"
+        if who.label
+        else f"assigned(projects={where.label})"
+    )

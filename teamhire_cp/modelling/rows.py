@@ -1,0 +1,225 @@
+"""Rows as sparse matrices over groups, which apply to any pairs without listing them all.
+
+A cell is one group of experts on one group of projects. A pair's coefficient in a row adds up, over
+the cells that hold the pair, both its weights times the cell's coefficient.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from teamhire_cp.modelling.arrays import (
+    ExactInts,
+    Flags,
+    Floats,
+    Ints,
+    empty,
+    entries_of,
+    entry_rows,
+    from_entries,
+    ints,
+)
+from teamhire_cp.modelling.expressions import Group, Variable
+from teamhire_cp.modelling.inequalities import Inequality
+
+DIGIT = 10_000  # a row with coefficients below this is exact within any solver's tolerances
+CELLS = 2**32  # a cell is its group of experts times this, plus its group of projects
+EXACT_IN_FLOATS = 2**53
+
+
+class Entries(NamedTuple):
+    """The coefficient of item `items[i]` in row `rows[i]` has `values[i]` added to it."""
+
+    items: Ints
+    rows: Ints
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows `>= least` in floats, each divided by `2**shift` to have coefficients below 2**14."""
+
+    stated: Sequence[Inequality]  # the same in exact integers
+    least: Floats
+    shift: list[int]
+    long: Flags  # it has a coefficient of more than four digits
+    rounded: Flags  # the floats are not exact
+    by_hire: csr_array  # experts x rows
+    by_variable: csr_array  # variables x rows
+    who: csr_array  # experts x their groups
+    where: csr_array  # kinds x their groups
+    cells: Ints  # sorted
+    by_cell: csr_array  # cells x rows
+    project: Ints  # a project of the instance for each kind
+
+    @classmethod
+    def of(cls, stated: Sequence[Inequality], experts: int, projects: int, variables: int) -> Rows:
+        """Lay out inequalities, with each project a kind of its own."""
+        hired, who, where = _Groups(experts), _Groups(experts), _Groups(projects)
+        hires, cells, own, least, shifts, sizes = [], [], [], [], [], []
+        for row, (terms, side) in enumerate(stated):
+            tops = [
+                abs(times)
+                * (hired.top(a) if isinstance(a, Group) else 1)
+                * (where.top(b) if b else 1)
+                for (a, b), times in terms.items()
+            ]
+            shift = max(max(tops, default=0).bit_length() - DIGIT.bit_length(), 0)
+            for (a, b), times in terms.items():
+                if isinstance(a, Variable):
+                    own.append((a.number, row, times / (1 << shift)))
+                elif b is None:
+                    hires.append((hired.place(a), row, (times << hired.shift(a)) / (1 << shift)))
+                else:
+                    value = (times << hired.shift(a) + where.shift(b)) / (1 << shift)
+                    cells.append((_cell(who.place(a), where.place(b)), row, value))
+            least.append(side / (1 << shift))
+            shifts.append(shift)
+            sizes.append((max(tops, default=0) >= DIGIT, sum(tops) + abs(side) >= EXACT_IN_FLOATS))
+        keys = np.unique(ints(cell for cell, _, _ in cells))
+        long, rounded = np.array(sizes, dtype=bool).reshape(-1, 2).T
+        return cls(
+            stated=stated,
+            least=np.array(least, dtype=float),
+            shift=shifts,
+            long=long,
+            rounded=rounded,
+            by_hire=hired.matrix() @ _matrix(hires, len(hired), len(stated))
+            if hires
+            else empty(experts, len(stated)),
+            by_variable=_matrix(own, variables, len(stated)),
+            who=who.matrix(),
+            where=where.matrix(),
+            cells=keys,
+            by_cell=_matrix(cells, len(keys), len(stated), keys),
+            project=np.arange(projects),
+        )
+
+    def __len__(self) -> int:
+        return len(self.least)
+
+    def of_kinds(self, projects: Ints) -> Rows:
+        """Return the rows for a problem whose kinds are like these of its present ones."""
+        where = (
+            self.where[projects] if self.where.nnz else empty(len(projects), self.where.shape[1])
+        )
+        return replace(self, where=where, project=self.project[projects])
+
+    def at_pairs(self, experts: Ints, kinds: Ints) -> Entries:
+        """Return the coefficients of these pairs."""
+        if not len(self.cells):
+            return Entries(ints(), ints(), np.zeros(0))
+        pair, people, weight = entries_of(self.who, experts)
+        entry, projects, other = entries_of(self.where, kinds[pair])
+        key = _cell(people[entry].astype(np.int64), projects)
+        place = np.minimum(np.searchsorted(self.cells, key), len(self.cells) - 1)
+        hit = np.flatnonzero(self.cells[place] == key)
+        found, rows, values = entries_of(self.by_cell, place[hit])
+        hit = hit[found]
+        return Entries(pair[entry[hit]], rows, values * weight[entry[hit]] * other[hit])
+
+    def on(self, hires: Ints, experts: Ints, kinds: Ints) -> csr_array:
+        """Return rows x columns, for these hires, then these pairs, then all variables."""
+        variables = np.arange(self.by_variable.shape[0])
+        parts = entries_of(self.by_hire, hires), self.at_pairs(experts, kinds)
+        firsts = np.cumsum([0, len(hires), len(experts), len(variables)])
+        items, rows, values = zip(*parts, entries_of(self.by_variable, variables), strict=True)
+        columns = np.concatenate([part + first for part, first in zip(items, firsts, strict=False)])
+        return from_entries(
+            np.concatenate(rows), columns, np.concatenate(values), (len(self), int(firsts[-1]))
+        )
+
+    def exactly(self, row: int, hires: Ints, experts: Ints, kinds: Ints) -> ExactInts:
+        """Return one row of `on` in exact integers."""
+        found = np.zeros(len(hires) + len(experts) + self.by_variable.shape[0], dtype=object)
+        if not self.rounded[row]:
+            scaled = self.on(hires, experts, kinds)[[row]].toarray()[0] * 2.0 ** self.shift[row]
+            return np.rint(scaled).astype(np.int64).astype(object)
+
+        def weights(group: Group, numbers: Ints) -> ExactInts:
+            return np.array([group.weights.get(n, 0) for n in numbers.tolist()], dtype=object)
+
+        pairs = slice(len(hires), len(hires) + len(experts))
+        for (who, where), times in self.stated[row].terms.items():
+            if isinstance(who, Variable):
+                found[pairs.stop + who.number] += times
+            elif where is None:
+                found[: pairs.start] += times * weights(who, hires)
+            else:
+                found[pairs] += times * weights(who, experts) * weights(where, self.project[kinds])
+        return found
+
+    def spread(self, by_cell: Floats) -> csr_array:
+        """Return a value for each cell as a grid: groups of experts x groups of projects."""
+        shape = self.who.shape[1], self.where.shape[1]
+        return from_entries(self.cells // CELLS, self.cells % CELLS, by_cell, shape)
+
+    def across(self, experts: Ints, grid: csr_array) -> csr_array:
+        """Return these experts x kinds, from the result of `spread`."""
+        return self.who[experts] @ grid @ self._where_by_group
+
+    @cached_property
+    def helping(self) -> csr_array:
+        """The grid of the cells that help to meet some row."""
+        return self.spread(helps(self.by_cell).astype(float))
+
+    @cached_property
+    def _where_by_group(self) -> csr_array:
+        return self.where.T.tocsr()
+
+
+def helps(by_item: csr_array) -> Flags:
+    """Return whether each item has a positive coefficient in some row."""
+    return np.bincount(entry_rows(by_item)[by_item.data > 0], minlength=by_item.shape[0]) > 0
+
+
+def _cell(people: Any, projects: Any) -> Any:
+    return people * CELLS + projects
+
+
+class _Groups:
+    """Numbers groups as they come. Their weights are divided by a power of two, to fit floats."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._places, self._tops = size, dict[Group, int](), dict[Group, int]()
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def place(self, group: Group) -> int:
+        return self._places.setdefault(group, len(self._places))
+
+    def top(self, group: Group) -> int:
+        if group not in self._tops:
+            self._tops[group] = int(max(group.weights.values(), default=1))
+        return self._tops[group]
+
+    def shift(self, group: Group) -> int:
+        return self.top(group).bit_length() - 1
+
+    def matrix(self) -> csr_array:
+        """Return members x groups."""
+        members = ints(number for group in self._places for number in group.weights)
+        scales = [(group, 1 << self.shift(group)) for group in self._places]
+        weights = [weight / scale for group, scale in scales for weight in group.weights.values()]
+        groups = np.repeat(
+            np.arange(len(self)), [len(group.weights) for group in self._places] or 0
+        )
+        return from_entries(
+            members, groups, np.array(weights, dtype=float), (self._size, len(self))
+        )
+
+
+def _matrix(
+    entries: list[tuple[int, int, float]], height: int, width: int, keys: Ints | None = None
+) -> csr_array:
+    places, rows = ints(entry[0] for entry in entries), ints(entry[1] for entry in entries)
+    places = places if keys is None else np.searchsorted(keys, places)
+    values = np.array([entry[2] for entry in entries], dtype=float)
+    return from_entries(places, rows, values, (height, width))

@@ -1,0 +1,189 @@
+"""One solve: its clocks, its incumbent and its remarks, and the result that they add up to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from teamhire_cp.data import checker
+from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_memory, listing
+from teamhire_cp.data.metrics import MEASURES, measure
+from teamhire_cp.data.result import Result, Status
+from teamhire_cp.data.values import rounded
+from teamhire_cp.modelling import checking, shortage
+from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.modelling.referee import Referee, Staffing
+from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.incumbent import Incumbent
+from teamhire_cp.running.interrupts import despite_ctrl_c
+from teamhire_cp.running.options import Options
+from teamhire_cp.running.workers import leaving_no_work, supervise
+
+Step = Callable[["Run"], object]
+
+
+class Run:
+    """A statement being solved, with `share` of the time for its objective."""
+
+    def __init__(
+        self,
+        contents: Contents,
+        options: Options,
+        root: Clock,
+        *,
+        share: float = 1,
+        problem: Problem | None = None,
+    ) -> None:
+        self.contents, self.options = contents, options
+        self.clock = Clock(options.time_limit, parent=root)
+        self.goal_clock = self.clock
+        if share < 1:
+            self.goal_clock = Clock(share * self.clock.remaining, parent=self.clock)
+        self._problem = problem
+        self._incumbent: Incumbent | None = None  # made once the clock is watched, as it takes time
+        self._reasons: list[str] = []
+        self._warnings: list[str] = []
+        self._callback_error: BaseException | None = None
+        self._ended = False
+
+    @property
+    def incumbent(self) -> Incumbent:
+        assert self._incumbent
+        return self._incumbent
+
+    def warn(self, *warnings: str) -> None:
+        self._warnings += warnings
+
+    def withdraw(self, warning: str) -> None:
+        self._warnings.remove(warning)
+
+    def give_reason(self, reason: str) -> None:
+        """Say why there is no team."""
+        self._reasons.append(reason)
+
+    def carry_out(self, method: Step, *, first: Step | None = None) -> Result:
+        """Run a method under the clock, and return the best that it handed in.
+
+        `first` is done before it however short the time is, so that a start is never lost.
+        """
+        with leaving_no_work(self.clock):
+            if first:
+                self._supervise(Clock(parent=self.clock.root), first)
+            if not self._ended:
+                self._supervise(self.clock, method)
+            result = despite_ctrl_c(self.clock, self._close)
+            if self._callback_error:
+                raise self._callback_error
+        return result
+
+    def _supervise(self, clock: Clock, step: Step) -> None:
+        def work() -> None:
+            if self._incumbent or self._begin():
+                step(self)
+
+        if error := supervise(clock, work):
+            if isinstance(error, InputError) or not isinstance(error, Exception):
+                raise error
+            self._fail(error)
+
+    def _begin(self) -> bool:
+        """Compile the statement, and return whether its skills suffice for a search."""
+        problem = self._problem or compiled(self.contents)
+        referee = Referee(self.contents, problem)
+        self._incumbent = Incumbent(referee, self.options, self.goal_clock, self._report)
+        if found := shortage.shortages(problem):
+            self._reasons = shortage.describe(self.contents.instance, problem, found)
+            self.incumbent.raise_bound(float("inf"))
+            self._end()
+        return not found
+
+    def _report(self) -> None:
+        if error := self.incumbent.contradiction:
+            self._fail(error)
+        elif self.options.callback and not self._ended:
+            try:
+                enough = self.options.callback(self._result("running"))
+            except BaseException as raised:  # raised again in the caller's thread
+                self._callback_error, enough = raised, True
+            if enough:
+                self.clock.root.stop("callback")
+                self._end()
+
+    def _fail(self, error: Exception) -> None:
+        """End the solve because something broke, keeping what was found."""
+        cause = f"{type(error).__name__}: {error}"
+        self.warn(f"the solver failed: {NO_MEMORY if lacks_memory(error) else cause}")
+        self.clock.stop("error")
+        self._end()
+
+    def _end(self) -> None:
+        self._ended = True
+        if self._incumbent:
+            self._incumbent.close()
+
+    def _close(self) -> Result:
+        self._end()
+        self.clock.stop("finished")
+        result = self._result(self.clock.reason or "finished")
+        if faults := checking.check(self.contents, result):
+            raise SolverError(f"a result failed its check, which is a bug: {faults[0]}")
+        return result
+
+    def _result(self, stop_reason: str) -> Result:
+        contents, options, incumbent = self.contents, self.options, self._incumbent
+        best, proved = (
+            (incumbent.answer, incumbent.goal == "proved") if incumbent else (None, False)
+        )
+        status: Status = "optimal" if proved else "feasible"
+        if not best:
+            status = "infeasible" if proved else "unknown"
+        if proved and stop_reason != "running" and not (best and contents.instance.preferences):
+            stop_reason = "proved"
+        value = incumbent.problem.real(best.value) if incumbent and best else None
+        bound = None
+        if incumbent and incumbent.bound is not None and status != "infeasible":
+            bound = incumbent.problem.real(int(incumbent.bound))
+        instance, name = contents.instance, contents.objective_name
+        return Result(
+            status=status,
+            stop_reason=stop_reason,
+            cost=rounded(checker.team_cost(instance, best.team)) if best else None,
+            bound=rounded(bound) if bound is not None and name == "cost" else None,
+            gap=None
+            if value is None or bound is None
+            else float(checker.relative_gap(value, bound)),
+            team=best.team if best else (),
+            assignments=best.assignments if best else {},
+            problem=contents.problem,
+            method=options.method,
+            backend=options.backend if options.method == "exact" else None,
+            seed=options.seed,
+            seconds=round(self.clock.seconds, 4),
+            metrics=measure(instance, best.team, best.assignments, contents.problem)
+            if best
+            else dict.fromkeys(MEASURES),
+            reasons=tuple(self._reasons or [self._usual_reason()] * (status == "infeasible")),
+            warnings=(*self._warnings, *self._unavailable_members(best)),
+            objective_name=name,
+            objective=None if value is None else rounded(value),
+            objective_bound=None if bound is None else rounded(bound),
+            values=best.values if best else {},
+        )
+
+    def _unavailable_members(self, best: Staffing | None) -> list[str]:
+        team = best.team if best and self.contents.problem == "pfth" else ()
+        names = [
+            member for member in team if self.contents.instance.expert_by_id[member].limit == 0
+        ]
+        return [f"pfth ignores limits, even of 0, and hires {listing(names)}"] if names else []
+
+    def _usual_reason(self) -> str:
+        incumbent = self._incumbent
+        if incumbent and incumbent.best:
+            value = rounded(incumbent.problem.real(incumbent.best.value))
+            if self.contents.objective_name == "cost":
+                return f"no team fits the budget; one that costs {value} exists"
+            return f"no plan meets the constraint on the objective; one that reaches {value} exists"
+        what = "constraints" if self.contents.added else "limits and rules"
+        return f"no assignment meets all {what} at once; explain finds the conflict"

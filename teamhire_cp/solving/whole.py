@@ -1,0 +1,51 @@
+"""A statement as one whole program that is not presolved, for a native model or a file."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from teamhire_cp.engine.presolve import merge_only
+from teamhire_cp.modelling.arrays import Floats
+from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.formulation import formulate
+from teamhire_cp.modelling.names import Names
+from teamhire_cp.modelling.program import RealObjective
+from teamhire_cp.modelling.statement import Contents
+
+PAIRS = ("all", "useful")
+
+
+class Whole:
+    """The program, with the way back from its solutions to plans."""
+
+    def __init__(self, contents: Contents, formulation: str, pairs: str) -> None:
+        self.contents = contents
+        self.reduction = merge_only(
+            compiled(contents, by_pair=True), merge=contents.problem == "pfth"
+        )
+        problem, merged = self.reduction.problem, self.reduction.origin is None
+        chosen = np.arange(problem.n_experts * (problem.n_kinds + 1))
+        if pairs == "useful":
+            chosen = np.r_[problem.useful_pairs(), problem.benched(np.arange(problem.n_experts))]
+        self.stated = formulate(problem, chosen, strong=formulation == "strong", by_pair=not merged)
+        if problem.ceiling is not None:
+            self.stated.cap(
+                self.stated.program,
+                problem.ceiling,
+                "budget" if contents.objective_name == "cost" else "ceiling",
+            )
+        self.names = Names(contents, problem, merged=merged)
+
+    def real_objective(self) -> RealObjective:
+        """Return the objective as it was stated, in floats."""
+        problem, (columns, units) = self.reduction.problem, self.stated.objective
+        known = {unit: float(unit * problem.unit) for unit in set(units.tolist())}
+        weights = np.zeros(self.stated.program.n_columns)
+        weights[columns] = [known[unit] for unit in units.tolist()]
+        return RealObjective(weights, float(problem.offset), self.contents.maximizes)
+
+    def lows(self) -> Floats:
+        """Return what 0 stands for in each column."""
+        lows = np.zeros(self.stated.program.n_columns)
+        lows[self.stated.own.columns] = [variable.low for variable in self.contents.variables]
+        return lows
