@@ -11,10 +11,13 @@ from samples import ROOT
 import teamhire_cp as th
 
 PRINTS = {
-    "pcth": "optimal 61900.5",
+    "pcth": "cvxpy optimal 61900.5",
     "pfth": "optimal 10.0 ('C', 'G', 'H')",
-    "fairness": "optimal",
-    "custom": "objective-proved 12 people",
+    "fair": "optimal",
+    "fewest": "optimal 12 people",
+    "agencies": "optimal",
+    "resilient": "optimal",
+    "native": "objective-proved",
     "pandas": "optimal 9300.5",
     "own": "cheapest_holder",
 }
@@ -27,7 +30,7 @@ PAGES = [
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("models/*.py")), ids=lambda path: path.stem)
 def test_model_scripts(script, capsys):
-    runpy.run_path(str(script))
+    runpy.run_path(str(script), run_name="__main__")
     assert PRINTS[script.stem.split("_")[0]] in capsys.readouterr().out
 
 
