@@ -115,6 +115,7 @@ def test_a_result_is_about_the_objective_and_is_stored_whole(model, paper, tmp_p
     assert (result.bound, model.check(result), th.check(paper, result)) == (None, [], [])
     for suffix in (".json", ".xlsx", ".html"):
         th.write_result(paper, result, tmp_path / f"plan{suffix}")
+    assert "<b>-22</b>no plan does better" in (tmp_path / "plan.html").read_text("utf-8")
     assert th.read_result(tmp_path / "plan.json") == result
     assert model.solve(start=result, time_limit=0).objective == result.objective
     for change, fault in (
