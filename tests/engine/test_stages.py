@@ -253,7 +253,7 @@ def test_all_stages_together_match_the_whole_model(backend, threads, monkeypatch
         )
 
 
-def test_first_team_looks_at_each_seat_only_a_few_times(monkeypatch):
+def test_first_team_looks_at_each_need_only_a_few_times(monkeypatch):
     instance = th.generate(
         experts=1500, projects=1, skills=600, project_skills=(600, 600), expert_skills=(5, 5)
     )
