@@ -13,6 +13,7 @@ from collections import Counter
 from fractions import Fraction
 
 import plain_model
+from own_models import OwnModel
 
 import teamhire_cp as th
 from teamhire_cp import rules
@@ -142,8 +143,8 @@ def _rule(instance, r):
     )
 
 
-def _all_trials(seed):
-    case = Case(seed)
+def _all_trials(kind, seed):
+    case = kind(seed)
     return [trial for backend in BACKENDS for trial in case.trials(backend)]
 
 
@@ -152,12 +153,15 @@ def main():
     parser.add_argument("--solves", type=int, default=5000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--workers", type=int, help="by default one for each core")
+    parser.add_argument("--own-models", action="store_true", help="random constraints and goals")
     given = parser.parse_args()
-    count = -(-given.solves // (len(BACKENDS) * SOLVES_PER_BACKEND))
+    kind, per_backend = (OwnModel, 1) if given.own_models else (Case, SOLVES_PER_BACKEND)
+    count = -(-given.solves // (len(BACKENDS) * per_backend))
     endings, wrong = Counter(), 0
     with multiprocessing.Pool(given.workers, maxtasksperchild=100) as pool:
         seeds = range(given.first_seed, given.first_seed + count)
-        for how, result, faults in itertools.chain.from_iterable(pool.imap(_all_trials, seeds)):
+        trials = pool.imap(functools.partial(_all_trials, kind), seeds)
+        for how, result, faults in itertools.chain.from_iterable(trials):
             endings[f"{result.status} ({result.stop_reason})"] += 1
             wrong += bool(faults)
             if faults:

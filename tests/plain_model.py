@@ -70,11 +70,16 @@ def price(instance, team):
     return sum((Fraction(str(e.cost)) for e in instance.experts if e.id in team), Fraction())
 
 
+def chosen(result):
+    """Return the value of each variable in a result's plan."""
+    pairs = [(e, p) for p, staff in result.assignments.items() for e in staff]
+    return Counter([*result.team, *pairs]) + Counter(result.values)
+
+
 def obeys(rows, result):
     """Whether a result's plan meets every row."""
-    chosen = Counter(result.team)
-    chosen.update((e, p) for p, staff in result.assignments.items() for e in staff)
+    plan = chosen(result)
     return all(
-        least <= sum(value * chosen[key] for key, value in terms.items()) <= most
+        least <= sum(value * plan[key] for key, value in terms.items()) <= most
         for terms, least, most in rows
     )

@@ -2,11 +2,18 @@ import functools
 
 import pytest
 from differential import Case
+from own_models import OwnModel
 
-case_of = functools.cache(Case)
+case_of, own_model = functools.cache(Case), functools.cache(OwnModel)
 
 
 @pytest.mark.parametrize("seed", [*range(7), 359])  # the last has a budget within the gap
 def test_claims_at_middle_size_match_the_plain_model(seed, backend):
     for how, _, faults in case_of(seed).trials(backend):
+        assert not faults, how
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_own_models_at_middle_size_match_the_plain_model(seed, backend):
+    for how, _, faults in own_model(seed).trials(backend):
         assert not faults, how
