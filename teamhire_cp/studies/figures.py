@@ -84,6 +84,7 @@ def _draw(name: str, make: Callable[[], Figure], caption: str) -> Drawing:
         for form, undated in (("svg", {"Date": None}), ("pdf", {"CreationDate": None})):
             figure.savefig(buffer := io.BytesIO(), format=form, metadata=undated)
             files[form] = buffer.getvalue()
+            figure.set_layout_engine(None)  # it is laid out now, which takes as long as drawing
     return Drawing(name, caption, files)
 
 
