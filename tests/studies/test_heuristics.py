@@ -90,6 +90,7 @@ def test_every_such_heuristic_runs_in_a_worker(heuristic):
         assert perform(POOL, Options(), pickle.loads(sent))["cost"] == 5, source
 
 
+@pytest.mark.usefixtures("_without_figures")
 def test_a_study_refuses_changed_code_and_says_when_it_cannot_tell(heuristic, tmp_path):
     (tmp_path / "who.txt").write_text("ana")
     source = (

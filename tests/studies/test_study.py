@@ -94,6 +94,7 @@ def test_without_a_proof_the_excess_is_an_interval():
     assert analysis.readable(analysis.summary(runs))[2][4] == "20.0% to 32.0%*"
 
 
+@pytest.mark.usefixtures("_without_figures")
 def test_a_killed_study_resumes_and_loses_nothing(tmp_path):
     arguments = [
         "study",
@@ -122,6 +123,7 @@ def test_a_killed_study_resumes_and_loses_nothing(tmp_path):
     same_but_for_timings(resumed, th.study(POOL, sample_projects=[3], repeats=12))
 
 
+@pytest.mark.usefixtures("_without_figures")
 def test_other_settings_instances_or_code_are_never_mixed_in(paper, tmp_path):
     def heuristic(answer):
         return {"mine": lambda instance, seed: answer}
