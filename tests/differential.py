@@ -144,7 +144,11 @@ def _rule(instance, r):
 
 
 def _all_trials(kind, seed):
-    case = kind(seed)
+    try:
+        case = kind(seed)
+    except TimeoutError as error:
+        print(f"seed {seed} is left out: {error}", flush=True)
+        return []
     return [trial for backend in BACKENDS for trial in case.trials(backend)]
 
 
@@ -159,7 +163,9 @@ def main():
     count = -(-given.solves // (len(BACKENDS) * per_backend))
     endings, wrong = Counter(), 0
     with multiprocessing.Pool(given.workers, maxtasksperchild=100) as pool:
-        seeds = range(given.first_seed, given.first_seed + count)
+        seeds = range(
+            given.first_seed, given.first_seed + count + count // 100
+        )  # some are left out
         trials = pool.imap(functools.partial(_all_trials, kind), seeds)
         for how, result, faults in itertools.chain.from_iterable(trials):
             endings[f"{result.status} ({result.stop_reason})"] += 1

@@ -7,6 +7,8 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
+PATIENCE = 60  # seconds; a rare case takes the plain model many minutes
+
 
 def rows_of(instance, problem):
     """Yield each constraint but the budget as (terms, least, most).
@@ -60,8 +62,10 @@ def minimize(rows, weights):
         constraints=LinearConstraint(matrix, [r[1] for r in rows], [r[2] for r in rows]),
         integrality=1,
         bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0},
+        options={"mip_rel_gap": 0, "time_limit": PATIENCE},
     )
+    if found.status == 1:
+        raise TimeoutError("the plain model found no proof in time")
     assert found.status in (0, 2), found.message
     return None if found.status else {key for key, n in column.items() if found.x[n] > 0.5}
 
