@@ -71,8 +71,3 @@ def distinct(*parts: Ints) -> Ints:
     """Return the sorted union; for integers, sorting is several times faster than np.unique."""
     merged = np.sort(np.concatenate([ints(), *parts]))
     return merged[np.diff(merged, prepend=-1) != 0]
-
-
-def rank_in_group(groups: Ints) -> Ints:
-    """Number the items of each run of equal groups from 0."""
-    return np.arange(len(groups)) - np.searchsorted(groups, groups)
