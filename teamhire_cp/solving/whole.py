@@ -24,9 +24,10 @@ class Whole:
             compiled(contents, by_pair=True), merge=contents.problem == "pfth"
         )
         problem, merged = self.reduction.problem, self.reduction.origin is None
-        chosen = np.arange(problem.n_experts * (problem.n_kinds + 1))
         if pairs == "useful":
             chosen = np.r_[problem.useful_pairs(), problem.benched(np.arange(problem.n_experts))]
+        else:
+            chosen = np.arange(problem.n_experts * (problem.n_kinds + 1))
         self.stated = formulate(problem, chosen, strong=formulation == "strong", by_pair=not merged)
         if problem.ceiling is not None:
             self.stated.cap(
