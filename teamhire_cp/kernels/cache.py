@@ -38,12 +38,16 @@ def this_machine() -> Any:
 
 
 def key_of(function: Callable[..., Any]) -> str:
-    """Return a name for a function's code that changes with its source and with the processor."""
+    """Return a name for a function's code that changes with the processor, and with the source.
+
+    Its helpers must be in this package, or in modules beside its own.
+    """
     import llvmlite
 
     digest = hashlib.sha256(" ".join([llvmlite.__version__, *_processor()]).encode())
-    for source in (Path(inspect.getfile(function)), *sorted(HERE.glob("*.py"))):
-        digest.update(source.read_bytes())
+    for folder in (Path(inspect.getfile(function)).parent, HERE):
+        for source in sorted(folder.glob("*.py")):
+            digest.update(source.read_bytes())
     return f"{function.__name__.strip('_')}-{digest.hexdigest()[:16]}"
 
 
