@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search import annealing_moves as moves
+from teamhire_cp.engine.search.annealing_state import BEST_COST, Layout, Pace, State
 from teamhire_cp.engine.search.first_team import first_team
 from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
 from teamhire_cp.modelling.problem import Plan, Problem
@@ -43,12 +44,12 @@ def anneal(
 
     plan, stage_steps = None, steps // STAGES + 1
     for stage in range(STAGES + LATE_STAGES):
-        best_before, pace = state.totals[moves.BEST_COST], _pace(stage / STAGES)
+        best_before, pace = state.totals[BEST_COST], _pace(stage / STAGES)
         for done in range(0, stage_steps, MOST_STEPS_AT_ONCE):
             search.clock.checkpoint()
             now = min(stage_steps - done, MOST_STEPS_AT_ONCE)
             moves.run(layout, state, pace, now, exponentials)
-        if state.totals[moves.BEST_COST] < best_before:
+        if state.totals[BEST_COST] < best_before:
             plan = plan_of(state.best_pair, state.best_project, state.best_team, state.best_value)
             if problem.value_of(plan) < search.incumbent.value:
                 search.offer(plan)
@@ -60,10 +61,10 @@ def anneal(
     return plan if plan and search.offer(plan) else None
 
 
-def _pace(progress: float) -> moves.Pace:
+def _pace(progress: float) -> Pace:
     """The schedule, in units of a slot's mean price. Past its end it only forces holes shut."""
     late, progress = max(progress - 1, 0), min(progress, 1)
-    return moves.Pace(
+    return Pace(
         temperature=0.15 / 3**progress,
         growth=0.005 * 4 ** (progress + 4 * late),
         decay=0.003 / 50**progress,
@@ -77,7 +78,7 @@ def _need_prices(relaxation: Relaxation) -> Floats:
     return prices.need + (prices.cut * np.ceil(size / cuts.divisor) / size) @ cuts.needs
 
 
-def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[moves.Layout, Ints]:
+def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout, Ints]:
     """Lay the problem out for the moves, and return the experts that it numbers from 0."""
     problem, weights, needs = search.problem, search.weights, search.problem.needs
     experts = np.unique(problem.split(pairs)[0])
@@ -105,7 +106,7 @@ def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[moves.
     unit = max(price.mean() if price.any() else 0, 1e-3 if price.max(initial=0) > 1e-6 else 0.3)
     costs = weights.cost[experts], weights.of_pairs(problem, owners, kinds), weights.variable_cost
 
-    layout = moves.Layout(
+    layout = Layout(
         cost=np.concatenate(costs) / unit,
         limit=limit,
         may_idle=problem.wanted_idle[experts].astype(np.int64),
@@ -146,7 +147,7 @@ def _leveled(rows: csr_array) -> tuple[csr_array, Floats]:
     return csr_array(rows.multiply(1 / size[:, None])), size
 
 
-def _empty_state(problem: Problem, at: moves.Layout, random: np.random.Generator) -> moves.State:
+def _empty_state(problem: Problem, at: Layout, random: np.random.Generator) -> State:
     """Return the state in which nobody is hired, and every variable is at its least."""
     n_slots, n_experts, n_jobs = len(at.slot_need), len(at.limit), at.job_start[-1]
     cover = 1 - at.slot_count
@@ -157,7 +158,7 @@ def _empty_state(problem: Problem, at: moves.Layout, random: np.random.Generator
     def filled(size: int, value: int = 0) -> Ints:
         return np.full(size, value, dtype=np.int64)
 
-    return moves.State(
+    return State(
         cover=cover,
         occupants=filled(n_slots),
         weight=at.slot_price.copy(),

@@ -1,0 +1,240 @@
+"""What the annealer keeps track of, and the steps that keep it right. Numba compiles these."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from teamhire_cp.kernels import inlined
+from teamhire_cp.kernels.tools import insert, remove
+from teamhire_cp.modelling.arrays import Floats, Ints
+
+COST, BEST_COST = range(2)  # the places in `State.totals`
+NOT_HIRED = -1  # as a load
+HAIR = 1e-9
+
+
+class Layout(NamedTuple):
+    """What never changes. A slot is one need of one project; `*_start` arrays index the next.
+
+    The columns are the hires, then the pairs, then the variables.
+    """
+
+    cost: Floats  # of each column
+    limit: Ints
+    may_idle: Ints
+    job_start: Ints
+    pair_start: Ints  # of each expert
+    pair_expert: Ints
+    pair_kind: Ints
+    offset_start: Ints  # of each pair
+    offsets: Ints  # of the slots that a pair fills, from its project's first
+    candidate_start: Ints  # of each need
+    candidates: Ints
+    first_project: Ints  # of each kind
+    first_slot: Ints  # of each project
+    slot_project: Ints
+    slot_need: Ints
+    slot_count: Ints
+    slot_price: Floats
+    upper: Ints  # of each variable
+    switched_start: Ints  # of each variable
+    switched: Ints  # the slots that count only while it is 1
+    effect_start: Ints  # of each column
+    effect_row: Ints
+    effect: Floats
+    entry_start: Ints  # of each side row
+    entry_column: Ints
+    entry: Floats
+    least: Floats
+    row_price: Floats
+    stray: int  # whether any move but for a hole or a saved hire can pay
+
+
+class State(NamedTuple):
+    """What the moves change."""
+
+    cover: Ints  # of each slot: 1 if just enough people fill it, less if it is a hole
+    occupants: Ints  # of each slot: the sum of their pairs + 1, which tells who a lone one is
+    weight: Floats
+    holes: Ints
+    hole_place: Ints
+    slack: Floats  # of each side row
+    row_weight: Floats
+    broken: Ints
+    broken_place: Ints
+    load: Ints
+    job_pair: Ints
+    job_project: Ints
+    team: Ints
+    team_place: Ints
+    value: Ints
+    best_pair: Ints
+    best_project: Ints
+    best_team: Ints
+    best_value: Ints
+    option_pair: Ints  # scratch space for a hire
+    option_project: Ints
+    option_gain: Floats
+    tried: Ints  # the columns and steps of a move under trial; the last says how many numbers
+    seed: Ints
+    steps: Ints  # since the weights last changed
+    totals: Floats
+
+
+class Pace(NamedTuple):
+    """Where the schedule stands."""
+
+    temperature: float
+    growth: float  # of the weight of what is broken, each sweep
+    decay: float  # of all weights toward their prices, each sweep
+
+
+@inlined
+def keep_as_best(now: State) -> None:
+    now.totals[BEST_COST] = now.totals[COST]
+    for job in range(len(now.job_pair)):
+        now.best_pair[job], now.best_project[job] = now.job_pair[job], now.job_project[job]
+    for place in range(len(now.team)):
+        now.best_team[place] = now.team[place]
+    for variable in range(len(now.value)):
+        now.best_value[variable] = now.value[variable]
+
+
+@inlined
+def reweigh(at: Layout, now: State, pace: Pace) -> None:
+    for place in range(now.holes[-1]):
+        slot = now.holes[place]
+        now.weight[slot] = min(now.weight[slot] + pace.growth * (1 + now.weight[slot]), 1e12)
+    for slot in range(len(now.weight)):
+        now.weight[slot] += pace.decay * (at.slot_price[slot] - now.weight[slot])
+    for place in range(now.broken[-1]):
+        row = now.broken[place]
+        now.row_weight[row] = min(
+            now.row_weight[row] + pace.growth * (1 + now.row_weight[row]), 1e12
+        )
+    for row in range(len(now.row_weight)):
+        now.row_weight[row] += pace.decay * (at.row_price[row] - now.row_weight[row])
+
+
+@inlined
+def weight_at(at: Layout, now: State, pair: int, project: int, cover: int) -> float:
+    """Add up the weights of a pair's slots whose cover is this or less: 0 gives gain, 1 loss."""
+    total, first = 0.0, at.first_slot[project]
+    for entry in range(at.offset_start[pair], at.offset_start[pair + 1]):
+        slot = first + at.offsets[entry]
+        total += now.weight[slot] * (now.cover[slot] <= cover)
+    return total
+
+
+@inlined
+def loss_of_job(at: Layout, now: State, job: int) -> float:
+    """Return the weight of the holes that ending a job makes, less its cost."""
+    pair = now.job_pair[job]
+    return weight_at(at, now, pair, now.job_project[job], 1) - at.cost[len(at.limit) + pair]
+
+
+@inlined
+def change_of_exchange(at: Layout, now: State, leaving: int, joining: int, project: int) -> float:
+    """Return what it comes to, but for side rows, if one pair replaces another."""
+    change, first = weight_at(at, now, leaving, project, 1), at.first_slot[project]
+    for entry in range(at.offset_start[leaving], at.offset_start[leaving + 1]):
+        now.cover[first + at.offsets[entry]] -= 1
+    change -= weight_at(at, now, joining, project, 0)
+    for entry in range(at.offset_start[leaving], at.offset_start[leaving + 1]):
+        now.cover[first + at.offsets[entry]] += 1
+    return change + at.cost[len(at.limit) + joining] - at.cost[len(at.limit) + leaving]
+
+
+@inlined
+def try_step(at: Layout, now: State, column: int, step: int) -> float:
+    """Step a column in the side rows, on trial, and return the rise in their fines."""
+    change = 0.0
+    if at.effect_start[column] < at.effect_start[column + 1]:
+        now.tried[now.tried[-1]], now.tried[now.tried[-1] + 1] = column, step
+        now.tried[-1] += 2
+        for entry in range(at.effect_start[column], at.effect_start[column + 1]):
+            row = at.effect_row[entry]
+            before = now.slack[row]
+            now.slack[row] += step * at.effect[entry]
+            change += now.row_weight[row] * (min(before, 0.0) - min(now.slack[row], 0.0))
+    return change
+
+
+@inlined
+def undo(at: Layout, now: State, kept: int) -> None:
+    """Take back the steps on trial, but for the first."""
+    while now.tried[-1] > kept:
+        now.tried[-1] -= 2
+        column, step = now.tried[now.tried[-1]], now.tried[now.tried[-1] + 1]
+        for entry in range(at.effect_start[column], at.effect_start[column + 1]):
+            now.slack[at.effect_row[entry]] -= step * at.effect[entry]
+
+
+@inlined
+def commit(at: Layout, now: State, column: int, step: int) -> None:
+    now.totals[COST] += step * at.cost[column]
+    for entry in range(at.effect_start[column], at.effect_start[column + 1]):
+        row = at.effect_row[entry]
+        now.slack[row] += step * at.effect[entry]
+        place = now.broken_place[row]
+        listed = place < now.broken[-1] and now.broken[place] == row
+        if now.slack[row] < -HAIR and not listed:
+            insert(now.broken, now.broken_place, row)
+        elif now.slack[row] >= -HAIR and listed:
+            remove(now.broken, now.broken_place, row)
+
+
+@inlined
+def job_on(at: Layout, now: State, expert: int, project: int) -> int:
+    for job in range(at.job_start[expert], at.job_start[expert] + now.load[expert]):
+        if now.job_project[job] == project:
+            return job
+    return -1
+
+
+@inlined
+def set_hired(at: Layout, now: State, expert: int, step: int) -> None:
+    now.load[expert] += step
+    commit(at, now, expert, step)
+    if step > 0:
+        insert(now.team, now.team_place, expert)
+    else:
+        remove(now.team, now.team_place, expert)
+
+
+@inlined
+def fill_slot(now: State, slot: int, more: int) -> None:
+    before = now.cover[slot]
+    now.cover[slot] += more
+    if before < 1 <= now.cover[slot]:
+        remove(now.holes, now.hole_place, slot)
+    elif now.cover[slot] < 1 <= before:
+        insert(now.holes, now.hole_place, slot)
+
+
+@inlined
+def join(at: Layout, now: State, pair: int, project: int) -> None:
+    expert = at.pair_expert[pair]
+    job = at.job_start[expert] + now.load[expert]
+    now.job_pair[job], now.job_project[job] = pair, project
+    now.load[expert] += 1
+    commit(at, now, len(at.limit) + pair, 1)
+    for entry in range(at.offset_start[pair], at.offset_start[pair + 1]):
+        slot = at.first_slot[project] + at.offsets[entry]
+        now.occupants[slot] += pair + 1
+        fill_slot(now, slot, 1)
+
+
+@inlined
+def leave(at: Layout, now: State, job: int) -> None:
+    pair, project = now.job_pair[job], now.job_project[job]
+    expert = at.pair_expert[pair]
+    now.load[expert] -= 1
+    last = at.job_start[expert] + now.load[expert]
+    now.job_pair[job], now.job_project[job] = now.job_pair[last], now.job_project[last]
+    now.job_pair[last] = -1
+    commit(at, now, len(at.limit) + pair, -1)
+    for entry in range(at.offset_start[pair], at.offset_start[pair + 1]):
+        slot = at.first_slot[project] + at.offsets[entry]
+        now.occupants[slot] -= pair + 1
+        fill_slot(now, slot, -1)
