@@ -1,4 +1,4 @@
-"""Minimising an objective exactly: by the engine, or as one whole program for the solver."""
+"""Minimising an objective exactly: by the engine, or by the solver alone."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def minimize_exactly(incumbent: Incumbent, options: Options, clock: Clock) -> No
             Engine(Search(incumbent, reduction, options, clock)).run()
         else:
             merge = incumbent.referee.contents.problem != "pcth"
-            _solve_whole(Search(incumbent, merge_only(problem, merge=merge), options, clock))
+            _solve_at_once(Search(incumbent, merge_only(problem, merge=merge), options, clock))
     clock.stop("solver-limit")
 
 
@@ -42,7 +42,7 @@ def reviewed_settings(options: Options) -> list[str]:
     return proofs.review(backend, settings, has_start=options.start is not None)
 
 
-def _solve_whole(search: Search) -> None:
+def _solve_at_once(search: Search) -> None:
     """Hand all useful pairs to the solver at once."""
     problem, plan, options = search.problem, search.plan, search.options
     pairs = distinct(problem.useful_pairs(), problem.pairs_of(plan) if plan else ints())
