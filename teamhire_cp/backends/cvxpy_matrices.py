@@ -24,11 +24,16 @@ from teamhire_cp.modelling.arrays import ints
 compiling = threading.RLock()
 
 
+def problem_data(problem: Any, solver: str) -> Any:
+    """Have CVXPY compile a problem. Its default way holds Python's lock, and so our clock."""
+    with compiling:
+        return problem.get_problem_data(solver, canon_backend=cp.COO_CANON_BACKEND)
+
+
 def compiled(problem: Any, solver: str, vectors: list[Any]) -> Matrices:
     """Compile a problem for HIGHS or SCIP, noting the columns of these variables."""
     try:
-        with compiling:
-            data, _, inverse = problem.get_problem_data(solver)
+        data, _, inverse = problem_data(problem, solver)
     except (cp.SolverError, cp.DCPError) as error:
         raise SolverError(f"CVXPY cannot give the model to {solver}: {error}") from error
     try:

@@ -12,7 +12,7 @@ import numpy as np
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Outcome, Settings
-from teamhire_cp.backends.cvxpy_matrices import compiled, compiling
+from teamhire_cp.backends.cvxpy_matrices import compiled, compiling, problem_data
 from teamhire_cp.data.errors import InputError, SolverError, require_choice
 from teamhire_cp.running.clock import Clock
 
@@ -71,8 +71,7 @@ def solve(name: str, problem: Any, vectors: list[Any], settings: Settings, clock
     options = {names[key]: value for key, value in wanted.items() if key in names}
     options |= settings.parameters
     # Nothing can interrupt these solvers, but at least none is started on a stopped clock.
-    with compiling:
-        data, chain, inverse = problem.get_problem_data(name)
+    data, chain, inverse = problem_data(problem, name)
     clock.checkpoint()
     given = {keyword: dict(options)} if keyword else dict(options)
     answer = chain.solve_via_data(problem, data, solver_opts=given)
@@ -111,8 +110,7 @@ def _trivial() -> Any:
 @functools.cache
 def _solves_integers(name: str) -> bool:
     try:
-        with compiling:
-            _trivial().get_problem_data(name)
+        problem_data(_trivial(), name)
     except cp.SolverError:
         return False
     return True

@@ -195,7 +195,7 @@ def test_a_valid_start_is_kept_without_any_time(backend, agency, form):
 
 
 def test_another_layout_in_cvxpy_fails_clearly(agency, monkeypatch):
-    monkeypatch.setattr(cp.Problem, "get_problem_data", lambda *_: ({}, None, []))
+    monkeypatch.setattr(cp.Problem, "get_problem_data", lambda *_, **__: ({}, None, []))
     result = th.solve(agency, backend="cvxpy", formulation="strong")
     assert (result.status, result.stop_reason) == ("unknown", "error")
     assert "install a version that teamhire-cp asks for" in result.warnings[0]
