@@ -1,9 +1,12 @@
+import cvxpy as cp
+import numpy as np
 import pytest
 from enumeration import assert_exact, optimum
 from samples import small, with_rules
 
 import teamhire_cp as th
 from teamhire_cp import rules
+from teamhire_cp.backends.cvxpy_sums import in_bulk
 
 
 def test_untouched_models_agree_with_enumeration(backend):
@@ -81,3 +84,13 @@ def test_unknown_ids_are_explained(agency):
         th.pcth(agency).to("cpsat").hire["anna"]
     with pytest.raises(th.InputError, match="pfth has no assign"):
         th.pfth(agency).to("cpsat").assign["ana", "shop"]
+
+
+def test_cvxpy_sums_are_compiled_in_bulk_and_mean_the_same():
+    x, other = cp.Variable(60), cp.Variable()
+    mixed = 3 - 2 * (x[0] - x[5] * 0.5) - sum(x[n] for n in range(60)) + x[-1] / 4 + other
+    for stated in (mixed, cp.abs(mixed) - 2 * other, cp.hstack([mixed, x[1] + x[1]])):
+        x.value, other.value = np.arange(60.0) ** 2, 7
+        gathered = in_bulk(stated, x)
+        assert np.array_equal(gathered.value, stated.value)
+        assert len(str(gathered).split(x.name())) <= 4

@@ -13,6 +13,7 @@ import numpy as np
 from teamhire_cp.backends import base, cvxpy_solvers, highs
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
 from teamhire_cp.backends.cvxpy_matrices import compiled, entry_names, others_than
+from teamhire_cp.backends.cvxpy_sums import in_bulk
 from teamhire_cp.data.errors import InputError, SolverError, quoted
 from teamhire_cp.modelling.arrays import Floats, Ints
 from teamhire_cp.modelling.program import Program
@@ -29,6 +30,7 @@ class Cvxpy(Backend):
         self._vectors: list[Any] = []
         self._constraints: list[Any] = []
         self._objective: Any = cp.Minimize(0)
+        self._entries_shown = False
 
     @property
     def model(self) -> Any:
@@ -64,11 +66,11 @@ class Cvxpy(Backend):
     def solve(
         self, settings: Settings, clock: Clock, start: Ints | None, listener: Listener
     ) -> Outcome:
-        name, problem = self.solver_name(settings), self.model
+        name, problem = self.solver_name(settings), self._in_bulk(self.model)
         if settings.cutoff is not None and name != cp.SCIP:
             # A row, as HiGHS reports solutions above its `objective_bound`, and stops on them.
-            below = self._objective.expr <= settings.cutoff
-            problem = cp.Problem(self._objective, [*self._constraints, below])
+            below = problem.objective.expr <= settings.cutoff
+            problem = cp.Problem(problem.objective, [*problem.constraints, below])
         if name not in (cp.HIGHS, cp.SCIP):
             outcome = cvxpy_solvers.solve(name, problem, self._vectors, settings, clock)
             self.extras = {
@@ -107,6 +109,7 @@ class Cvxpy(Backend):
         return outcome
 
     def variable(self, column: int) -> Any:
+        self._entries_shown = True
         return self._vectors[0][column]
 
     def add(self, constraint: Any) -> Any:
@@ -124,7 +127,7 @@ class Cvxpy(Backend):
     def objective_terms(self) -> tuple[Floats | None, bool]:
         maximizes = isinstance(self._objective, cp.Maximize)
         try:
-            return compiled(cp.Problem(self._objective), cp.SCIP, []).cost, maximizes
+            return compiled(self._in_bulk(cp.Problem(self._objective)), cp.SCIP, []).cost, maximizes
         except SolverError:  # it is constant, or needs a solver with more kinds of cone
             return np.ones(1), maximizes
 
@@ -141,6 +144,9 @@ class Cvxpy(Backend):
             yield
         finally:
             self._vectors, self._constraints, self._objective = kept
+
+    def _in_bulk(self, problem: Any) -> Any:
+        return in_bulk(problem, self._vectors[0]) if self._entries_shown else problem
 
     def _all_columns(self) -> Any:
         return self._vectors[0] if len(self._vectors) == 1 else cp.hstack(self._vectors)
