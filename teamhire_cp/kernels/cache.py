@@ -44,7 +44,8 @@ def key_of(function: Callable[..., Any]) -> str:
     """
     import llvmlite
 
-    digest = hashlib.sha256(" ".join([llvmlite.__version__, *_processor()]).encode())
+    setting = [Path(inspect.getfile(function)).name, llvmlite.__version__, *_processor()]
+    digest = hashlib.sha256(" ".join(setting).encode())
     for folder in (Path(inspect.getfile(function)).parent, HERE):
         for source in sorted(folder.glob("*.py")):
             digest.update(source.read_bytes())

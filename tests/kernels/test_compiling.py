@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import teamhire_cp as th
-from teamhire_cp.engine.search import annealing_moves
+from teamhire_cp.engine.search import annealing_moves, row_weighting
 from teamhire_cp.kernels import Kernel, cache, kernel
 from teamhire_cp.modelling.arrays import Floats, Ints
 
@@ -57,6 +57,10 @@ def test_a_cold_cache_fills_in_the_background_and_a_damaged_one_again(tmp_path, 
     assert mended.ready(patience=120)
     assert works(mended)
     assert cache.read(scale.key)
+
+
+def test_kernels_of_one_name_in_one_folder_are_kept_apart():
+    assert annealing_moves.run.key != row_weighting.run.key
 
 
 def test_the_code_arrives_even_if_it_cannot_be_kept(tmp_path, monkeypatch):
