@@ -1,9 +1,12 @@
-"""Seeded small instances, full of the awkward cases."""
+"""Seeded small instances, full of the awkward cases, and a quick way to run the command."""
 
 import functools
+import multiprocessing
+import os
 import random
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import teamhire_cp as th
@@ -11,7 +14,8 @@ from teamhire_cp import rules
 from teamhire_cp.data.rules import RULE_TYPES
 
 ROOT = Path(__file__).parent.parent
-COMMAND = [sys.executable, "-m", "teamhire_cp"]
+COMMAND = [sys.executable, "-m", "teamhire_cp"]  # for the tests that need a start from nothing
+PRELOADED = ["cli.terminal", "backends.cpsat", "explaining.explain", "studies.study"]
 COST_DRAWS = [
     lambda r: r.randint(1, 9),
     lambda r: r.randint(0, 2),
@@ -24,6 +28,9 @@ COST_DRAWS = [
     lambda r: r.choice([1e-30, 1, 10**30, 10**30 + 1]),
 ]
 RULE_NAMES = list(RULE_TYPES)
+
+processes = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
+processes.set_forkserver_preload([f"teamhire_cp.{name}" for name in PRELOADED])
 
 
 @functools.cache
@@ -86,9 +93,29 @@ def with_rules(seed, names=None):
 
 
 def cli(*arguments, cwd=None):
-    command = [*COMMAND, *map(str, arguments)]
-    done = subprocess.run(
-        command, capture_output=True, encoding="utf-8", cwd=cwd, timeout=200, check=False
-    )
-    assert "Traceback" not in done.stderr
-    return done
+    """Run the command in a process of its own, forked from one that has imported the package."""
+    arguments = list(map(str, arguments))
+    with tempfile.TemporaryDirectory() as folder:
+        outputs = Path(folder, "out"), Path(folder, "err")
+        given = arguments, cwd or os.getcwd(), dict(os.environ), outputs
+        (process := processes.Process(target=_run, args=given)).start()
+        process.join(200)
+        process.kill()
+        stdout, stderr = (path.read_text("utf-8") for path in outputs)
+    assert "Traceback" not in stderr
+    return subprocess.CompletedProcess(arguments, process.exitcode, stdout, stderr)
+
+
+def _run(arguments, cwd, environment, outputs):
+    from teamhire_cp.cli import main
+
+    for descriptor, path in enumerate(outputs, start=1):
+        os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), descriptor)
+    os.chdir(cwd)
+    os.environ.update(environment)
+    sys.argv[1:] = arguments
+    if arguments[0] == "study":
+        from teamhire_cp.studies import figures
+
+        figures.drawings = lambda runs: ()  # they are slow, and have a test of their own
+    main()
