@@ -20,14 +20,19 @@ from teamhire_cp.backends.base import Matrices
 from teamhire_cp.data.errors import SolverError
 from teamhire_cp.modelling.arrays import ints
 
+LARGE = 10_000  # variables; from here on, compiling can outlast a time limit
+
 # CVXPY numbers its objects and sets warning filters without regard to threads.
 compiling = threading.RLock()
 
 
 def problem_data(problem: Any, solver: str) -> Any:
-    """Have CVXPY compile a problem. Its default way holds Python's lock, and so our clock."""
+    """Have CVXPY compile a problem. Its default way is the quicker, but holds Python's lock."""
+    large = sum(variable.size for variable in problem.variables()) > LARGE
     with compiling:
-        return problem.get_problem_data(solver, canon_backend=cp.COO_CANON_BACKEND)
+        return problem.get_problem_data(
+            solver, canon_backend=cp.COO_CANON_BACKEND if large else None
+        )
 
 
 def compiled(problem: Any, solver: str, vectors: list[Any]) -> Matrices:
