@@ -6,10 +6,33 @@ import teamhire_cp as th
 
 gc.set_threshold(20_000)  # with all the libraries loaded, each full collection is slow
 
+BACKENDS = ["cpsat", "scip", "cvxpy"]
 
-@pytest.fixture(params=["cpsat", "scip", "cvxpy"])
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="give every case to every backend")
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(params=BACKENDS)
 def backend(request):
     return request.param
+
+
+@pytest.fixture
+def dealt(backend, request):
+    """Deal cases out among the backends, in an order unrelated to the kinds that seeds cycle by."""
+
+    def share(cases):
+        for number, case in enumerate(cases):
+            turn = BACKENDS[(number + number // 3 + number // 9 + number // 27) % len(BACKENDS)]
+            if turn == backend or request.config.getoption("thorough"):
+                yield case
+
+    return share
 
 
 @pytest.fixture(scope="session")

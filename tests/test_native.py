@@ -9,8 +9,8 @@ from teamhire_cp import rules
 from teamhire_cp.backends.cvxpy_sums import in_bulk
 
 
-def test_untouched_models_agree_with_enumeration(backend):
-    for seed in range(90):
+def test_untouched_models_agree_with_enumeration(backend, dealt):
+    for seed in dealt(range(90)):
         instance = with_rules(seed) if seed % 2 else small(seed)
         model = th.pfth(instance) if seed % 5 == 0 else th.pcth(instance)
         assert_exact(instance, model.to(backend).solve(), model.problem)

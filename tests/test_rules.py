@@ -10,18 +10,17 @@ from teamhire_cp import rules
 
 
 @pytest.mark.parametrize("name", RULE_NAMES)
-def test_each_rule_alone(backend, name):
-    binding = 0
-    for seed in range(30):
-        instance = with_rules(seed, [name] * (3 if name in ("apart", "forbid", "not-all") else 1))
+def test_each_rule_alone(backend, dealt, name):
+    names = [name] * (3 if name in ("apart", "forbid", "not-all") else 1)
+    instances = [with_rules(seed, names) for seed in range(30)]
+    for instance in dealt(instances):
         assert_exact(instance, th.solve(instance, backend=backend))
-        binding += optimum(instance) != optimum(instance.replace(rules=()))
-    assert binding
+    assert any(optimum(one) != optimum(one.replace(rules=())) for one in instances)
 
 
 @pytest.mark.parametrize("formulation", ["tuned", "textbook"])
-def test_random_combinations(backend, formulation):
-    for seed in range(1000, 1130):
+def test_random_combinations(backend, dealt, formulation):
+    for seed in dealt(range(1000, 1130)):
         instance, problem = with_rules(seed), "pfth" if seed % 3 == 0 else "pcth"
         result = th.solve(instance, backend=backend, problem=problem, formulation=formulation)
         assert_exact(instance, result, problem)
@@ -37,8 +36,8 @@ def test_budget_is_exact_to_the_last_unit(backend):
 
 
 @pytest.mark.parametrize("slack", [0, 0.5])
-def test_preferences_match_enumeration(backend, slack):
-    for seed in range(70):
+def test_preferences_match_enumeration(backend, dealt, slack):
+    for seed in dealt(range(70)):
         r = random.Random(seed)
         instance = with_rules(seed) if seed % 3 == 0 else small(seed)
         problem = "pfth" if seed % 5 == 0 else "pcth"

@@ -13,11 +13,11 @@ from teamhire_cp.engine import schedule as engine
 
 
 @pytest.mark.parametrize("problem", ["pcth", "pfth"])
-def test_engine_agrees_with_enumeration(backend, problem, monkeypatch):
+def test_engine_agrees_with_enumeration(backend, dealt, problem, monkeypatch):
     monkeypatch.setattr(engine, "TINY_PAIRS", 0)  # at first, so that the LP runs too
     statuses = set()
-    for seed in range(300 if problem == "pcth" else 150):
-        if seed == 100:
+    for seed in dealt(range(300 if problem == "pcth" else 150)):
+        if seed >= 100:
             monkeypatch.undo()
         instance = small(seed)
         result = th.solve(instance, backend=backend, problem=problem, threads=1 + seed % 2)
@@ -27,8 +27,8 @@ def test_engine_agrees_with_enumeration(backend, problem, monkeypatch):
 
 
 @pytest.mark.parametrize("formulation", ["strong", "textbook"])
-def test_whole_models_agree_with_enumeration(backend, formulation):
-    for seed in range(300, 408):
+def test_whole_models_agree_with_enumeration(backend, dealt, formulation):
+    for seed in dealt(range(300, 408)):
         instance, problem = small(seed), "pfth" if seed % 4 == 0 else "pcth"
         result = th.solve(instance, backend=backend, problem=problem, formulation=formulation)
         assert_exact(instance, result, problem)

@@ -166,8 +166,8 @@ def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():
     assert np.mean(tight) > 0.8
 
 
-def test_cores_of_every_size_give_valid_bounds_and_the_last_a_proof(backend):
-    for case in cases(55, backend):
+def test_cores_of_every_size_give_valid_bounds_and_the_last_a_proof(backend, dealt):
+    for case in dealt(cases(55, backend)):
         relaxation = relax(case.search)
         case.incumbent._bound = 0
         for size in (1, 4, 1000):
@@ -178,8 +178,10 @@ def test_cores_of_every_size_give_valid_bounds_and_the_last_a_proof(backend):
         assert case.incumbent.bound == case.incumbent.value
 
 
-def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(backend, monkeypatch):
-    for case in cases(55, backend):
+def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(
+    backend, dealt, monkeypatch
+):
+    for case in dealt(cases(55, backend)):
         relaxation, offer = relax(case.search), case.search.offer
         offer(max(case.plans, key=lambda entry: entry[1])[0])
         verdicts = []

@@ -38,9 +38,9 @@ def least_repairs(instance):
     return {kind: min(found) for kind, found in sizes.items() if found}
 
 
-def test_conflicts_are_minimal_and_repairs_are_the_least_that_suffice(backend):
+def test_conflicts_are_minimal_and_repairs_are_the_least_that_suffice(backend, dealt):
     kinds = set()
-    for instance in instances(50, wanted=False):
+    for instance in dealt(instances(50, wanted=False)):
         found = th.explain(instance, backend=backend, time_limit=None)
         conflict = instance.replace(rules=found.conflict.rules).with_only(found.conflict.projects)
         assert found.conflict.minimal
@@ -70,8 +70,8 @@ def test_conflicts_are_minimal_and_repairs_are_the_least_that_suffice(backend):
     assert len(kinds) == 3
 
 
-def test_losses_and_savings_match_enumeration(backend):
-    for instance in instances(25, wanted=True):
+def test_losses_and_savings_match_enumeration(backend, dealt):
+    for instance in dealt(instances(25, wanted=True)):
         found, best = th.explain(instance, backend=backend, time_limit=None), optimum(instance)
         assert [loss.expert for loss in found.losses] == list(found.result.team)
         for loss in found.losses:
@@ -101,8 +101,8 @@ def test_time_limit_marks_what_is_not_proved(hard):
     assert found.notes == ("stopped early: time-limit",)
 
 
-def test_cheapest_teams_equal_enumeration(backend):
-    for instance in instances(45, wanted=True):
+def test_cheapest_teams_equal_enumeration(backend, dealt):
+    for instance in dealt(instances(45, wanted=True)):
         every = teams(instance)
         minimal = [team for team in every if not any(other < team for other in every)]
         results = th.cheapest_teams(instance, 4, backend=backend)
