@@ -97,6 +97,7 @@ def optional(clean: Callable[[Any, str], Any]) -> Callable[[Any, str], Any]:
     return lambda value, what: None if value is None else clean(value, what)
 
 
+@functools.lru_cache(maxsize=10_000, typed=True)
 def exact(value: float) -> Fraction:
     """Return the decimal that a number prints as: 0.1 is one tenth, not its binary neighbour."""
     return Fraction(value) if isinstance(value, int) else Fraction(repr(value))

@@ -15,7 +15,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import Flags, Ints, entry_rows, ints, row
+from teamhire_cp.modelling.arrays import (
+    Flags,
+    Ints,
+    distinct,
+    entries_of,
+    entry_rows,
+    from_entries,
+    ints,
+    row,
+)
 from teamhire_cp.modelling.problem import Plan, Problem
 
 WIDEST_KIND = 7  # the exact rows for copies grow with the subsets of a project's skills
@@ -34,9 +43,10 @@ class Reduction:
         if self.origin is not None:
             return plan._replace(projects=self.origin[plan.projects])
         working = plan.experts[self.problem.limit[plan.experts] > 0]
-        useful = self.original.holds[working] @ self.original.needs.T
-        jobs = working[entry_rows(useful)], useful.indices.astype(np.int64)
-        return Plan(*jobs, plan.team, plan.values)
+        member, skills, _ = entries_of(self.original.holds, working)
+        held, projects, _ = entries_of(self.original.asked_by, skills)
+        jobs = distinct(self.original.pair(working[member[held]], projects))
+        return Plan(*self.original.split(jobs), plan.team, plan.values)
 
     def reduce(self, plan: Plan) -> Plan:
         """Return a plan of the original problem as one of the presolved."""
@@ -77,9 +87,11 @@ def _can_merge(problem: Problem) -> bool:
 
 
 def _merged(problem: Problem) -> Problem:
-    needs = csr_array(problem.needs.max(axis=0).toarray().reshape(1, -1))
-    merged = _with_kinds(problem, ints([0]), copies=ints([1]))
-    return replace(merged, needs=needs, limit=np.minimum(problem.limit, 1))
+    most = np.zeros(problem.needs.shape[1], dtype=problem.needs.dtype)
+    np.maximum.at(most, problem.needs.indices, problem.needs.data)
+    needs = from_entries(np.zeros(len(most), np.int64), np.arange(len(most)), most, (1, len(most)))
+    merged = _with_kinds(problem, ints([0]), ints([1]), needs)
+    return replace(merged, limit=np.minimum(problem.limit, 1))
 
 
 def _group_copies(problem: Problem) -> tuple[Problem, Ints]:
@@ -99,12 +111,14 @@ def _group_copies(problem: Problem) -> tuple[Problem, Ints]:
     origin = ints(project for projects in groups.values() for project in projects)
     if problem.rows.rounded.any() or problem.gain.rounded.any():  # equal floats may hide a digit
         return problem, np.arange(problem.n_kinds)
-    return _with_kinds(problem, firsts, ints(map(len, groups.values()))), origin
+    if len(firsts) == problem.n_kinds:
+        return problem, origin
+    return _with_kinds(problem, firsts, ints(map(len, groups.values())), needs[firsts]), origin
 
 
-def _with_kinds(problem: Problem, like: Ints, copies: Ints) -> Problem:
+def _with_kinds(problem: Problem, like: Ints, copies: Ints, needs: csr_array) -> Problem:
     rows, gain = problem.rows.of_kinds(like), problem.gain.of_kinds(like)
-    needs, switch = problem.needs[like], problem.switch[like]
+    switch = problem.switch[like]
     return replace(problem, needs=needs, copies=copies, switch=switch, rows=rows, gain=gain)
 
 

@@ -31,7 +31,7 @@ def from_rows(rows: Sequence[Sequence[int]], width: int) -> csr_array:
     return matrix
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=512)
 def empty(height: int, width: int) -> csr_array:
     """Return a matrix with no entries, to share: SciPy takes long to make even that."""
     return csr_array((height, width))
@@ -44,13 +44,14 @@ def from_entries(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, in
     order, starts = np.argsort(rows, kind="stable"), np.bincount(rows + 1, minlength=shape[0] + 1)
     matrix = csr_array((values[order], columns[order], starts.cumsum()), shape=shape)
     matrix.sum_duplicates()
-    matrix.eliminate_zeros()
+    if not matrix.data.all():
+        matrix.eliminate_zeros()
     return matrix
 
 
 def entry_rows(matrix: csr_array) -> Ints:
     """Return the row of each stored entry."""
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    return np.arange(matrix.shape[0]).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
 
 
 def row(matrix: csr_array, index: int) -> Ints:
@@ -68,6 +69,7 @@ def entries_of(matrix: csr_array, rows: Ints) -> tuple[Ints, Ints, Floats]:
 
 
 def distinct(*parts: Ints) -> Ints:
-    """Return the sorted union; for integers, sorting is several times faster than np.unique."""
-    merged = np.sort(np.concatenate([ints(), *parts]))
-    return merged[np.diff(merged, prepend=-1) != 0]
+    """Return the sorted union of numbers from 0 up; np.unique takes several times as long."""
+    merged = np.concatenate([[-1], *parts])
+    merged.sort()
+    return merged[1:][merged[1:] != merged[:-1]]

@@ -90,6 +90,11 @@ class Problem:
         return self.holds.T.tocsr()
 
     @cached_property
+    def asked_by(self) -> csr_array:
+        """Skills x kinds."""
+        return self.needs.T.tocsr()
+
+    @cached_property
     def kind_of(self) -> Ints:
         """The kind of each project."""
         return np.repeat(np.arange(self.n_kinds), self.copies)
@@ -167,14 +172,16 @@ class Problem:
     def pairs_of(self, plan: Plan) -> Ints:
         """Return the pairs that a plan uses."""
         working = self.pair(plan.experts, self.kind_of[plan.projects])
-        return distinct(working, self.benched(np.setdiff1d(plan.idle, plan.experts)))
+        return distinct(
+            working, self.benched(ints({*plan.idle.tolist()} - {*plan.experts.tolist()}))
+        )
 
     def useful(self, experts: Ints) -> csr_array:
         """Return these experts x kinds, with an entry wherever the pair helps anything.
 
         Taking any other pair out of a plan breaks nothing and costs nothing, so none is needed.
         """
-        found = (self.holds[experts] @ self.needs.T).astype(bool)
+        found = (self.holds[experts] @ self.asked_by).astype(bool)
         for rows in (self.rows, self.gain):
             if len(rows.cells) and rows.helping.nnz:
                 found += rows.across(experts, rows.helping).astype(bool)
@@ -196,7 +203,7 @@ class Problem:
         pair, skills, _ = entries_of(self.holds, experts)
         keys = kinds[pair] * self.needs.shape[1] + skills
         need = np.searchsorted(self._need_keys, keys)
-        met = np.r_[self._need_keys, -1][need] == keys
+        met = np.append(self._need_keys, -1)[need] == keys
         starts = np.bincount(pair[met] + 1, minlength=len(pairs) + 1).cumsum()
         return csr_array(
             (np.ones(starts[-1]), need[met], starts), shape=(len(pairs), self.needs.nnz)
@@ -204,7 +211,7 @@ class Problem:
 
     def needed(self, values: Ints) -> Ints:
         """Return how many holders each copy needs for each need, at these values of variables."""
-        return self.needs.data * np.r_[values, 1][self.switch[self.need_kind]]
+        return self.needs.data * np.append(values, 1)[self.switch[self.need_kind]]
 
     def pair_costs(self, experts: Ints, kinds: Ints) -> ExactInts:
         """Return what each pair adds to the objective."""

@@ -62,9 +62,8 @@ def each(columns: Ints, times: ArrayLike = 1) -> Terms:
 
 def sums(rows: ArrayLike, columns: Ints, times: ArrayLike = 1) -> Terms:
     """Add each column to the row given for it."""
-    shape = columns.shape
-    values = np.broadcast_to(np.asarray(times, dtype=np.float64), shape)
-    return Terms(np.broadcast_to(np.asarray(rows, dtype=np.int64), shape), columns, values)
+    size = len(columns)
+    return Terms(np.full(size, rows, np.int64), columns, np.full(size, times, np.float64))
 
 
 def product(matrix: csr_array, columns: Ints) -> Terms:
@@ -92,7 +91,7 @@ class Program:
     def integers(self, name: str, keys: Ints, upper: ArrayLike = 1) -> Variables:
         """Add a variable for each key."""
         columns = self.n_columns + np.arange(len(keys))
-        bounds = np.broadcast_to(np.asarray(upper, dtype=np.float64), keys.shape)
+        bounds = np.full(len(keys), upper, np.float64)
         self.variables.append(Variables(name, keys, columns, bounds))
         self.n_columns += len(keys)
         return self.variables[-1]
@@ -142,7 +141,7 @@ class Program:
     ) -> None:
         if len(keys):
             rows, columns, values = _joined(*terms)
-            least = sign * np.broadcast_to(np.asarray(side, dtype=np.float64), keys.shape)
+            least = sign * np.full(len(keys), side, np.float64)
             span = slice(self.n_rows, self.n_rows + len(keys))
             joined = Terms(rows, columns, sign * values)
             self.blocks.append(Block(name, keys, span, joined, least, negated=sign < 0))

@@ -46,8 +46,9 @@ def brute_force(cover: Cover) -> None:
     No team needs more members than there are skills, so larger ones are not listed.
     """
     for size in range(min(len(cover.singles), cover.wanted.bit_count()) + 1):
-        for team in itertools.combinations(cover.singles, size):
-            cover.clock.checkpoint()
+        for number, team in enumerate(itertools.combinations(cover.singles, size)):
+            if number % 100 == 0:
+                cover.clock.checkpoint()
             cost = skills = 0
             for member in team:
                 cost, skills = cost + member.cost, skills | member.skills

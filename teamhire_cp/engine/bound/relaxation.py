@@ -231,7 +231,7 @@ def _first_pairs(search: Search) -> Ints:
     problem, random = search.problem, search.random(0)
     breadth = np.sqrt(np.maximum(np.diff(problem.holds.indptr), 1))
     rate = search.weights.outlay / np.maximum(problem.limit, 1) / breadth
-    asked_by, pairs = problem.needs.T.tocsr(), []
+    asked_by, pairs = problem.asked_by, []
     for skill in range(asked_by.shape[0]):
         search.clock.checkpoint()
         kinds, holders = row(asked_by, skill), row(problem.holders, skill)
