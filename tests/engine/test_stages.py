@@ -1,5 +1,6 @@
 """Each stage of the engine on its own, against enumeration: small instances would skip most."""
 
+import functools
 import math
 from dataclasses import replace
 
@@ -240,19 +241,21 @@ def test_lp_alone_proves_deep_infeasibility():
     assert (case.incumbent.goal, case.incumbent.value) == ("proved", math.inf)
 
 
+@functools.cache
+def market_and_its_optimum(seed):
+    sizes = {"skills": 7, "expert_skills": (1, 3), "project_skills": (3, 4)}
+    instance = th.generate("market", experts=40, projects=9, seed=seed, **sizes)
+    return instance, th.solve(instance, formulation="strong").cost
+
+
 @pytest.mark.parametrize("threads", [1, 3])
 def test_all_stages_together_match_the_whole_model(backend, threads, monkeypatch):
     monkeypatch.setattr(engine, "TINY_PAIRS", 0)
     monkeypatch.setattr(engine, "SMALL_SIZE", 0)
     monkeypatch.setattr(engine, "NEIGHBOURHOOD_PROJECTS", 2)
-    for seed in range(3):
-        sizes = {"skills": 7, "expert_skills": (1, 3), "project_skills": (3, 4)}
-        instance = th.generate("market", experts=40, projects=9, seed=seed, **sizes)
+    for instance, least in map(market_and_its_optimum, range(3)):
         result = th.solve(instance, backend=backend, threads=threads)
-        assert (result.status, result.cost) == (
-            "optimal",
-            th.solve(instance, formulation="strong").cost,
-        )
+        assert (result.status, result.cost) == ("optimal", least)
 
 
 def test_first_team_looks_at_each_need_only_a_few_times(monkeypatch):

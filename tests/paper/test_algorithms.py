@@ -1,4 +1,5 @@
 import random
+from contextlib import suppress
 
 import pytest
 import transcription
@@ -7,7 +8,9 @@ from samples import small
 
 import teamhire_cp as th
 from teamhire_cp.paper import search
+from teamhire_cp.running.clock import Stopped
 from teamhire_cp.running.options import GREEDIES, SEARCHES
+from teamhire_cp.solving import run
 
 
 def set_cover(seed):
@@ -20,13 +23,26 @@ def set_cover(seed):
 
 
 def cheapest_cover(instance):
-    wanted = set(instance.projects[0].skills)
-    teams = [(0, frozenset())]  # every one, as its cost and its skills
+    bit = {skill: 1 << place for place, skill in enumerate(instance.projects[0].skills)}
+    teams = [(0, 0)]  # every one, as its cost and its skills
     for expert in instance.experts:
-        teams += [(cost + expert.cost, skills.union(expert.skills)) for cost, skills in teams]
-    return min(cost for cost, skills in teams if wanted <= skills)
+        brought = sum(map(bit.get, expert.skills))
+        teams += [(cost + expert.cost, skills | brought) for cost, skills in teams]
+    return min(cost for cost, skills in teams if skills == sum(bit.values()))
 
 
+@pytest.fixture
+def _in_this_thread(monkeypatch):
+    """Starting a thread to supervise takes a third of the time of such small solves."""
+
+    def unsupervised(clock, work):
+        with suppress(Stopped):
+            work()
+
+    monkeypatch.setattr(run, "supervise", unsupervised)
+
+
+@pytest.mark.usefixtures("_in_this_thread")
 @pytest.mark.parametrize("method", GREEDIES)
 def test_greedies_match_their_transcriptions(method):
     outcomes = set()
@@ -56,6 +72,7 @@ def test_greedies_match_their_transcriptions(method):
     assert outcomes == {("feasible", "finished"), ("unknown", "dead-end"), ("infeasible", "proved")}
 
 
+@pytest.mark.usefixtures("_in_this_thread")
 def test_searches_equal_the_exact_optimum_on_thousands():
     for seed in range(2000):
         instance = set_cover(seed)
