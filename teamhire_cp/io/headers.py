@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import functools
 import re
 from collections.abc import Mapping, Sequence
 
@@ -48,7 +49,12 @@ LONGEST_HEADER = 100
 
 def normal(header: object) -> str:
     """Reduce a header to lower-case words, without units: `Rate (EUR)` is `rate`."""
-    words = skill_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(header)[:LONGEST_HEADER]))
+    return _words_of(str(header)[:LONGEST_HEADER])
+
+
+@functools.lru_cache(maxsize=1000)
+def _words_of(header: str) -> str:
+    words = skill_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
     words = re.sub(r"\(.*?\)|\[.*?\]|(/| per ).*", " ", words)
     words = " ".join(re.findall(r"[^\W_]+", words))
     return re.sub(r"( in)? (usd|eur|gbp|chf|inr|cad|aud|jpy)$", "", words)
