@@ -51,16 +51,17 @@ class Case:
         self.incumbent = Incumbent(Referee(contents, original), options, Endless())
         reduction = presolve(original, keep=np.arange(len(instance.experts)))
         self.search = Search(self.incumbent, reduction, options, Endless())
-        self.problem, unit, numbered = (
-            self.search.problem,
-            original.unit,
-            self.incumbent.referee.plan_of,
-        )
-        self.plans = [
-            (self.search.reduction.reduce(numbered(team, staff, {})), price(instance, team) / unit)
-            for team, staff in staffings(instance, problem)
+        self.problem, self._unit, self._name = self.search.problem, original.unit, problem
+        least = optimum(instance, problem)
+        self.optimum = None if least is None else least / self._unit
+
+    @functools.cached_property
+    def plans(self):
+        numbered, reduce = self.incumbent.referee.plan_of, self.search.reduction.reduce
+        return [
+            (reduce(numbered(team, staff, {})), price(self.instance, team) / self._unit)
+            for team, staff in staffings(self.instance, self._name)
         ]
-        self.optimum = min((cost for _, cost in self.plans), default=None)
 
 
 def cases(count, backend="cpsat", problem="pcth", rules=True):
@@ -69,9 +70,10 @@ def cases(count, backend="cpsat", problem="pcth", rules=True):
         instance = instance.replace(
             rules=[rule for rule in instance.rules if rule.name != "budget"]
         )
-        case = Case(instance, backend, problem)
-        if case.plans and case.problem.needs.nnz:
-            yield case
+        if optimum(instance, problem) is not None:
+            case = Case(instance, backend, problem)
+            if case.problem.needs.nnz:
+                yield case
 
 
 def test_presolve_keeps_the_optimum_and_does_reduce():
