@@ -56,7 +56,14 @@ class Kernel(Generic[P]):
                     self._fetch(patience)
                 except (OSError, RuntimeError, ImportError) as error:
                     self.failed = True
-                    log.warning(f"the local search cannot be compiled, so is left out: {error}")
+                    log.warning(
+                        f"an inner loop cannot be compiled, so searches are slower: {error}"
+                    )
+        return self.is_loaded
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether some call of `ready` has got the code."""
         return self._entry is not None
 
     def __call__(self, *arguments: P.args, **no_keywords: P.kwargs) -> None:

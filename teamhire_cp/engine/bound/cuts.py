@@ -45,6 +45,8 @@ class Cuts:
 
     def plus(self, more: Cuts) -> Cuts:
         """Return the cuts of both, sorted by key."""
+        if not len(more.keys):
+            return self
         keys, first = np.unique(np.r_[self.keys, more.keys], return_index=True)
         needs = vstack([self.needs, more.needs], format="csr")[first]
         kind, divisor = np.r_[self.kind, more.kind], np.r_[self.divisor, more.divisor]

@@ -45,6 +45,8 @@ class HireCuts:
 
     def plus(self, more: HireCuts) -> HireCuts:
         """Return the cuts of both, the new ones under new keys."""
+        if not len(more.keys):
+            return self
         return HireCuts(
             np.r_[self.keys, more.keys + self.keys.max(initial=-1) + 1],
             vstack([self.skills, more.skills], format="csr"),

@@ -12,23 +12,23 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.engine.bound.lp_steps import Scaled, stepped
 from teamhire_cp.modelling.arrays import Floats, entry_rows
 from teamhire_cp.running.clock import Clock
 
-STEPS_BETWEEN_RESTARTS = 100
 SETTLED = 1e-5  # a restart that moves nothing further than this is the last
-DENSE_UP_TO = 10_000  # entries; for less, SciPy's overhead is most of a sparse product
 DUAL_PACE = 0.3  # the dual step against the primal one, for costs near 1
 
 
 @dataclass(frozen=True)
 class Lp:
-    """Minimise `cost @ x` over `matrix @ x >= least` and `0 <= x <= upper`.
+    """Minimise `cost @ x` over `matrix @ x >= least` and `lower <= x <= upper`.
 
     A row may be broken at its `fine` for each unit, which keeps an LP on few pairs feasible.
     """
 
     cost: Floats
+    lower: Floats
     upper: Floats
     matrix: csr_array
     least: Floats
@@ -53,30 +53,13 @@ def improve(
         return csr_array((data, *index), lp.matrix.shape)
 
     forward, backward = scaled(dual_step[rows]), scaled(primal_step[columns]).T.tocsr()
-    if len(lp.cost) * len(lp.least) <= DENSE_UP_TO:
-        forward, backward = forward.toarray(), backward.toarray()
-    x, y, cost, least, upper, fine = (
-        vector.astype(np.float32)
-        for vector in (
-            values,
-            duals,
-            primal_step * lp.cost,
-            dual_step * lp.least,
-            lp.upper,
-            lp.fine,
-        )
-    )
+    vectors = primal_step * lp.cost, lp.lower, lp.upper, dual_step * lp.least, lp.fine
+    scaled_lp = Scaled(forward, backward, *(vector.astype(np.float32) for vector in vectors))
+    x, y = values.astype(np.float32), duals.astype(np.float32)
     for _ in range(restarts):
         clock.checkpoint()
         x_anchor, y_anchor = x, y
-        for step in range(STEPS_BETWEEN_RESTARTS):
-            x_next = np.minimum(np.maximum(x - cost + backward @ y, 0), upper)
-            x_far = 2 * x_next - x
-            y_next = np.minimum(np.maximum(y + least - forward @ x_far, 0), fine)
-            y_far = 2 * y_next - y
-            pull = 1 / (step + 2)
-            x, y = x_far + pull * (x_anchor - x_far), y_far + pull * (y_anchor - y_far)
-        x, y = x_next, y_next
+        x, y = stepped(scaled_lp, x, y)
         if max(abs(x - x_anchor).max(initial=0), abs(y - y_anchor).max(initial=0)) < SETTLED:
             break
     return x.astype(np.float64), y.astype(np.float64)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import copy
+from dataclasses import dataclass
+
 import numpy as np
 
-from teamhire_cp.engine.bound import lp
+from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
+from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.prices import Offers, Prices
 from teamhire_cp.engine.context import Search
 from teamhire_cp.modelling.arrays import Floats, Ints, distinct, row
@@ -18,109 +22,126 @@ NEAR = 0.05  # of an expert's cost: pairs this close to paying off are worth hav
 MOST_COST_CUTS = 3
 
 
-def price(search: Search, prices: Prices, present: Ints) -> tuple[Floats, Ints]:
-    """Return each expert's reduced cost, and the absent pairs that would help the LP most."""
-    problem, cost = search.problem, search.weights.outlay
-    reduced_costs, pairs, promise = [], [], []
-    for offers in prices.offers(search.clock, lambda: NEAR, search.options.cores):
-        offers = _leading(offers, problem)
-        experts = problem.split(offers.pairs)[0]
-        change = offers.margin + offers.regret
-        wanted = (change < 1e-7) & (offers.regret <= NEAR * cost[experts] + 1e-9)
-        reduced_costs.append(offers.reduced_cost)
-        pairs.append(offers.pairs[wanted])
-        promise.append((change / (cost[experts] + 1e-3))[wanted])
-    found = np.concatenate(pairs)[np.argsort(np.concatenate(promise), kind="stable")]
-    absent = found[~np.isin(found, present, assume_unique=True)]
-    return np.concatenate(reduced_costs), absent[: max(300, 2 * problem.needs.nnz)]
+@dataclass(frozen=True)
+class Round:
+    """One solve of the LP, and what its prices say of all pairs."""
 
+    stated: Formulation
+    lp: Lp
+    values: Floats
+    duals: Floats
+    prices: Prices
+    reduced_cost: Floats  # of each expert
+    entering: Ints  # the absent pairs that would help most
+    bound: float
+    support: Ints  # the pairs that the solution uses
+    hire_cuts: HireCuts  # those that bind
 
-def _leading(offers: Offers, problem: Problem) -> Offers:
-    """Keep each expert's chosen pairs, and two to spare."""
-    kept = np.flatnonzero(offers.rank < problem.limit.max(initial=0) + 2)
-    kept = kept[offers.rank[kept] < problem.limit[problem.split(offers.pairs[kept])[0]] + 2]
-    reduced_cost, pairs, rank, margin, regret = offers
-    return Offers(reduced_cost, pairs[kept], rank[kept], margin[kept], regret[kept])
+    @property
+    def objective(self) -> float:
+        return float(self.lp.cost @ self.values)
+
+    @property
+    def gap(self) -> float:
+        """How far the LP is from solved, as a share."""
+        return abs(self.objective - self.bound) / max(abs(self.objective), abs(self.bound), 1e-9)
 
 
 class Master:
-    """The LP on the pairs and cuts so far."""
+    """The LP on the pairs and cuts so far. It holds little, so that a tree can keep many."""
 
     def __init__(self, search: Search) -> None:
         self.search, self.problem = search, search.problem
-        self.pairs = _first_pairs(search)
-        self.cuts, self.hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
+        self.pairs, self.box = _first_pairs(search), Box.whole(self.problem)
+        self._cuts, self._hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
         weights, able = search.weights, (self.problem.limit > 0) | self.problem.wanted_idle
-        self.fine = 3 * float(
+        self._fine = 3 * float(
             abs(np.r_[weights.outlay[able], weights.variable_cost]).max(initial=1)
         )
-        self.cost_cuts = 0
+        self._cost_cuts = 0
         self._last: dict[str, tuple[Ints, Floats]] = {}  # values and duals, by group and key
 
-    def solve(self, restarts: int) -> Prices:
-        weights = self.search.weights
-        stated = self.stated = formulate(self.problem, self.pairs, exact=False)
+    def within(self, box: Box) -> Master:
+        """Return a copy for a part of the present box."""
+        part, possible = copy.copy(self), ~box.excluded[self.problem.split(self.pairs)[0]]
+        part.pairs = distinct(self.pairs[possible], self.problem.benched(np.flatnonzero(box.hired)))
+        part.box, part._cost_cuts = box, MOST_COST_CUTS
+        return part
+
+    def solve(self, restarts: int, threads: int = 1) -> Round:
+        """Go on from the last solution, and price all pairs."""
+        weights, stated = self.search.weights, formulate(self.problem, self.pairs, exact=False)
         program = stated.program
-        self.cuts.add_to(stated)
-        self.hire_cuts.add_to(stated)
-        objective, fine = weights.of_columns(stated), np.full(program.n_rows, self.fine)
+        self._cuts.add_to(stated)
+        self._hire_cuts.add_to(stated)
+        fine = np.full(program.n_rows, self._fine)
         for block in program.blocks:
             if block.name in OWN_ROWS:
                 fine[block.rows] = np.inf
-        self.lp = lp.Lp(objective, program.upper, program.matrix(), program.least, fine)
+        bounds = self.box.column_bounds(stated)
+        lp = Lp(weights.of_columns(stated), *bounds, program.matrix(), program.least, fine)
         values = np.concatenate([self._recall(v.name, v.keys) for v in program.variables])
         duals = np.concatenate([[], *(self._recall(b.name, b.keys) for b in program.blocks)])
-        self.values, self.duals = lp.improve(self.lp, values, duals, restarts, self.search.clock)
-        self._last = {v.name: (v.keys, self.values[v.columns]) for v in program.variables}
-        self._last |= {b.name: (b.keys, self.duals[b.rows]) for b in program.blocks}
-        self.objective = float(objective @ self.values)
-        return Prices(stated, self.cuts, self.hire_cuts, self.duals, weights)
+        values, duals = improve(lp, values, duals, restarts, self.search.clock)
+        self._last = {v.name: (v.keys, values[v.columns]) for v in program.variables}
+        self._last |= {b.name: (b.keys, duals[b.rows]) for b in program.blocks}
+        prices = Prices(stated, self._cuts, self._hire_cuts, duals, weights, self.box)
+        reduced_cost, entering = self._price(prices, threads)
+        support = self.pairs[values[stated.columns_of(self.pairs)] > 1e-3]
+        binding = self._hire_cuts.only(self._recall("whole-hires", self._hire_cuts.keys) > 0)
+        bound = prices.bound(reduced_cost)
+        return Round(
+            stated, lp, values, duals, prices, reduced_cost, entering, bound, support, binding
+        )
 
-    def support(self) -> Ints:
-        return self.pairs[self.values[self.stated.columns_of(self.pairs)] > 1e-3]
-
-    def binding_hire_cuts(self) -> HireCuts:
-        return self.hire_cuts.only(self._recall("whole-hires", self.hire_cuts.keys) > 0)
-
-    def grow(
-        self, entering: Ints, reduced_cost: Floats, bound: float, *, drop: bool, gap: float
-    ) -> bool:
+    def grow(self, last: Round, *, drop: bool, cut: bool = True) -> bool:
         """Add pairs and cuts, and return whether there were cuts worth another round."""
-        stated, values, cost = self.stated, self.values, self.search.weights.cost
-        cuts, hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
-        if gap < 0.1:
+        problem, stated, values, gap = self.problem, last.stated, last.values, last.gap
+        cuts, hire_cuts = Cuts.none(problem), HireCuts.none(problem)
+        if cut and gap < 0.1:
             cuts = separate(stated, values)
-        if gap < 0.03 and stated.by_pair and self.problem.needs.nnz:
+        if cut and gap < 0.03 and stated.by_pair and problem.needs.nnz:
             hire_cuts = separate_demand(stated, values)
-        few = len(cuts.keys) <= self.problem.n_kinds // 20 and not len(hire_cuts.keys)
-        if (
-            few
-            and gap < TOLERANCE
-            and self.problem.only_hires_cost
-            and self.cost_cuts < MOST_COST_CUTS
-        ):
-            hire_cuts = separate_cost(stated, values, cost, reduced_cost, bound)
-            self.cost_cuts += 1
-        if not len(entering) and (self.duals >= self.fine * 0.999).any():
-            self.fine *= 10  # no pair helps, so the rows that it breaks may be infeasible
+        few = len(cuts.keys) <= problem.n_kinds // 20 and not len(hire_cuts.keys)
+        solved = cut and few and gap < TOLERANCE
+        if solved and problem.only_hires_cost and self._cost_cuts < MOST_COST_CUTS:
+            cost = self.search.weights.cost
+            hire_cuts = separate_cost(stated, values, cost, last.reduced_cost, last.bound)
+            self._cost_cuts += 1
+        if not len(last.entering) and (last.duals >= self._fine * 0.999).any():
+            self._fine *= 10  # no pair helps, so the rows that it breaks may be infeasible
         if drop:
-            self._drop_idle(stated, reduced_cost)
-        self.pairs = distinct(self.pairs, entering)
-        self.cuts, self.hire_cuts = self.cuts.plus(cuts), self.hire_cuts.plus(hire_cuts)
+            self._drop_idle(last)
+        self.pairs = distinct(self.pairs, last.entering)
+        self._cuts, self._hire_cuts = self._cuts.plus(cuts), self._hire_cuts.plus(hire_cuts)
         return not few or len(hire_cuts.keys) > 0
 
-    def _drop_idle(self, stated: Formulation, reduced_cost: Floats) -> None:
-        experts, columns = self.problem.split(self.pairs)[0], stated.columns_of(self.pairs)
-        loss = (self.lp.cost - self.duals @ self.lp.matrix)[columns]
-        near = (
-            loss + np.maximum(reduced_cost[experts], 0)
-            <= NEAR * self.search.weights.outlay[experts]
+    def _price(self, prices: Prices, threads: int) -> tuple[Floats, Ints]:
+        problem, cost = self.problem, self.search.weights.outlay
+        reduced_cost, pairs, promise = np.full(problem.n_experts, np.inf), [], []
+        for offers in prices.offers(self.search.clock, lambda: NEAR, threads):
+            offers = _leading(offers, problem)
+            experts = problem.split(offers.pairs)[0]
+            change = offers.margin + offers.regret
+            wanted = (change < 1e-7) & (offers.regret <= NEAR * cost[experts] + 1e-9)
+            reduced_cost[offers.experts] = offers.reduced_cost
+            pairs.append(offers.pairs[wanted])
+            promise.append((change / (cost[experts] + 1e-3))[wanted])
+        found = np.concatenate(pairs)[np.argsort(np.concatenate(promise), kind="stable")]
+        absent = found[~np.isin(found, self.pairs, assume_unique=True)]
+        return reduced_cost, absent[: max(300, 2 * problem.needs.nnz)]
+
+    def _drop_idle(self, last: Round) -> None:
+        lp, experts = last.lp, self.problem.split(self.pairs)[0]
+        columns = last.stated.columns_of(self.pairs)
+        loss = (lp.cost - last.duals @ lp.matrix)[columns] + np.maximum(
+            last.reduced_cost[experts], 0
         )
-        self.pairs = self.pairs[near | (self.values[columns] > 1e-6)]
-        self.hire_cuts = self.binding_hire_cuts()
-        if block := stated.program.block("rounding"):
-            slack = self.lp.matrix @ self.values - self.lp.least
-            self.cuts = self.cuts.only(slack[block.rows] < 0.1)
+        near = loss <= NEAR * self.search.weights.outlay[experts]
+        self.pairs = self.pairs[near | (last.values[columns] > 1e-6)]
+        self._hire_cuts = last.hire_cuts
+        if block := last.stated.program.block("rounding"):
+            self._cuts = self._cuts.only((lp.matrix @ last.values - lp.least)[block.rows] < 0.1)
 
     def _recall(self, name: str, keys: Ints) -> Floats:
         found = np.zeros(len(keys))
@@ -129,6 +150,14 @@ class Master:
             _, here, there = np.intersect1d(keys, old_keys, assume_unique=True, return_indices=True)
             found[here] = old[there]
         return found
+
+
+def _leading(offers: Offers, problem: Problem) -> Offers:
+    """Keep each expert's chosen pairs, and two to spare."""
+    kept = np.flatnonzero(offers.rank < problem.limit.max(initial=0) + 2)
+    kept = kept[offers.rank[kept] < problem.limit[problem.split(offers.pairs[kept])[0]] + 2]
+    experts, reduced_cost, pairs, rank, margin, regret = offers
+    return Offers(experts, reduced_cost, pairs[kept], rank[kept], margin[kept], regret[kept])
 
 
 def _first_pairs(search: Search) -> Ints:

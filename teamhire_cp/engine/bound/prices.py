@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.weights import Weights
@@ -33,6 +34,7 @@ PARTS = 5
 class Offers(NamedTuple):
     """What some experts would do at the prices. Each expert's pairs come best first."""
 
+    experts: Ints
     reduced_cost: Floats  # of each expert: the cost, less the most that they can earn
     pairs: Ints
     rank: Ints  # among the expert's pairs
@@ -46,12 +48,22 @@ class Offers(NamedTuple):
 
 
 class Prices:
-    """The duals of a formulation's shared rows, arranged so as to apply to any pair."""
+    """The duals of a formulation's shared rows, arranged so as to apply to any pair.
+
+    With a `box`, the bound and the penalties are those of the plans inside it.
+    """
 
     def __init__(
-        self, stated: Formulation, cuts: Cuts, hire_cuts: HireCuts, duals: Floats, weights: Weights
+        self,
+        stated: Formulation,
+        cuts: Cuts,
+        hire_cuts: HireCuts,
+        duals: Floats,
+        weights: Weights,
+        box: Box | None = None,
     ) -> None:
         problem = self.problem = stated.problem
+        box = self.box = box or Box.whole(problem)
         self.net_cost = weights.cost.copy()  # after what side rows and cuts pay for a hire
         self.need, self.cut = np.zeros(problem.needs.nnz), np.zeros(0)
         self.side = np.zeros(len(problem.rows))
@@ -82,7 +94,10 @@ class Prices:
         self.net_cost -= problem.rows.by_hire @ self.side
         # Every variable is in every formulation, and is at whichever end pays better.
         self.variable_cost = weights.variable_cost - paid[stated.own.columns]
-        self._demand += float(np.minimum(self.variable_cost, 0) @ problem.upper)
+        ends = np.where(self.variable_cost < 0, box.high[box.n_experts :], box.low[box.n_experts :])
+        self._demand += float(self.variable_cost @ ends + self.net_cost[box.hired].sum())
+        self._magnitude += float(abs(self.net_cost[box.hired]).sum())
+        self.net_cost[box.hired], self.net_cost[box.excluded] = 0, np.inf
         self._magnitude += float(
             (abs(weights.variable_cost) + turnover[stated.own.columns]) @ problem.upper
         )
@@ -115,9 +130,10 @@ class Prices:
         entries = self.cut, cuts.kind, np.arange(len(cuts.keys) + 1)
         cut_pay = csr_array(entries, shape=(len(cuts.keys), problem.n_kinds))
         work = problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr))
-        work = np.cumsum(work + problem.n_kinds * bool(self._grids))
+        possible = np.flatnonzero(~self.box.excluded)
+        work = np.cumsum(work[possible] + problem.n_kinds * bool(self._grids))
         breaks = np.flatnonzero(np.diff(work // ENTRIES_AT_ONCE)) + 1
-        blocks = np.split(np.arange(problem.n_experts), breaks)
+        blocks = np.split(possible, breaks)
 
         def price(experts: Ints) -> Offers:
             held = problem.holds[experts]
@@ -165,6 +181,7 @@ class Prices:
         pairs, rank = self.problem.pair(experts[owner], kinds), np.arange(len(owner)) - first
         idle = np.flatnonzero(self.problem.wanted_idle[experts] & (reduced_cost <= within))
         return Offers(
+            experts,
             reduced_cost,
             np.r_[pairs, self.problem.benched(experts[idle])],
             np.r_[rank, np.zeros_like(idle)],

@@ -5,6 +5,7 @@ Every round prices all pairs, so every round's bound holds for the whole problem
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
-from teamhire_cp.engine.bound.master import TOLERANCE, Master, price
+from teamhire_cp.engine.bound.master import TOLERANCE, Master, Round
 from teamhire_cp.engine.bound.prices import Prices
 from teamhire_cp.engine.context import Search
 from teamhire_cp.modelling.arrays import Floats, Ints, ints
@@ -28,12 +29,21 @@ ROUGH = 0.03
 class Relaxation:
     """The best prices found, with their bound and what the LP was made of."""
 
-    search: Search
+    master: Master
     prices: Prices
     bound: float
     hire_cuts: HireCuts
     support: Ints  # the pairs that the LP solution uses
     _ranked: tuple[Ints, Floats, float] = field(default=(ints(), np.zeros(0), 0.0))
+
+    @classmethod
+    def of(cls, master: Master, last: Round) -> Relaxation:
+        """Keep a master's latest round."""
+        return cls(copy.copy(master), last.prices, last.bound, last.hire_cuts, last.support)
+
+    @property
+    def search(self) -> Search:
+        return self.master.search
 
     def core(
         self, size: int, ceiling: int | None = None, clock: Clock | None = None
@@ -41,6 +51,7 @@ class Relaxation:
         """Return up to `size` pairs of least penalty, and the least cost of a team beyond them.
 
         Pairs that no team under the ceiling can use are left out: that is reduced-cost fixing.
+        All this is about the teams in the master's box.
         """
         weights = self.search.weights
         ceiling = self.search.incumbent.ceiling if ceiling is None else ceiling
@@ -85,22 +96,19 @@ def relax(search: Search, on_rough: Callable[[Relaxation], object] | None = None
     """
     master, best, stalled = Master(search), None, 0
     for number in range(MOST_ROUNDS):
-        prices = master.solve(restarts=3 if number < MOST_ROUNDS // 3 else 6)
-        reduced_cost, entering = price(search, prices, master.pairs)
-        bound = prices.bound(reduced_cost)
+        last = master.solve(3 if number < MOST_ROUNDS // 3 else 6, search.options.cores)
+        bound, gap = last.bound, last.gap
         stalled = 0 if best is None or bound > best.bound + TOLERANCE * abs(bound) else stalled + 1
         if best is None or bound > best.bound:
-            best = Relaxation(search, prices, bound, master.binding_hire_cuts(), master.support())
+            best = Relaxation.of(master, last)
             search.incumbent.raise_bound(search.weights.units(bound))
-        gap = abs(master.objective - bound) / max(abs(master.objective), abs(bound), 1e-9)
-        settled = gap < 5 * TOLERANCE or not len(entering)
+        settled = gap < 5 * TOLERANCE or not len(last.entering)
         if stalled >= (PATIENCE if settled else 4 * PATIENCE):
             break
         if on_rough and gap < ROUGH:
             on_rough(best)
             on_rough = None
-        cut_gap = math.inf if on_rough else gap
-        cut = master.grow(entering, reduced_cost, bound, drop=number % 3 == 2, gap=cut_gap)
+        cut = master.grow(last, drop=number % 3 == 2, cut=not on_rough)
         if gap < TOLERANCE and not cut:
             break
     assert best is not None

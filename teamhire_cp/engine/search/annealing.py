@@ -104,7 +104,8 @@ def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout
     rows, size = _leveled(rows[binding])
     effects, row_price = rows.T.tocsr(), relaxation.prices.side[binding] * size
     unit = max(price.mean() if price.any() else 0, 1e-3 if price.max(initial=0) > 1e-6 else 0.3)
-    costs = weights.cost[experts], weights.of_pairs(problem, owners, kinds), weights.variable_cost
+    unpaid = weights.cost * ~relaxation.prices.box.hired
+    costs = unpaid[experts], weights.of_pairs(problem, owners, kinds), weights.variable_cost
 
     layout = Layout(
         cost=np.concatenate(costs) / unit,
