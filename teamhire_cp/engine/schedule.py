@@ -11,8 +11,11 @@ import functools
 import itertools
 import logging
 import math
+import threading
 from collections.abc import Iterator
 
+from teamhire_cp.engine.bound import lp_steps
+from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.relaxation import EVERY_PAIR, Relaxation, relax
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.search import annealing_moves, row_weighting
@@ -37,6 +40,7 @@ HUGE_SIZE = 10_000
 PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
+BRANCHING_EFFORT = 1.0
 NEIGHBOURHOOD_PROJECTS = 20
 RESTAFF_EFFORT = 0.7
 ELITES = 6
@@ -59,6 +63,7 @@ class Engine:
         search.clock.checkpoint()
         if self._solved_as_tiny():
             return
+        _is_compiled(search, lp_steps.run, patience=0)
         if search.size > SMALL_SIZE:
             _kernel(search.problem).ready()  # so that any compiling begins now
         # Where the LP takes minutes, a good team must not wait for its end.
@@ -108,13 +113,17 @@ def _kernel(problem: Problem) -> Kernel[...]:
     return row_weighting.run if suits_cover_search(problem) else annealing_moves.run
 
 
-def _is_compiled(search: Search) -> bool:
-    """Whether the local search can run. A run that is meant to repeat exactly waits for it."""
-    kernel, options = _kernel(search.problem), search.options
+def _is_compiled(search: Search, kernel: Kernel[...], patience: float = POLL_SECONDS) -> bool:
+    """Whether a kernel can run. A solve that is meant to repeat exactly waits for it."""
+    options = search.options
     repeatable = options.cores == 1 and (options.time_limit or math.inf) >= WORTH_WAITING
     while True:
         search.clock.checkpoint()
-        if (ready := kernel.ready(POLL_SECONDS)) or kernel.failed or not repeatable:
+        if (
+            (ready := kernel.ready(POLL_SECONDS if repeatable else patience))
+            or kernel.failed
+            or not repeatable
+        ):
             return ready
 
 
@@ -126,9 +135,10 @@ class _Lanes:
         self._proof_effort = FIRST_PROOF_EFFORT
         self._neighbourhood = float(NEIGHBOURHOOD_PROJECTS)
         self._random = search.random(1)
+        self._tree, self._branching = Tree(relaxation), threading.Lock()
 
     def solver(self) -> Iterator[None]:
-        """Give the solver narrow cores for teams, wide ones for the bound, and neighbourhoods."""
+        """Give the solver narrow cores, then the proof or the tree's parts, then neighbourhoods."""
         search = self._search
         for level in itertools.count():
             effort = 2.0**level
@@ -138,7 +148,7 @@ class _Lanes:
                 if not self._prove():
                     return
             else:
-                self._wide_core(effort)
+                self._branch(2 * effort)
             yield
             if len(search.problem.kind_of) > 2 * NEIGHBOURHOOD_PROJECTS and search.incumbent.best:
                 self._neighbourhoods(effort)
@@ -151,18 +161,23 @@ class _Lanes:
             local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
         else:
             local_search, steps, widths = anneal, max(5_000_000, 1000 * search.size), (3, 6, 2)
+        guide = relaxation
         for run in itertools.count(lane):
-            while not _is_compiled(search):
+            while not _is_compiled(search, _kernel(search.problem)):
                 if _kernel(search.problem).failed and search.options.cores > 1:
                     return
                 yield  # the solver's lane stands in
-            core = relaxation.core(widths[run % len(widths)] * search.size)[0]
-            pairs = distinct(core, relaxation.support)
-            if plan := local_search(search, relaxation, pairs, steps, random):
+            core = guide.core(widths[run % len(widths)] * search.size)[0]
+            value = math.inf
+            if plan := local_search(search, guide, distinct(core, guide.support), steps, random):
                 self._elites = [*self._elites[1 - ELITES :], search.problem.pairs_of(plan)]
-                self._log("local search", len(core), f"found {search.problem.value_of(plan)}")
-            steps = min(int(1.25 * steps), 10**10)
+                value = search.problem.value_of(plan)
+                self._log("local search", len(core), f"found {value}")
             yield
+            steps = min(int(1.25 * steps), 10**10)
+            best, bound = search.incumbent.value, search.incumbent.bound or 0
+            if value - best > (best - bound) / 2:  # it is far behind, so the tree gets a turn
+                guide = self._branch(2 + run) or relaxation
 
     def _narrow_cores(self, effort: float) -> None:
         """Solve the narrow core, doubling it for as long as that is quick."""
@@ -175,15 +190,25 @@ class _Lanes:
                 return
             self._narrow *= 2
 
-    def _wide_core(self, effort: float) -> None:
-        """Solve a core that could close a third of the gap, if there is effort enough for it."""
-        incumbent, reach = self._search.incumbent, int(2 * PAIRS_PER_EFFORT * effort)
-        bound = int(incumbent.bound or 0)
-        aim = bound + (incumbent.ceiling - bound) // 3
-        pairs, beyond = self._relaxation.core(reach, ceiling=aim)
-        if beyond > aim or not incumbent.best:
-            run = Effort(max(effort, 1.5 * len(pairs) / PAIRS_PER_EFFORT), "proof", self._threads)
-            self._solve("wide core", pairs, beyond, run)
+    def _branch(self, effort: float) -> Relaxation | None:
+        """Grow the tree, and have the solver staff its likeliest parts; return the last of them."""
+        guide = None
+        lp_steps.run.ready()  # it may have been compiled by now
+        if self._branching.acquire(blocking=False):  # or another lane is at it
+            try:
+                while effort > 0:
+                    effort -= max(self._tree.grow(BRANCHING_EFFORT), 0.1)
+                    if (guide := self._tree.promising()) is None:
+                        break
+                    pairs = distinct(guide.core(self._search.size)[0], guide.support)
+                    run = Effort(max(1, len(pairs) / PAIRS_PER_EFFORT))
+                    cuts = guide.prices.cuts, guide.hire_cuts
+                    ended = solve_pairs(self._search, pairs, run, cuts=cuts)
+                    effort -= run.seconds * (0.2 if ended else 1)
+                    self._log("part's core", len(pairs), "solved" if ended else "out of effort")
+            finally:
+                self._branching.release()
+        return guide
 
     def _prove(self) -> bool:
         """Solve the core that holds every better team; return whether to go on."""

@@ -11,9 +11,11 @@ from samples import small, with_rules
 
 import teamhire_cp as th
 from teamhire_cp.engine import schedule as engine
-from teamhire_cp.engine.bound import prices
+from teamhire_cp.engine.bound import lp_steps, prices
+from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
+from teamhire_cp.engine.bound.master import Master
 from teamhire_cp.engine.bound.relaxation import relax
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.presolve import presolve
@@ -32,6 +34,17 @@ from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options
+
+
+@pytest.fixture
+def machine_code():
+    for kernel in (lp_steps.run, annealing_moves.run, row_weighting.run):
+        assert kernel.ready(patience=120)
+
+
+@pytest.fixture(autouse=True)
+def _quick_lp():
+    lp_steps.run.ready(patience=120)
 
 
 class Endless(Clock):
@@ -169,6 +182,40 @@ def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():
     assert np.mean(tight) > 0.8
 
 
+def test_the_tree_never_passes_the_optimum_and_mostly_reaches_it():
+    split = proved = 0
+    for case in cases(140):
+        relaxation = relax(case.search)
+        if case.incumbent.bound < case.optimum:
+            case.search.offer(max(case.plans, key=lambda entry: entry[1])[0])
+            Tree(relaxation).grow(1)
+            assert case.incumbent.bound <= case.optimum
+            split, proved = split + 1, proved + (case.incumbent.bound >= 0.999 * case.optimum)
+    assert proved > 0.8 * split > 10
+
+
+def test_prices_in_a_box_bound_the_plans_inside_it():
+    random = np.random.default_rng(0)
+    for case in cases(100):
+        plan, cost = case.plans[random.integers(len(case.plans))]
+        master, decided = (
+            Master(case.search),
+            np.flatnonzero(random.random(case.problem.n_experts) < 0.6),
+        )
+        hired = np.isin(decided, plan.team).astype(int)
+        last = master.within(master.box.at_least(decided, hired).at_most(decided, hired)).solve(2)
+        assert case.search.weights.units(last.bound) <= cost
+
+
+@pytest.mark.usefixtures("machine_code")
+def test_compiled_steps_equal_the_plain_ones(monkeypatch):
+    case = next(cases(9))
+    compiled_duals = Master(case.search).solve(2).duals
+    monkeypatch.setattr(lp_steps.run, "_entry", None)
+    assert compiled_duals.any()
+    assert np.allclose(compiled_duals, Master(case.search).solve(2).duals, rtol=1e-4, atol=1e-5)
+
+
 def test_cores_of_every_size_give_valid_bounds_and_the_last_a_proof(backend, dealt):
     for case in dealt(cases(55, backend)):
         relaxation = relax(case.search)
@@ -196,12 +243,6 @@ def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(
         assert verdicts
         assert all(verdicts)
         assert case.incumbent.value == case.optimum
-
-
-@pytest.fixture
-def machine_code():
-    assert annealing_moves.run.ready(patience=120)
-    assert row_weighting.run.ready(patience=120)
 
 
 @pytest.mark.usefixtures("machine_code")
