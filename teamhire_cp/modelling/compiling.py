@@ -8,6 +8,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -63,6 +64,8 @@ class _Sorter:
             return
         if row.terms and row.terms == self._negated:
             self._ceilings.append((-row.least, stated))
+        elif one_by_one := list(self._for_each_hire(row)):
+            self._rows += ((part, stated) for part in one_by_one)
         else:
             self._rows.append((row if row.least <= high else Inequality({}, 1), stated))
 
@@ -163,6 +166,21 @@ class _Sorter:
         (expert,) = people
         self._limit[expert] = min(self._limit[expert], room // each)
         return True
+
+    def _for_each_hire(self, row: Inequality) -> Iterator[Inequality]:
+        """Restate "none of these is hired, unless" for each of them: the LP sees that far better."""
+        if len(row.terms) != 2:
+            return
+        switch, people = sorted(row.terms, key=lambda key: isinstance(key[0], Group))
+        (variable, _), (group, where), step = switch, people, row.terms[switch]
+        if not isinstance(variable, Variable) or not isinstance(group, Group) or where:
+            return
+        shut, opened = sorted([-row.least, step - row.least])
+        fewest, most = self.normaliser.span({people: row.terms[people]})
+        if variable.high - variable.low == 1 and shut == most == 0 and opened >= -fewest:
+            for expert in group.weights:
+                terms = {(self.normaliser.single(expert), None): -1, switch: 1 if step > 0 else -1}
+                yield Inequality(terms, 0 if step > 0 else -1)
 
     def _is_plain(self, group: Group) -> bool:
         if group not in self._plain:

@@ -80,6 +80,10 @@ class Normaliser:
             low, high = low + min(most, 0), high + max(most, 0)
         return low, high
 
+    def single(self, number: int) -> Group:
+        """Return a group of one."""
+        return self._split(self._interned({number: 1}))[0][1]
+
     def _conditional(self, row: Inequality, only_if: Expression) -> Inequality:
         relief = max(row.least - self.span(row.terms)[0], 0)
         condition, unit, constant = self.linear(only_if.terms, only_if.constant)

@@ -127,6 +127,16 @@ def test_a_result_is_about_the_objective_and_is_stored_whole(model, paper, tmp_p
         assert model.check(replace(result, **change))[0].startswith(fault)
 
 
+@pytest.mark.parametrize("when", [0, 1])
+def test_a_condition_on_many_hires_is_stated_for_each(paper, when):
+    model = th.pcth(paper)
+    office = model.boolean("office")
+    model.add(model.hired(list("CDG")) <= 0, only_if=office if when else 1 - office)
+    assert len(compiled(Contents(model)).rows) == 3
+    model.minimize(model.cost + 2 * (1 - office if when else office))
+    assert model.solve().objective == 23
+
+
 def test_the_gap_counts_the_objectives_constant(backend, hard):
     model = th.pcth(hard)
     model.maximize(5000 - model.cost)
