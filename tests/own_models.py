@@ -35,6 +35,9 @@ class OwnModel:
         for _ in range(r.randint(1, 6)):
             self._constrain()
 
+        if seed % 2:
+            self._share_out()
+
         costs = {expert.id: round(expert.cost) for expert in instance.experts}
         objective, self.weights = self.model.hired(costs), Counter(costs)
         for name, switch in self._switches.items():
@@ -74,6 +77,15 @@ class OwnModel:
         else:
             self.model.add(expression <= most)
             self.rows.append((terms, -math.inf, most))
+
+    def _share_out(self):
+        """Give everyone some room for each of a few weighted groups of projects."""
+        r, instance = self._r, self._instance
+        for _ in range(r.randint(1, 4)):
+            loads = {p: r.randint(1, 3) for p in r.sample(list(instance.project_by_id), 4)}
+            for expert in instance.expert_by_id:
+                self.model.add(self.model.assigned(expert, loads) <= (room := r.randint(2, 4)))
+                self.rows.append(({(expert, p): n for p, n in loads.items()}, -math.inf, room))
 
     def trials(self, backend):
         """Yield a description, the result and the faults of one seeded way to solve."""

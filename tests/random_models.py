@@ -184,6 +184,7 @@ class RandomModel:
                     lambda: (m.assigned(r.sample(experts, 2), r.choice(projects)), r.randint(1, 2)),
                     lambda: (m.assigned(e := r.choice(experts)), r.randint(1, 2) * m.hired(e)),
                     lambda: (m.hired(r.sample(experts, 2)), 1),
+                    lambda: (m.assigned(r.choice(experts), some(projects)), r.randint(1, 3)),
                     lambda: (m.cost, r.randint(2, 6)),
                 ]
             )()

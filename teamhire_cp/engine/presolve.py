@@ -95,7 +95,8 @@ def _merged(problem: Problem) -> Problem:
 
 
 def _group_copies(problem: Problem) -> tuple[Problem, Ints]:
-    needs, told = problem.needs, [m for m in (problem.rows.where, problem.gain.where) if m.nnz]
+    needs = problem.needs
+    told = [m for m in (problem.rows.where, problem.gain.where, problem.capacities.loads) if m.nnz]
     alone = (np.diff(needs.indptr) > WIDEST_KIND) | (problem.switch >= 0)
     alone[problem.need_kind[needs.data > 1]] = True
     groups: defaultdict[Hashable, list[int]] = defaultdict(list)
@@ -118,6 +119,7 @@ def _group_copies(problem: Problem) -> tuple[Problem, Ints]:
 
 def _with_kinds(problem: Problem, like: Ints, copies: Ints, needs: csr_array) -> Problem:
     rows, gain = problem.rows.of_kinds(like), problem.gain.of_kinds(like)
+    problem = replace(problem, capacities=problem.capacities.of_kinds(like))
     switch = problem.switch[like]
     return replace(problem, needs=needs, copies=copies, switch=switch, rows=rows, gain=gain)
 
@@ -135,6 +137,7 @@ def _surplus_twins(problem: Problem, reach: Ints) -> Flags:
     in_rows = sum(
         np.diff(m.indptr) for m in (problem.rows.by_hire, problem.rows.who, problem.gain.who)
     )
+    in_rows += np.diff(problem.capacities.starts)
     plain = (problem.limit > 0) & (in_rows == 0) & (problem.cost >= 0)
     # Twins have the same sum of any numbers given to their skills; most others do not.
     sums = problem.holds @ np.random.default_rng(0).integers(2**40, size=problem.holds.shape[1])

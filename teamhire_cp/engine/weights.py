@@ -31,7 +31,7 @@ class Weights(NamedTuple):
         fees = np.zeros(problem.n_experts)
         if len(gain.cells):
             fees = gain.who @ (gain.spread(-gain.by_cell.toarray()[:, 0]) @ gain.where.sum(axis=0))
-        fees = np.maximum(fees, 0) / max(problem.n_kinds, 1) * np.minimum(problem.limit, 3)
+        fees = np.maximum(fees, 0) / max(problem.n_kinds, 1) * np.minimum(problem.usual_load, 3)
         outlay = np.maximum(problem.cost, 0) + (fees.astype(np.int64).astype(object) << shift)
         paid = sorted(cost for cost in outlay[problem.limit > 0] if cost)
         paid = paid or sorted(abs(cost) for cost in problem.variable_cost if cost) or [1 << shift]

@@ -2,23 +2,25 @@
 
 * A need: at least so many of a group on one project, perhaps only if a variable is 1.
 * A limit: one expert on at most so many of all projects.
+* A capacity: one expert's weighted projects add up to at most so much.
 * A ceiling: the objective itself, at most so much.
 * A side row: anything else.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from teamhire_cp.modelling.arrays import from_rows, ints
+from teamhire_cp.modelling.capacities import Capacities
 from teamhire_cp.modelling.expressions import Group, Variable
 from teamhire_cp.modelling.inequalities import Inequality, Key, Normaliser
 from teamhire_cp.modelling.problem import Problem, Sources
-from teamhire_cp.modelling.rows import Rows
+from teamhire_cp.modelling.rows import DIGIT, Rows
 from teamhire_cp.modelling.statement import Contents, Stated
 
 
@@ -51,13 +53,14 @@ class _Sorter:
         self._needs: list[dict[int, int]] = [{} for _ in range(self._n_kinds)]
         self._switch: dict[int, int] = {}
         self._limit = [self._n_kinds] * self._n_experts
+        self._rooms: dict[Group, dict[int, int]] = {}
         self._rows: list[tuple[Inequality, Stated]] = []
         self._ceilings: list[tuple[int, Stated]] = []
         self._plain: dict[Group, bool] = {}
         self._hires_only = False
 
     def take(self, row: Inequality, stated: Stated) -> None:
-        if len(row.terms) <= 2 and (self._is_need(row) or self._is_limit(row)):
+        if len(row.terms) <= 2 and (self._is_need(row) or self._is_own(row)):
             return
         low, high = self.normaliser.span(row.terms)
         if row.least <= low:
@@ -72,7 +75,7 @@ class _Sorter:
     def take_covers_of_hires(self) -> None:
         """Where nothing speaks of assignments, see the team as one project that all hired join."""
         terms = [self._objective.terms, *(row.terms for row, _ in self._rows)]
-        if self._skills or any(where for keys in terms for _, where in keys):
+        if self._skills or self._rooms or any(where for keys in terms for _, where in keys):
             return
         covers, others = dict[int, int](), []
         for row, stated in self._rows:
@@ -104,12 +107,14 @@ class _Sorter:
         bars = np.array(
             [row.least == 0 and max(row.terms.values()) < 0 for row, _ in self._rows], bool
         )
+        capacities, copies = Capacities.of(self._rooms, *sizes[:2]), np.ones(sizes[1], np.int64)
         return Problem(
             holds=from_rows([list(group.weights) for group in self._skills], sizes[0]).T.tocsr(),
             needs=self._needs_matrix(),
-            copies=np.ones(self._n_kinds, dtype=np.int64),
+            copies=copies,
             switch=ints(self._switch.get(kind, -1) for kind in range(self._n_kinds)),
-            limit=ints(self._limit),
+            limit=np.minimum(self._limit, capacities.most_projects(copies)).astype(np.int64),
+            capacities=capacities,
             hirable=rows.by_hire @ bars.astype(float) == 0,
             upper=ints(variable.high - variable.low for variable in variables),
             rows=rows,
@@ -148,27 +153,36 @@ class _Sorter:
         needs[skill] = max(min(count, self._n_experts + 1), needs.get(skill, 0))
         return True
 
-    def _is_limit(self, row: Inequality) -> bool:
-        """Take a row if it is `load <= limit`, or `load <= limit * hired`."""
-        room, each, people = -row.least, 0, set[int]()
+    def _is_own(self, row: Inequality) -> bool:
+        """Take a row if it is one expert's `load <= room`, or `load <= room * hired`."""
+        room, each, projects, people = -row.least, 0, None, set[int]()
         for (who, where), times in row.terms.items():
-            if not isinstance(who, Group) or len(who.weights) != 1:
+            if not isinstance(who, Group) or len(who.weights) != 1 or (where and projects):
                 return False
             people.update(who.weights)
             if where is None:
                 room += times
-            elif not each and len(where.weights) == self._n_kinds and self._is_plain(where):
-                each = -times
             else:
-                return False
-        if len(people) != 1 or each <= 0 or row.least > 0 or room < 0:
+                each, projects = -times, where
+        if len(people) != 1 or not projects or each <= 0 or row.least > 0 or room < 0:
             return False
-        (expert,) = people
-        self._limit[expert] = min(self._limit[expert], room // each)
+        is_bar = not row.least and len(row.terms) == 1 and len(projects.weights) < self._n_kinds
+        return not is_bar and self._is_room(people, projects, room // each)
+
+    def _is_room(self, experts: Iterable[int], projects: Group, room: int) -> bool:
+        """Take these experts' room for some projects, unless the loads are too long."""
+        if len(projects.weights) == self._n_kinds and self._is_plain(projects):
+            for expert in experts:
+                self._limit[expert] = min(self._limit[expert], room)
+        elif room < self.normaliser.total(projects):
+            if projects not in self._rooms and max(projects.weights.values()) >= DIGIT:
+                return False
+            rooms = self._rooms.setdefault(projects, {})
+            rooms.update((expert, min(room, rooms.get(expert, room))) for expert in experts)
         return True
 
     def _for_each_hire(self, row: Inequality) -> Iterator[Inequality]:
-        """Restate "none of these is hired, unless" for each of them: the LP sees that far better."""
+        """Restate "none of these is hired, unless" for each: the LP sees that far better."""
         if len(row.terms) != 2:
             return
         switch, people = sorted(row.terms, key=lambda key: isinstance(key[0], Group))

@@ -14,7 +14,7 @@ from teamhire_cp.modelling.digits import exactly_at_most
 from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.modelling.program import Program, Terms, Variables, each, product, sums
 
-OWN_ROWS = ("limit", "hired")  # the blocks that each expert obeys alone
+OWN_ROWS = ("limit", "hired", "capacity")  # the blocks that each expert obeys alone
 
 
 class Objective(NamedTuple):
@@ -125,12 +125,16 @@ def formulate(
 
 
 def _add_limits(stated: Formulation, *, strong: bool) -> None:
-    """Only the hired work, and on no more projects than their limit."""
+    """Only the hired work, and within their limit and capacities."""
     problem, program, hire, assign = stated.problem, stated.program, stated.hire, stated.assign
     experts, kinds = problem.split(assign.keys)
     working = distinct(experts)
     load = sums(np.searchsorted(working, experts), assign.columns)
     program.at_most("limit", working, 0, load, each(hire[working], -problem.limit[working]))
+    if len(problem.capacities):
+        rows, loads = problem.capacities.binding(experts, kinds, assign.upper)
+        room = each(hire[problem.capacities.expert[rows]], -problem.capacities.room[rows])
+        program.at_most("capacity", rows, 0, product(loads, assign.columns), room)
     if strong:
         # Implied in integers, but it stops the LP from meeting a need with a third of a hire.
         loose = problem.copies[kinds] < problem.limit[experts]

@@ -80,6 +80,10 @@ class Normaliser:
             low, high = low + min(most, 0), high + max(most, 0)
         return low, high
 
+    def total(self, group: Group) -> int:
+        """Return the sum of the weights of a group that is in this form."""
+        return self._totals[group]
+
     def single(self, number: int) -> Group:
         """Return a group of one."""
         return self._split(self._interned({number: 1}))[0][1]

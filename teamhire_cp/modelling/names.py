@@ -47,6 +47,10 @@ class Names:
             parts = [(self._experts, keys)]
         elif prefix in ("assign", "hired"):
             parts = list(zip((self._experts, self._kinds), problem.split(keys), strict=True))
+        elif prefix == "capacity":
+            numbers = [str(group + 1) for group in range(problem.capacities.loads.shape[1])]
+            rows = problem.capacities
+            parts = [(self._experts, rows.expert[keys]), (numbers, rows.group[keys])]
         elif prefix == "cover":
             parts = [(self._kinds, problem.need_kind), (self._skills, problem.needs.indices)]
         elif prefix == "variable":
@@ -54,7 +58,7 @@ class Names:
         else:  # the digits of one long row, or their carries
             prefix = re.sub(r"side-(\d+)", lambda row: f"{self._side[int(row[1])]}.digit", prefix)
             parts = [([str(number) for number in range(1, len(keys) + 1)], keys)]
-        words = ([known[key] for key in numbers.tolist()] for known, numbers in parts)
+        words = ([known[key] for key in places.tolist()] for known, places in parts)
         return [".".join((prefix.replace("-", "_"), *word)) for word in zip(*words, strict=True)]
 
     def _label(self, stated: Stated) -> str:

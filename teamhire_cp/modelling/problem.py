@@ -14,12 +14,14 @@ from scipy.sparse import csr_array
 from teamhire_cp.modelling.arrays import (
     ExactInts,
     Flags,
+    Floats,
     Ints,
     distinct,
     entries_of,
     entry_rows,
     ints,
 )
+from teamhire_cp.modelling.capacities import Capacities
 from teamhire_cp.modelling.expressions import Group
 from teamhire_cp.modelling.rows import Rows, helps
 from teamhire_cp.modelling.statement import Stated
@@ -61,10 +63,11 @@ class Problem:
     needs: csr_array  # kinds x skills: how many holders each copy needs
     copies: Ints
     switch: Ints  # of each kind: the variable that is 0 if it needs nobody after all, or -1
-    limit: Ints
+    limit: Ints  # on each expert's number of projects, as stated or as capacities imply
+    capacities: Capacities
     hirable: Flags
     upper: Ints  # of each variable
-    rows: Rows  # the side rows: all that is neither a need nor a limit
+    rows: Rows  # the side rows: all that is no need, limit or capacity
     bars: Flags  # of each side row: all its terms must be 0
     cost: ExactInts  # of each hire
     variable_cost: ExactInts
@@ -121,8 +124,19 @@ class Problem:
 
     @property
     def tells_pairs_apart(self) -> bool:
-        """Whether a side row or the objective cares who works where, and not only who is hired."""
-        return bool(len(self.rows.cells) or len(self.gain.cells))
+        """Whether more than needs and limits care who works where, and not only who is hired."""
+        return bool(len(self.rows.cells) or len(self.gain.cells) or len(self.capacities))
+
+    @cached_property
+    def own_rows(self) -> Capacities:
+        """The capacities, with the limits among them."""
+        return self.capacities.with_limits(self.limit)
+
+    @cached_property
+    def usual_load(self) -> Floats:
+        """About how many projects keep each expert busy, and at least 1."""
+        usual = self.capacities.usual_projects() if len(self.capacities) else np.inf
+        return np.maximum(np.minimum(self.limit, usual), 1.0)
 
     @cached_property
     def only_hires_cost(self) -> bool:
@@ -187,6 +201,8 @@ class Problem:
                 found += rows.across(experts, rows.helping).astype(bool)
         if len(self.rows.cells) and self._barred.nnz:
             found = found > self.rows.across(experts, self._barred).astype(bool)
+        if len(self.capacities):
+            found = found > self.capacities.too_heavy(experts)
         return csr_array(found)
 
     def useful_pairs(self, among: Ints | None = None) -> Ints:

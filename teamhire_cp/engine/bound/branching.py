@@ -157,6 +157,7 @@ class Tree:
 
     def _is_full(self) -> bool:
         each = 100 * len(self._parts[0].master.pairs) + 20 * len(self._size) + 20_000
+        each += 8 * len(self._search.problem.capacities)
         return each * (len(self._parts) + len(self._aside)) > MOST_BYTES
 
 

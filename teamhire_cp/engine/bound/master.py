@@ -11,14 +11,13 @@ from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.lp import Lp, improve
-from teamhire_cp.engine.bound.prices import Offers, Prices
+from teamhire_cp.engine.bound.prices import NEAR, Offers, Prices
 from teamhire_cp.engine.context import Search
 from teamhire_cp.modelling.arrays import Floats, Ints, distinct, row
 from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation, formulate
 from teamhire_cp.modelling.problem import Problem
 
 TOLERANCE = 2e-4  # of the bound: less progress than this is no progress
-NEAR = 0.05  # of an expert's cost: pairs this close to paying off are worth having in the LP
 MOST_COST_CUTS = 3
 
 
@@ -59,6 +58,8 @@ class Master:
             abs(np.r_[weights.outlay[able], weights.variable_cost]).max(initial=1)
         )
         self._cost_cuts = 0
+        self._rents: Floats | None = None
+        self._near = NEAR * weights.outlay / np.maximum(self.problem.usual_load / 3, 1)
         self._last: dict[str, tuple[Ints, Floats]] = {}  # values and duals, by group and key
 
     def within(self, box: Box) -> Master:
@@ -85,8 +86,9 @@ class Master:
         values, duals = improve(lp, values, duals, restarts, self.search.clock)
         self._last = {v.name: (v.keys, values[v.columns]) for v in program.variables}
         self._last |= {b.name: (b.keys, duals[b.rows]) for b in program.blocks}
-        prices = Prices(stated, self._cuts, self._hire_cuts, duals, weights, self.box)
+        prices = Prices(stated, self._cuts, self._hire_cuts, duals, weights, self.box, self._rents)
         reduced_cost, entering = self._price(prices, threads)
+        self._rents = prices.rents.by_row if prices.rents else None
         support = self.pairs[values[stated.columns_of(self.pairs)] > 1e-3]
         binding = self._hire_cuts.only(self._recall("whole-hires", self._hire_cuts.keys) > 0)
         bound = prices.bound(reduced_cost)
@@ -119,11 +121,11 @@ class Master:
     def _price(self, prices: Prices, threads: int) -> tuple[Floats, Ints]:
         problem, cost = self.problem, self.search.weights.outlay
         reduced_cost, pairs, promise = np.full(problem.n_experts, np.inf), [], []
-        for offers in prices.offers(self.search.clock, lambda: NEAR, threads):
+        for offers in prices.offers(self.search.clock, lambda: NEAR, threads, first=True):
             offers = _leading(offers, problem)
             experts = problem.split(offers.pairs)[0]
             change = offers.margin + offers.regret
-            wanted = (change < 1e-7) & (offers.regret <= NEAR * cost[experts] + 1e-9)
+            wanted = (change < 1e-7) & (offers.regret <= self._near[experts] + 1e-9)
             reduced_cost[offers.experts] = offers.reduced_cost
             pairs.append(offers.pairs[wanted])
             promise.append((change / (cost[experts] + 1e-3))[wanted])
@@ -137,7 +139,7 @@ class Master:
         loss = (lp.cost - last.duals @ lp.matrix)[columns] + np.maximum(
             last.reduced_cost[experts], 0
         )
-        near = loss <= NEAR * self.search.weights.outlay[experts]
+        near = loss <= self._near[experts]
         self.pairs = self.pairs[near | (last.values[columns] > 1e-6)]
         self._hire_cuts = last.hire_cuts
         if block := last.stated.program.block("rounding"):
@@ -164,14 +166,15 @@ def _first_pairs(search: Search) -> Ints:
     """Deal each skill's best-value holders out to the kinds that need it, twice over."""
     problem, random = search.problem, search.random(0)
     breadth = np.sqrt(np.maximum(np.diff(problem.holds.indptr), 1))
-    rate = search.weights.outlay / np.maximum(problem.limit, 1) / breadth
+    rate = search.weights.outlay / problem.usual_load / breadth
+    usual = np.minimum(problem.limit, problem.usual_load.astype(np.int64))
     asked_by, pairs = problem.asked_by, []
     for skill in range(asked_by.shape[0]):
         search.clock.checkpoint()
         kinds, holders = row(asked_by, skill), row(problem.holders, skill)
         kinds = random.permutation(np.repeat(kinds, problem.copies[kinds]))
         holders = holders[np.argsort(rate[holders], kind="stable")][: 2 * len(kinds) + 3]
-        places = np.repeat(holders, np.minimum(problem.limit[holders], len(kinds)))
+        places = np.repeat(holders, np.minimum(usual[holders], len(kinds)))
         places = places[: 2 * len(kinds) + 3]
         pairs.append(problem.pair(places, np.resize(kinds, len(places))))
     if plan := search.plan:

@@ -5,7 +5,7 @@ each expert decides alone: take the best-paying projects up to the limit, and be
 more than the cost. Any team costs at least what the rows demand at these prices, less all the
 experts' gains. That is a Lagrangian bound: valid at any prices, so it survives a time-out and
 does not rest on the LP solver's accuracy. A team that uses a pair which the expert would not have
-chosen costs more still, by that pair's penalty.
+chosen costs more still, by that pair's penalty. Capacities are priced too: see `rents`.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from scipy.sparse import csr_array
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
+from teamhire_cp.engine.bound.rents import Rents
 from teamhire_cp.engine.weights import Weights
 from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
 from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation
@@ -29,6 +30,7 @@ ENTRIES_AT_ONCE = 1_000_000  # bounds the memory of a pass over all pairs
 ROUNDING_ERROR = 1e-11  # relative to all that was added up; far above what doubles lose
 TINY_PRICE = 1e-13
 PARTS = 5
+NEAR = 0.05  # of an expert's cost: pairs this close to paying off are worth having in the LP
 
 
 class Offers(NamedTuple):
@@ -61,6 +63,7 @@ class Prices:
         duals: Floats,
         weights: Weights,
         box: Box | None = None,
+        earlier_rents: Floats | None = None,
     ) -> None:
         problem = self.problem = stated.problem
         box = self.box = box or Box.whole(problem)
@@ -101,7 +104,8 @@ class Prices:
         self._magnitude += float(
             (abs(weights.variable_cost) + turnover[stated.own.columns]) @ problem.upper
         )
-        self._grids = []
+        self.rents = Rents(stated, duals, earlier_rents) if len(problem.capacities) else None
+        self._outlay, self._grids = weights.outlay, []
         for rows, price in (
             (problem.rows, self.side),
             (problem.gain, np.array([weights.gain_price])),
@@ -117,12 +121,17 @@ class Prices:
         gaining = reduced_cost < 0
         gains = -float(reduced_cost[gaining].sum())
         magnitude = self._magnitude + gains + float(np.abs(self.net_cost[gaining]).sum())
+        if self.rents:  # no pair's rent is more than that of the whole room
+            magnitude *= 1 + self.problem.limit.max()
         return self._demand - gains - ROUNDING_ERROR * magnitude - TINY_PRICE**2
 
     def offers(
-        self, clock: Clock, within: Callable[[], float], threads: int = 1
+        self, clock: Clock, within: Callable[[], float], threads: int = 1, *, first: bool = False
     ) -> Iterator[Offers]:
-        """Price all pairs, some experts at a time. All of penalty `within()` or less are listed."""
+        """Price all pairs, some experts at a time. All of penalty `within()` or less are listed.
+
+        The `first` pass also settles the rents.
+        """
         problem, needs, cuts = self.problem, self.problem.needs, self.cuts
         skill_pay = csr_array((self.need, needs.indices, needs.indptr), needs.shape).T.tocsr()
         entries = cuts.needs.data, needs.indices[cuts.needs.indices], cuts.needs.indptr
@@ -131,7 +140,7 @@ class Prices:
         cut_pay = csr_array(entries, shape=(len(cuts.keys), problem.n_kinds))
         work = problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr))
         possible = np.flatnonzero(~self.box.excluded)
-        work = np.cumsum(work[possible] + problem.n_kinds * bool(self._grids))
+        work = np.cumsum(work[possible] + problem.n_kinds * problem.tells_pairs_apart)
         breaks = np.flatnonzero(np.diff(work // ENTRIES_AT_ONCE)) + 1
         blocks = np.split(possible, breaks)
 
@@ -144,14 +153,20 @@ class Prices:
                 pay += filled @ cut_pay
             if self._bonus.nnz:
                 pay += self._bonus[experts]
-            if self._grids:
+            if problem.tells_pairs_apart:
                 pay = self._with_side_rows(experts, pay)
-            return self._choose(experts, pay, within())
+            cost = self.net_cost[experts]
+            if self.rents:
+                if first:
+                    self.rents.lower(experts, pay, cost - NEAR * self._outlay[experts], clock)
+                pay, rent = self.rents.charged(experts, pay)
+                cost = cost - rent
+            return self._choose(experts, pay, cost, within())
 
         with ThreadPoolExecutor(threads) as pool:  # sparse products free the GIL
-            for first in range(0, len(blocks), threads):
+            for start in range(0, len(blocks), threads):
                 clock.checkpoint()
-                batch = blocks[first : first + threads]
+                batch = blocks[start : start + threads]
                 yield from pool.map(price, batch) if len(batch) > 1 else map(price, batch)
 
     def _with_side_rows(self, experts: Ints, pay: csr_array) -> csr_array:
@@ -162,9 +177,9 @@ class Prices:
         entries = table[entry_rows(useful), useful.indices], useful.indices, useful.indptr
         return csr_array(entries, shape=useful.shape)
 
-    def _choose(self, experts: Ints, pay: csr_array, within: float) -> Offers:
-        limit, cost = self.problem.limit[experts], self.net_cost[experts]
-        owner, kinds, earns, rough = _contenders(pay, limit, cost, within)
+    def _choose(self, experts: Ints, pay: csr_array, cost: Floats, within: float) -> Offers:
+        limit = self.problem.limit[experts]
+        owner, kinds, earns, rough = _contenders(pay, self.problem.copies, limit, cost, within)
         order = np.argsort(owner - earns / (4 * np.abs(earns).max(initial=1)))
         kinds, earns = kinds[order], earns[order]
         copies, count = self.problem.copies[kinds], np.bincount(owner, minlength=len(experts))
@@ -191,7 +206,7 @@ class Prices:
 
 
 def _contenders(
-    pay: csr_array, limit: Ints, cost: Floats, within: float
+    pay: csr_array, copies: Ints, limit: Ints, cost: Floats, within: float
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Return the entries of the experts worth sorting, and a lower bound on each reduced cost.
 
@@ -200,14 +215,18 @@ def _contenders(
     """
     best, any_pay = np.zeros(len(limit)), np.diff(pay.indptr) > 0
     best[any_pay] = np.maximum(np.maximum.reduceat(pay.data, pay.indptr[:-1][any_pay]), 0)
-    rough = cost - limit * best
+    most = limit * best
+    if limit.max(initial=0) > PARTS:
+        gainful = np.maximum(pay.data, 0) * copies[pay.indices]
+        most = np.minimum(most, np.bincount(entry_rows(pay), gainful, len(limit)))
+    rough = cost - most
     hopeful = (rough <= within) & (limit > 0)
     pay, limit = pay[hopeful & any_pay], limit[hopeful & any_pay]
     # Cut each row into parts: at least that many entries pay as well as the worst part's best.
     lengths = np.diff(pay.indptr)
     starts = pay.indptr[:-1, None] + lengths[:, None] * np.arange(PARTS) // PARTS
     floor = np.maximum.reduceat(pay.data, starts.ravel()).reshape(-1, PARTS).min(axis=1)
-    floor = np.where((lengths >= PARTS) & (limit <= PARTS), floor - within, -np.inf)
+    floor = np.where((lengths >= PARTS) & (limit <= PARTS), np.maximum(floor, 0), 0) - within
     near = np.flatnonzero(pay.data >= np.repeat(floor, lengths))
     owner = np.flatnonzero(hopeful & any_pay)[np.searchsorted(pay.indptr, near, side="right") - 1]
     return owner, pay.indices[near], pay.data[near], rough

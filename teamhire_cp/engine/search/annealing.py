@@ -22,6 +22,7 @@ from teamhire_cp.modelling.problem import Plan, Problem
 
 STAGES, LATE_STAGES = 100, 15
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
+MOST_OUSTED = 4  # jobs, to make room for one
 MARKUP = 1.2  # a hole must cost more than its price, or it would never be filled
 LEAST_ROW_WEIGHT = 0.1
 
@@ -31,10 +32,10 @@ def anneal(
 ) -> Plan | None:
     """Anneal once, from nothing, on these pairs. Hand in the plans found, and return the best."""
     problem = search.problem
-    layout, experts = _layout(search, relaxation, pairs)
+    layout, experts, room = _layout(search, relaxation, pairs)
     if not len(experts):
         return None
-    state = _empty_state(problem, layout, random)
+    state = _empty_state(problem, layout, room, random)
     exponentials = -np.log((np.arange(4096) + 0.5) / 4096)
 
     def plan_of(job_pair: Ints, job_project: Ints, team: Ints, values: Ints) -> Plan:
@@ -78,12 +79,16 @@ def _need_prices(relaxation: Relaxation) -> Floats:
     return prices.need + (prices.cut * np.ceil(size / cuts.divisor) / size) @ cuts.needs
 
 
-def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout, Ints]:
-    """Lay the problem out for the moves, and return the experts that it numbers from 0."""
+def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout, Ints, Ints]:
+    """Lay the problem out for the moves, with the experts that it numbers, and their rooms."""
     problem, weights, needs = search.problem, search.weights, search.problem.needs
-    experts = np.unique(problem.split(pairs)[0])
+    experts, capacities = np.unique(problem.split(pairs)[0]), problem.capacities.stated
     pairs = problem.at_work(pairs)
+    pair, own, loads = capacities.at_pairs(*problem.split(pairs))
+    pairs = np.delete(pairs, pair[loads > capacities.room[own]])
     owners, kinds = problem.split(pairs)
+    full, by_row = capacities.binding(owners, kinds, problem.copies[kinds].astype(float))
+    by_pair = by_row.T.tocsr()
     pair_expert = np.searchsorted(experts, owners)
     places = np.bincount(pair_expert, problem.copies[kinds], len(experts)).astype(np.int64)
     limit = np.minimum(problem.limit[experts], places)
@@ -117,6 +122,9 @@ def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout
         pair_kind=kinds,
         offset_start=fills.indptr.astype(np.int64),
         offsets=(fills.indices - needs.indptr[kinds[entry_rows(fills)]]).astype(np.int64),
+        load_start=by_pair.indptr.astype(np.int64),
+        load_row=by_pair.indices.astype(np.int64),
+        loads=by_pair.data.astype(np.int64),
         candidate_start=candidates.indptr.astype(np.int64),
         candidates=candidates.indices.astype(np.int64),
         first_project=_starts(problem.copies),
@@ -138,7 +146,7 @@ def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout
         row_price=MARKUP * row_price / unit + LEAST_ROW_WEIGHT,
         stray=int(len(problem.gain.cells) > 0 or len(binding) > 0 or (problem.cost < 0).any()),
     )
-    return layout, experts
+    return layout, experts, capacities.room[full]
 
 
 def _leveled(rows: csr_array) -> tuple[csr_array, Floats]:
@@ -148,7 +156,7 @@ def _leveled(rows: csr_array) -> tuple[csr_array, Floats]:
     return csr_array(rows.multiply(1 / size[:, None])), size
 
 
-def _empty_state(problem: Problem, at: Layout, random: np.random.Generator) -> State:
+def _empty_state(problem: Problem, at: Layout, room: Ints, random: np.random.Generator) -> State:
     """Return the state in which nobody is hired, and every variable is at its least."""
     n_slots, n_experts, n_jobs = len(at.slot_need), len(at.limit), at.job_start[-1]
     cover = 1 - at.slot_count
@@ -169,6 +177,7 @@ def _empty_state(problem: Problem, at: Layout, random: np.random.Generator) -> S
         row_weight=at.row_price.copy(),
         broken=np.r_[broken, (at.least > 0).sum()],
         broken_place=np.argsort(broken),
+        spare=room.copy(),
         load=filled(n_experts, -1),
         job_pair=filled(n_jobs, -1),
         job_project=filled(n_jobs),
@@ -182,6 +191,7 @@ def _empty_state(problem: Problem, at: Layout, random: np.random.Generator) -> S
         option_pair=filled(most),
         option_project=filled(most),
         option_gain=np.zeros(most),
+        ousted=filled(MOST_OUSTED),
         tried=filled(2 * most + 1),
         seed=random.integers(2**62, size=1),
         steps=filled(1),

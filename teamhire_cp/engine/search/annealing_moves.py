@@ -13,11 +13,14 @@ from teamhire_cp.engine.search.annealing_state import (
     change_of_exchange,
     commit,
     fill_slot,
+    full_row,
+    is_in_row,
     job_on,
     join,
     keep_as_best,
     leave,
     loss_of_job,
+    occupy,
     reweigh,
     set_hired,
     try_step,
@@ -119,23 +122,25 @@ def _try_hire(at: Layout, now: State, expert: int, up: bool, tolerance: float) -
 @inlined
 def _try_joining(at: Layout, now: State, pair: int, project: int, tolerance: float) -> None:
     """Send someone to a project: hire them, use their spare room, or move them from elsewhere."""
-    expert, given_up, others, pairs = at.pair_expert[pair], -1, 0, len(at.limit)
+    expert, ousted, others, pairs = at.pair_expert[pair], 0, 0, len(at.limit)
     if job_on(at, now, expert, project) >= 0 or not at.limit[expert]:
         return
     change, load = at.cost[pairs + pair] - weight_at(at, now, pair, project, 0), now.load[expert]
     if load == NOT_HIRED:
-        others = _best_other_jobs(at, now, expert, project)
+        others = _best_other_jobs(at, now, pair, project)
         change += at.cost[expert]
         for option in range(others):
             change -= now.option_gain[option]
-    elif load == at.limit[expert] or (load and at.stray and below(now.seed, 3) == 0):
-        given_up = at.job_start[expert] + below(now.seed, load)
-        change += loss_of_job(at, now, given_up)
-    if _is_hopeless(now, change, tolerance):
+    else:
+        anyway = load == at.limit[expert] or (load > 0 and at.stray > 0 and below(now.seed, 3) == 0)
+        ousted = _jobs_in_the_way(at, now, pair, anyway)
+        for place in range(ousted):
+            change += loss_of_job(at, now, now.ousted[place])
+    if ousted < 0 or _is_hopeless(now, change, tolerance):
         return
     change += try_step(at, now, pairs + pair, 1)
-    if given_up >= 0:
-        change += try_step(at, now, pairs + now.job_pair[given_up], -1)
+    for place in range(ousted):
+        change += try_step(at, now, pairs + now.job_pair[now.ousted[place]], -1)
     if load == NOT_HIRED:
         change += try_step(at, now, expert, 1)
     for option in range(others):
@@ -149,13 +154,45 @@ def _try_joining(at: Layout, now: State, pair: int, project: int, tolerance: flo
     if change < tolerance:
         if load == NOT_HIRED:
             set_hired(at, now, expert, 1)
-        if given_up >= 0:
-            leave(at, now, given_up)
+        for place in range(ousted):
+            leave(at, now, now.ousted[place])
         for option in range(others + 1):
             if option == others:
                 now.option_pair[option], now.option_project[option] = pair, project
             if now.option_pair[option] >= 0:
                 join(at, now, now.option_pair[option], now.option_project[option])
+
+
+@inlined
+def _jobs_in_the_way(at: Layout, now: State, pair: int, anyway: bool) -> int:
+    """List jobs whose end makes room for a pair, the last first; return how many, or -1.
+
+    With `anyway`, list one even if there is room.
+    """
+    expert, found = at.pair_expert[pair], 0
+    first, load = at.job_start[expert], now.load[expert]
+    row = full_row(at, now, pair)
+    while (row >= 0 or (anyway and not found)) and found < len(now.ousted):
+        job, start = -1, below(now.seed, load)
+        for turn in range(load):
+            other = first + (start + turn if start + turn < load else start + turn - load)
+            if row < 0 or is_in_row(at, now.job_pair[other], row):
+                job = other
+                for place in range(found):
+                    job = -1 if now.ousted[place] == other else job
+                if job >= 0:
+                    break
+        if job < 0:
+            break
+        place = found
+        while place and now.ousted[place - 1] < job:
+            now.ousted[place], place = now.ousted[place - 1], place - 1
+        now.ousted[place], found = job, found + 1
+        occupy(at, now, now.job_pair[job], -1)
+        row = full_row(at, now, pair)
+    for place in range(found):
+        occupy(at, now, now.job_pair[now.ousted[place]], 1)
+    return found if row < 0 else -1
 
 
 @inlined
@@ -188,15 +225,23 @@ def _try_swap(at: Layout, now: State, tolerance: float) -> None:
     if theirs < 0 or job_on(at, now, expert, project) >= 0:
         return
     their_pair = now.job_pair[theirs]
-    mine = at.job_start[expert] + below(now.seed, at.limit[expert])
-    my_pair, my_project, handed = now.job_pair[mine], now.job_project[mine], -1
+    anyway = below(now.seed, at.limit[expert]) < now.load[expert]
+    ousted = _jobs_in_the_way(at, now, pair, anyway)
+    if ousted < 0 or ousted > 1:
+        return
+    mine = now.ousted[0]
+    my_pair = now.job_pair[mine] if ousted else -1
+    my_project, handed = now.job_project[mine], -1
     change = change_of_exchange(at, now, their_pair, pair, project)
     goes = my_pair < 0 and now.load[other] == 1
     if my_pair >= 0:
-        for option in range(at.pair_start[other], at.pair_start[other + 1]):
-            if at.pair_kind[option] == at.pair_kind[my_pair]:
-                handed = option
+        handed = _pair_of(at, other, at.pair_kind[my_pair])
         if handed < 0 or job_on(at, now, other, my_project) >= 0:
+            return
+        occupy(at, now, their_pair, -1)
+        fits = full_row(at, now, handed) < 0
+        occupy(at, now, their_pair, 1)
+        if not fits:
             return
         change += change_of_exchange(at, now, my_pair, handed, my_project)
     change -= at.cost[other] * goes
@@ -239,8 +284,18 @@ def _try_variable(at: Layout, now: State, variable: int, up: bool, tolerance: fl
 
 
 @inlined
-def _best_other_jobs(at: Layout, now: State, expert: int, taken: int) -> int:
-    """List the projects on which a new hire would gain most; return how many."""
+def _pair_of(at: Layout, expert: int, kind: int) -> int:
+    low, high = at.pair_start[expert], at.pair_start[expert + 1] - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if at.pair_kind[middle] < kind else (low, middle)
+    return int(low) if at.pair_kind[low] == kind else -1
+
+
+@inlined
+def _best_other_jobs(at: Layout, now: State, first_pair: int, taken: int) -> int:
+    """List the other projects on which a new hire would gain most; return how many."""
+    expert = at.pair_expert[first_pair]
     most, found = at.limit[expert] - 1, 0
     for pair in range(at.pair_start[expert], at.pair_start[expert + 1] if most else 0):
         first = at.first_project[at.pair_kind[pair]]
@@ -264,7 +319,31 @@ def _best_other_jobs(at: Layout, now: State, expert: int, taken: int) -> int:
                 found += 1
             now.option_gain[place] = gain
             now.option_pair[place], now.option_project[place] = pair, project
-    return found
+    return _those_that_fit(at, now, first_pair, found) if len(now.spare) else found
+
+
+@inlined
+def _those_that_fit(at: Layout, now: State, first_pair: int, found: int) -> int:
+    """Keep the options that the capacities have room for, taking the best first."""
+    occupy(at, now, first_pair, 1)
+    kept = 0
+    while kept < found:
+        best = kept
+        for option in range(kept + 1, found):
+            best = option if now.option_gain[option] > now.option_gain[best] else best
+        fits = full_row(at, now, now.option_pair[best]) < 0
+        place = kept if fits else found - 1
+        pairs, projects, gains = now.option_pair, now.option_project, now.option_gain
+        pairs[place], pairs[best] = pairs[best], pairs[place]
+        projects[place], projects[best] = projects[best], projects[place]
+        gains[place], gains[best] = gains[best], gains[place]
+        if fits:
+            occupy(at, now, now.option_pair[kept], 1)
+        kept, found = kept + fits, found - (not fits)
+    for option in range(kept):
+        occupy(at, now, now.option_pair[option], -1)
+    occupy(at, now, first_pair, -1)
+    return kept
 
 
 @inlined

@@ -28,6 +28,9 @@ class Layout(NamedTuple):
     pair_kind: Ints
     offset_start: Ints  # of each pair
     offsets: Ints  # of the slots that a pair fills, from its project's first
+    load_start: Ints  # of each pair
+    load_row: Ints  # the capacity rows that it is in, in order
+    loads: Ints
     candidate_start: Ints  # of each need
     candidates: Ints
     first_project: Ints  # of each kind
@@ -62,6 +65,7 @@ class State(NamedTuple):
     row_weight: Floats
     broken: Ints
     broken_place: Ints
+    spare: Ints  # of each capacity row
     load: Ints
     job_pair: Ints
     job_project: Ints
@@ -75,6 +79,7 @@ class State(NamedTuple):
     option_pair: Ints  # scratch space for a hire
     option_project: Ints
     option_gain: Floats
+    ousted: Ints  # the jobs that a move would end
     tried: Ints  # the columns and steps of a move under trial; the last says how many numbers
     seed: Ints
     steps: Ints  # since the weights last changed
@@ -185,6 +190,33 @@ def commit(at: Layout, now: State, column: int, step: int) -> None:
 
 
 @inlined
+def occupy(at: Layout, now: State, pair: int, times: int) -> None:
+    for entry in range(at.load_start[pair], at.load_start[pair + 1]):
+        now.spare[at.load_row[entry]] -= times * at.loads[entry]
+
+
+@inlined
+def full_row(at: Layout, now: State, pair: int) -> int:
+    """Return a capacity row that has no room for a pair, or -1."""
+    for entry in range(at.load_start[pair], at.load_start[pair + 1]):
+        if now.spare[at.load_row[entry]] < at.loads[entry]:
+            return int(at.load_row[entry])
+    return -1
+
+
+@inlined
+def is_in_row(at: Layout, pair: int, row: int) -> bool:
+    first, end = at.load_start[pair], at.load_start[pair + 1]
+    if first == end or not at.load_row[first] <= row <= at.load_row[end - 1]:
+        return False
+    if at.load_row[end - 1] - at.load_row[first] == end - 1 - first:  # as it is with dates
+        return True
+    while at.load_row[first] < row:
+        first += 1
+    return bool(at.load_row[first] == row)
+
+
+@inlined
 def job_on(at: Layout, now: State, expert: int, project: int) -> int:
     for job in range(at.job_start[expert], at.job_start[expert] + now.load[expert]):
         if now.job_project[job] == project:
@@ -218,6 +250,7 @@ def join(at: Layout, now: State, pair: int, project: int) -> None:
     job = at.job_start[expert] + now.load[expert]
     now.job_pair[job], now.job_project[job] = pair, project
     now.load[expert] += 1
+    occupy(at, now, pair, 1)
     commit(at, now, len(at.limit) + pair, 1)
     for entry in range(at.offset_start[pair], at.offset_start[pair + 1]):
         slot = at.first_slot[project] + at.offsets[entry]
@@ -233,6 +266,7 @@ def leave(at: Layout, now: State, job: int) -> None:
     last = at.job_start[expert] + now.load[expert]
     now.job_pair[job], now.job_project[job] = now.job_pair[last], now.job_project[last]
     now.job_pair[last] = -1
+    occupy(at, now, pair, -1)
     commit(at, now, len(at.limit) + pair, -1)
     for entry in range(at.offset_start[pair], at.offset_start[pair + 1]):
         slot = at.first_slot[project] + at.offsets[entry]

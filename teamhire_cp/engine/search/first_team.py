@@ -13,7 +13,7 @@ import numpy as np
 
 from teamhire_cp.engine.search.tally import Tally
 from teamhire_cp.engine.weights import Weights
-from teamhire_cp.modelling.arrays import Floats, Ints, entries_of, ints, row
+from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entries_of, ints, row
 from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.modelling.shortage import supply_and_demand
 from teamhire_cp.running.clock import Clock
@@ -42,8 +42,9 @@ class Draft:
         supply, demand = supply_and_demand(problem, firm=False)
         self.scarcity = (demand / np.maximum(supply, 1)).tolist()
         self.room = problem.limit * problem.hirable
-        self.rate = np.maximum(weights.cost, 0) / np.maximum(problem.limit, 1) + 1e-6  # for one job
-        self.promise = weights.outlay / np.maximum(problem.limit, 1) + 1e-6
+        self.spare = problem.capacities.stated.room.astype(float)
+        self.rate = np.maximum(weights.cost, 0) / problem.usual_load + 1e-6  # for one job
+        self.promise = weights.outlay / problem.usual_load + 1e-6
         self.promise /= np.diff(problem.holds.indptr) + 1
         heads = np.split(needs.data, needs.indptr[1:-1])
         self.lacking = [
@@ -77,7 +78,7 @@ class Draft:
                 queue.pop()
                 continue
             holders = self._not_on(project, row(self.problem.holders, skill))
-            free = holders[self.room[holders] > 0]
+            free = holders[self._fit(holders, self.kind_of[project])]
             if len(free) and (expert := self._best_of(free, project)) is not None:
                 self._join(expert, project)
             elif len(free) and self.staff[project] and project not in self.crowded:
@@ -112,7 +113,10 @@ class Draft:
 
     def _keep(self, begun: Plan) -> None:
         for expert, project in zip(begun.experts.tolist(), begun.projects.tolist(), strict=True):
-            free = self.room[expert] > 0 and expert not in self.staff[project]
+            free = (
+                self._fit(ints([expert]), self.kind_of[project])
+                and expert not in self.staff[project]
+            )
             if free and np.isfinite(self.tally.harm(ints([expert]), self.kind_of[project])[0]):
                 self._join(expert, project)
 
@@ -126,7 +130,7 @@ class Draft:
         self._hire(expert)
         self.jobs[expert].append(project)
         self.staff[project][expert] = None
-        self.room[expert] -= 1
+        self._occupy(expert, project, 1)
         self.tally.assign(expert, self.kind_of[project], 1)
         for skill in self._brings(expert, project):
             self._lack(project, skill, -1)
@@ -135,12 +139,36 @@ class Draft:
         """Take an expert off a project, and return the needs that they met."""
         self.jobs[expert].remove(project)
         del self.staff[project][expert]
-        self.room[expert] += 1
+        self._occupy(expert, project, -1)
         self.moves[expert, project] += 1
         self.tally.assign(expert, self.kind_of[project], -1)
         for skill in (skills := self._brings(expert, project)):
             self._lack(project, skill, 1)
         return [(project, skill) for skill in skills]
+
+    def _occupy(self, expert: int, project: int, times: int) -> None:
+        self.room[expert] -= times
+        if len(self.spare):
+            pair = ints([expert]), ints([self.kind_of[project]])
+            _, rows, loads = self.problem.capacities.stated.at_pairs(*pair)
+            self.spare[rows] -= times * loads
+
+    def _fit(self, experts: Ints, kind: int) -> Flags:
+        """Return whether each expert has room for a project."""
+        fit = self.room[experts] > 0
+        if len(self.spare):
+            which, rows, loads = self.problem.capacities.stated.at_pairs(
+                experts, np.full(len(fit), kind)
+            )
+            fit[which[loads > self.spare[rows]]] = False
+        return fit
+
+    def _makes_room(self, expert: int, other: int, project: int) -> bool:
+        """Whether an expert could go from another project to this one."""
+        self._occupy(expert, other, -1)
+        fits = self._fit(ints([expert]), self.kind_of[project])[0]
+        self._occupy(expert, other, 1)
+        return fits and self.tally.can_move(expert, self.kind_of[other], self.kind_of[project])
 
     def _clear(self, project: int) -> list[tuple[int, int]]:
         free = [e for e in self.staff[project] if self.tally.can_spare(e, self.kind_of[project])]
@@ -186,6 +214,8 @@ class Draft:
         problem = self.problem
         if kind == problem.n_kinds:
             return -1
+        if not self._fit(ints([expert]), kind):
+            return None
         copies = range(
             problem.first_project[kind], problem.first_project[kind] + problem.copies[kind]
         )
@@ -224,8 +254,7 @@ class Draft:
             return None
         jobs = [(expert, other) for expert in holders.tolist() for other in self.jobs[expert]]
         fresh = sorted((job for job in jobs if self.moves[job] < MOST_MOVES), key=trouble)
-        kinds, tally = self.kind_of, self.tally
-        return next((j for j in fresh if tally.can_move(j[0], kinds[j[1]], kinds[project])), None)
+        return next((job for job in fresh if self._makes_room(*job, project)), None)
 
     def _brings(self, expert: int, project: int) -> list[int]:
         return [s for s in row(self.problem.holds, expert).tolist() if s in self.lacking[project]]

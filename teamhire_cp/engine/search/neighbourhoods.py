@@ -38,12 +38,13 @@ def restaff(
     upper, outside = problem.upper.copy(), problem.switch[(copies == 0) & (problem.switch >= 0)]
     upper[outside] = plan.values[outside]
     limit = problem.limit - np.bincount(staying.experts, minlength=problem.n_experts)
-    part = replace(problem, copies=copies, limit=limit, upper=upper)
+    beside = Plan(staying.experts, problem.kind_of[staying.projects])
+    capacities = problem.capacities.beside(beside.experts, beside.projects)
+    part = replace(problem, copies=copies, limit=limit, capacities=capacities, upper=upper)
     moved = np.searchsorted(projects, plan.projects[moving])
     now = Plan(plan.experts[moving], moved, plan.team, plan.values)
     experts, kinds = problem.split(core)
     usable = core[(np.r_[copies, 0][kinds] > 0) & (limit[experts] > 0)]
-    beside = Plan(staying.experts, problem.kind_of[staying.projects])
     stated = formulate(part, distinct(usable, part.pairs_of(now)), by_pair=True, beside=beside)
     cuts = relaxation.prices.cuts
     cuts.only(part.copies[cuts.kind] > 0).add_to(stated)

@@ -1,0 +1,82 @@
+"""Prices on each expert's capacity rows, for those outside the LP too.
+
+With a rent of zero or more on each unit of an expert's room, they can earn at most the rent of all
+their room, plus what projects pay beyond the rent of their loads. Any rents give a valid bound. The
+best are the duals of the expert's own small LP, which is solved for those who come near to gaining.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from teamhire_cp.engine.bound.lp import Lp, improve
+from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entry_rows, from_entries
+from teamhire_cp.modelling.formulation import Formulation
+from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.running.clock import Clock
+
+WORTH_TRYING = 0.6  # a project that pays less than this share of its rent is left out of the LP
+RESTARTS = 2
+
+
+class Rents:
+    """A rent for each of `Problem.own_rows`. Those of the last round compete with the LP's."""
+
+    def __init__(self, stated: Formulation, duals: Floats, earlier: Floats | None) -> None:
+        self._problem: Problem = stated.problem
+        rows = self._rows = stated.problem.own_rows
+        self._from_lp = np.zeros(len(rows))
+        if block := stated.program.block("capacity"):
+            places = block.keys + stated.problem.capacities.expert[block.keys]
+            self._from_lp[places] = np.maximum(duals[block.rows], 0)
+        if block := stated.program.block("limit"):
+            self._from_lp[rows.starts[block.keys + 1] - 1] = np.maximum(duals[block.rows], 0)
+        self.by_row = (self._from_lp if earlier is None else earlier).astype(np.float64)
+
+    def charged(
+        self, experts: Ints, pay: csr_array, by_row: Floats | None = None
+    ) -> tuple[csr_array, Floats]:
+        """Return the pay less the rent of each pair, and the rent of each expert's whole room."""
+        rows, by_row = self._rows, self.by_row if by_row is None else by_row
+        rent = rows.across(experts, by_row).toarray()[entry_rows(pay), pay.indices]
+        whole = np.bincount(rows.expert, by_row * rows.room, rows.n_experts)[experts]
+        return csr_array((pay.data - rent, pay.indices, pay.indptr), pay.shape), whole.astype(float)
+
+    def lower(self, experts: Ints, pay: csr_array, enough: Floats, clock: Clock) -> None:
+        """Seek rents at which these experts earn less, for those who earn more than `enough`."""
+        earned = self._adopt(experts, pay, self._from_lp, self._earned(experts, pay, self.by_row))
+        if (hopeful := earned > enough).any():
+            experts, pay = experts[hopeful], pay[hopeful]
+            self._adopt(experts, pay, self._solved(experts, pay, clock), earned[hopeful])
+
+    def _earned(self, experts: Ints, pay: csr_array, by_row: Floats) -> Floats:
+        net, whole = self.charged(experts, pay, by_row)
+        surplus = np.maximum(net.data, 0) * self._problem.copies[net.indices]
+        return whole + np.bincount(entry_rows(net), surplus, len(experts))
+
+    def _adopt(self, experts: Ints, pay: csr_array, other: Floats, earned: Floats) -> Floats:
+        less = self._earned(experts, pay, other)
+        better: Flags = np.isin(self._rows.expert, experts[less < earned], kind="table")
+        self.by_row[better] = other[better]
+        return np.minimum(earned, less)
+
+    def _solved(self, experts: Ints, pay: csr_array, clock: Clock) -> Floats:
+        """Solve all their LPs as one, each with its best pay scaled to 1."""
+        rows, net = self._rows, self.charged(experts, pay)[0].data
+        tried = (pay.data > 1e-9) & (pay.data >= WORTH_TRYING * (pay.data - net))
+        owner, kinds, earns = experts[entry_rows(pay)[tried]], pay.indices[tried], pay.data[tried]
+        scale = np.full(rows.n_experts, 1e-9)
+        np.maximum.at(scale, owner, earns)
+        pair, touched, load = rows.at_pairs(owner, kinds)
+        present = np.bincount(touched, minlength=len(rows)) > 0
+        matrix = from_entries(
+            present.cumsum()[touched] - 1, pair, -load, (present.sum(), len(owner))
+        )
+        upper, scales = self._problem.copies[kinds].astype(float), scale[rows.expert[present]]
+        least = -rows.room[present].astype(float)
+        lp = Lp(-earns / scale[owner], 0 * upper, upper, matrix, least, np.full(len(least), np.inf))
+        found = self.by_row.copy()
+        start = upper * (net[tried] > 0.05 * earns), found[present] / scales
+        found[present] = improve(lp, *start, RESTARTS, clock)[1] * scales
+        return found
