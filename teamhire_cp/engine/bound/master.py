@@ -45,6 +45,12 @@ class Round:
         """How far the LP is from solved, as a share."""
         return abs(self.objective - self.bound) / max(abs(self.objective), abs(self.bound), 1e-9)
 
+    @property
+    def is_solved(self) -> bool:
+        """Whether it is about solved, if the fines for broken rows count as costs."""
+        broken = np.maximum(self.lp.least - self.lp.matrix @ self.values, 0)
+        return bool(self.objective + self.duals @ broken - self.bound < 0.05 * abs(self.bound))
+
 
 class Master:
     """The LP on the pairs and cuts so far. It holds little, so that a tree can keep many."""
@@ -110,8 +116,10 @@ class Master:
             cost = self.search.weights.cost
             hire_cuts = separate_cost(stated, values, cost, last.reduced_cost, last.bound)
             self._cost_cuts += 1
-        if not len(last.entering) and (last.duals >= self._fine * 0.999).any():
-            self._fine *= 10  # no pair helps, so the rows that it breaks may be infeasible
+        if (last.duals >= last.lp.fine * 0.999).any() and (
+            last.is_solved or not len(last.entering)
+        ):
+            self._fine *= 10  # pairs hardly help, so the rows that it breaks may be infeasible
         if drop:
             self._drop_idle(last)
         self.pairs = distinct(self.pairs, last.entering)
