@@ -272,6 +272,20 @@ def test_annealing_completes_what_its_core_cannot():
         assert case.optimum <= case.incumbent.value < math.inf
 
 
+@pytest.mark.usefixtures("machine_code")
+def test_annealing_fits_a_budget_that_is_not_the_objective():
+    instance = th.generate(experts=300, projects=45, skills=40, project_skills=(4, 6))
+    model = th.pcth(instance)
+    model.add(model.cost <= 1.1 * th.solve(instance, gap=0.05, threads=1).cost)
+    model.maximize(model.hired())
+    contents, options = Contents(model), Options(threads=1)
+    incumbent = Incumbent(Referee(contents, compiled(contents)), options, Clock())
+    search = Search(incumbent, presolve(incumbent.problem), options, Clock())
+    relaxation = relax(search)
+    assert anneal(search, relaxation, relaxation.core(3 * search.size)[0], 10**6, search.random(0))
+    assert incumbent.value <= 0.9 * incumbent.bound < 0
+
+
 def test_lp_alone_proves_deep_infeasibility():
     experts = [
         th.Expert(f"e{n}", 0, list(skills), 1) for n, skills in enumerate(("ab", "bc", "ac"))

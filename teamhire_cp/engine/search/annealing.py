@@ -16,11 +16,12 @@ from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search import annealing_moves as moves
 from teamhire_cp.engine.search.annealing_state import BEST_COST, Layout, Pace, State
+from teamhire_cp.engine.search.budgets import Budgets
 from teamhire_cp.engine.search.first_team import first_team
 from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
 from teamhire_cp.modelling.problem import Plan, Problem
 
-STAGES, LATE_STAGES = 100, 15
+STAGES, LATE_STAGES = 100, 40
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
 MOST_OUSTED = 4  # jobs, to make room for one
 MARKUP = 1.2  # a hole must cost more than its price, or it would never be filled
@@ -32,7 +33,7 @@ def anneal(
 ) -> Plan | None:
     """Anneal once, from nothing, on these pairs. Hand in the plans found, and return the best."""
     problem = search.problem
-    layout, experts, room = _layout(search, relaxation, pairs)
+    layout, experts, room, budgets = _layout(search, relaxation, pairs)
     if not len(experts):
         return None
     state = _empty_state(problem, layout, room, random)
@@ -46,6 +47,7 @@ def anneal(
     plan, stage_steps = None, steps // STAGES + 1
     for stage in range(STAGES + LATE_STAGES):
         best_before, pace = state.totals[BEST_COST], _pace(stage / STAGES)
+        budgets.steer(layout, state)
         for done in range(0, stage_steps, MOST_STEPS_AT_ONCE):
             search.clock.checkpoint()
             now = min(stage_steps - done, MOST_STEPS_AT_ONCE)
@@ -79,7 +81,9 @@ def _need_prices(relaxation: Relaxation) -> Floats:
     return prices.need + (prices.cut * np.ceil(size / cuts.divisor) / size) @ cuts.needs
 
 
-def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout, Ints, Ints]:
+def _layout(
+    search: Search, relaxation: Relaxation, pairs: Ints
+) -> tuple[Layout, Ints, Ints, Budgets]:
     """Lay the problem out for the moves, with the experts that it numbers, and their rooms."""
     problem, weights, needs = search.problem, search.weights, search.problem.needs
     experts, capacities = np.unique(problem.split(pairs)[0]), problem.capacities.stated
@@ -113,6 +117,7 @@ def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout
     costs = unpaid[experts], weights.of_pairs(problem, owners, kinds), weights.variable_cost
 
     layout = Layout(
+        objective=np.concatenate(costs) / unit,
         cost=np.concatenate(costs) / unit,
         limit=limit,
         may_idle=problem.wanted_idle[experts].astype(np.int64),
@@ -146,7 +151,7 @@ def _layout(search: Search, relaxation: Relaxation, pairs: Ints) -> tuple[Layout
         row_price=MARKUP * row_price / unit + LEAST_ROW_WEIGHT,
         stray=int(len(problem.gain.cells) > 0 or len(binding) > 0 or (problem.cost < 0).any()),
     )
-    return layout, experts, capacities.room[full]
+    return layout, experts, capacities.room[full], Budgets(rows, row_price / unit, layout)
 
 
 def _leveled(rows: csr_array) -> tuple[csr_array, Floats]:

@@ -19,7 +19,8 @@ class Layout(NamedTuple):
     The columns are the hires, then the pairs, then the variables.
     """
 
-    cost: Floats  # of each column
+    objective: Floats  # of each column
+    cost: Floats  # the same in the energy, where it may be steered
     limit: Ints
     may_idle: Ints
     job_start: Ints
@@ -177,7 +178,7 @@ def undo(at: Layout, now: State, kept: int) -> None:
 
 @inlined
 def commit(at: Layout, now: State, column: int, step: int) -> None:
-    now.totals[COST] += step * at.cost[column]
+    now.totals[COST] += step * at.objective[column]
     for entry in range(at.effect_start[column], at.effect_start[column + 1]):
         row = at.effect_row[entry]
         now.slack[row] += step * at.effect[entry]

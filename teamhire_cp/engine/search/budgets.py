@@ -1,0 +1,38 @@
+"""Annealing under a budget: a long row that prices people more than the objective does.
+
+A fine for breaking such a row would freeze the team, as every hire breaks it and nobody gains by
+leaving. So its price is put on the columns instead, as a Lagrange multiplier, and the objective's
+share of the energy is turned down or up until the plans just fit.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from teamhire_cp.engine.search.annealing_state import Layout, State
+from teamhire_cp.modelling.arrays import Floats
+
+LONG = 8  # a budget has room for at least so many typical entries
+DOWN, UP = 0.94, 1.02  # what a stage does to the objective's share
+
+
+class Budgets:
+    """The budgets among the annealer's side rows, which may be none."""
+
+    def __init__(self, rows: csr_array, price: Floats, at: Layout) -> None:
+        n_hires = len(at.limit)
+        self._rows = np.flatnonzero((price > 0) & (at.least < -LONG))
+        self._price, self._share = price[self._rows], 1.0
+        self._charge = -self._price @ rows[self._rows]
+        if self._charge[:n_hires].sum() <= abs(at.objective[:n_hires]).sum():
+            self._rows = self._rows[:0]
+
+    def steer(self, at: Layout, now: State) -> None:
+        """Set the energy for the next stage, by whether the plan would fit with its holes filled."""
+        if len(self._rows):
+            lacking = 2 * now.weight[now.holes[: now.holes[-1]]].sum()
+            if now.team[-1]:
+                self._share *= DOWN if lacking > self._price @ now.slack[self._rows] else UP
+            at.cost[:] = self._share * at.objective + self._charge
+            now.row_weight[self._rows] = at.row_price[self._rows] = 0
