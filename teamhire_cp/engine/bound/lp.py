@@ -17,7 +17,8 @@ from teamhire_cp.modelling.arrays import Floats, entry_rows
 from teamhire_cp.running.clock import Clock
 
 SETTLED = 1e-5  # a restart that moves nothing further than this is the last
-DUAL_PACE = 0.3  # the dual step against the primal one, for costs near 1
+FIRST_PACE = 0.3  # for costs near 1
+PACE = 0.5
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,9 @@ def improve(
     count = np.maximum(np.diff(lp.matrix.indptr), 1)
     typical = np.maximum(np.bincount(rows, np.abs(entries), len(lp.least)) / count / 3, 1)
     size = np.abs(entries) / typical[rows]
-    primal_step = 1 / DUAL_PACE / np.maximum(np.bincount(columns, size, len(lp.cost)), 1)
-    dual_step = DUAL_PACE / np.maximum(np.bincount(rows, size, len(lp.least)), 1) / typical**2
+    pace = _pace(values, duals * typical)
+    primal_step = 1 / pace / np.maximum(np.bincount(columns, size, len(lp.cost)), 1)
+    dual_step = pace / np.maximum(np.bincount(rows, size, len(lp.least)), 1) / typical**2
 
     def scaled(factors: Floats) -> csr_array:
         data = (entries * factors).astype(np.float32)
@@ -63,3 +65,10 @@ def improve(
         if max(abs(x - x_anchor).max(initial=0), abs(y - y_anchor).max(initial=0)) < SETTLED:
             break
     return x.astype(np.float64), y.astype(np.float64)
+
+
+def _pace(values: Floats, duals: Floats) -> float:
+    """Return the dual step against the primal one: each side should move at its own scale."""
+    if not (values.any() and duals.any()):
+        return FIRST_PACE
+    return PACE * float(np.clip(duals[duals > 0].mean() / values[values > 0].mean(), 1e-3, 1e4))

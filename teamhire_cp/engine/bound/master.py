@@ -65,7 +65,6 @@ class Master:
         )
         self._cost_cuts = 0
         self._rents: Floats | None = None
-        self._near = NEAR * weights.outlay / np.maximum(self.problem.usual_load / 3, 1)
         self._last: dict[str, tuple[Ints, Floats]] = {}  # values and duals, by group and key
 
     def within(self, box: Box) -> Master:
@@ -116,10 +115,11 @@ class Master:
             cost = self.search.weights.cost
             hire_cuts = separate_cost(stated, values, cost, last.reduced_cost, last.bound)
             self._cost_cuts += 1
-        if (last.duals >= last.lp.fine * 0.999).any() and (
-            last.is_solved or not len(last.entering)
-        ):
-            self._fine *= 10  # pairs hardly help, so the rows that it breaks may be infeasible
+        if (capped := last.duals >= last.lp.fine * 0.999).any():
+            if last.is_solved or not len(last.entering):
+                self._fine *= 10  # pairs hardly help, so the rows that it breaks may be infeasible
+            elif len(usual := last.duals[~capped & (last.duals > 0)]):
+                self._fine = max(self._fine, 30 * float(np.median(usual)))
         if drop:
             self._drop_idle(last)
         self.pairs = distinct(self.pairs, last.entering)
@@ -127,13 +127,14 @@ class Master:
         return not few or len(hire_cuts.keys) > 0
 
     def _price(self, prices: Prices, threads: int) -> tuple[Floats, Ints]:
-        problem, cost = self.problem, self.search.weights.outlay
+        problem, cost = self.problem, prices.outlay
         reduced_cost, pairs, promise = np.full(problem.n_experts, np.inf), [], []
-        for offers in prices.offers(self.search.clock, lambda: NEAR, threads, first=True):
+        near = max(NEAR, float(np.median(prices.near)) / 3)
+        for offers in prices.offers(self.search.clock, lambda: near, threads, first=True):
             offers = _leading(offers, problem)
             experts = problem.split(offers.pairs)[0]
             change = offers.margin + offers.regret
-            wanted = (change < 1e-7) & (offers.regret <= self._near[experts] + 1e-9)
+            wanted = (change < 1e-7) & (offers.regret <= prices.near[experts] + 1e-9)
             reduced_cost[offers.experts] = offers.reduced_cost
             pairs.append(offers.pairs[wanted])
             promise.append((change / (cost[experts] + 1e-3))[wanted])
@@ -147,7 +148,7 @@ class Master:
         loss = (lp.cost - last.duals @ lp.matrix)[columns] + np.maximum(
             last.reduced_cost[experts], 0
         )
-        near = loss <= self._near[experts]
+        near = loss <= last.prices.near[experts]
         self.pairs = self.pairs[near | (last.values[columns] > 1e-6)]
         self._hire_cuts = last.hire_cuts
         if block := last.stated.program.block("rounding"):

@@ -95,6 +95,9 @@ class Prices:
             self._magnitude += float(price @ np.abs(block.least))
         self.cuts, self.cut = cuts.only(self.cut > 0), self.cut[self.cut > 0]
         self.net_cost -= problem.rows.by_hire @ self.side
+        # A budget's price may be most of what people cost.
+        self.outlay = np.maximum(weights.outlay, -(problem.rows.by_hire @ self.side))
+        self.near = NEAR * self.outlay / np.maximum(problem.usual_load / 3, 1)
         # Every variable is in every formulation, and is at whichever end pays better.
         self.variable_cost = weights.variable_cost - paid[stated.own.columns]
         ends = np.where(self.variable_cost < 0, box.high[box.n_experts :], box.low[box.n_experts :])
@@ -105,7 +108,7 @@ class Prices:
             (abs(weights.variable_cost) + turnover[stated.own.columns]) @ problem.upper
         )
         self.rents = Rents(stated, duals, earlier_rents) if len(problem.capacities) else None
-        self._outlay, self._grids = weights.outlay, []
+        self._grids = []
         for rows, price in (
             (problem.rows, self.side),
             (problem.gain, np.array([weights.gain_price])),
@@ -158,7 +161,7 @@ class Prices:
             cost = self.net_cost[experts]
             if self.rents:
                 if first:
-                    self.rents.lower(experts, pay, cost - NEAR * self._outlay[experts], clock)
+                    self.rents.lower(experts, pay, cost - NEAR * self.outlay[experts], clock)
                 pay, rent = self.rents.charged(experts, pay)
                 cost = cost - rent
             return self._choose(experts, pay, cost, within())
