@@ -25,11 +25,11 @@ class Budgets:
         self._rows = np.flatnonzero((price > 0) & (at.least < -LONG))
         self._price, self._share = price[self._rows], 1.0
         self._charge = -self._price @ rows[self._rows]
-        if self._charge[:n_hires].sum() <= abs(at.objective[:n_hires]).sum():
+        if self._charge[:n_hires].sum() <= np.maximum(at.objective[:n_hires], 0).sum():
             self._rows = self._rows[:0]
 
     def steer(self, at: Layout, now: State) -> None:
-        """Set the energy for the next stage, by whether the plan would fit with its holes filled."""
+        """Set the energy for a stage, by whether the plan would fit with its holes filled."""
         if len(self._rows):
             lacking = 2 * now.weight[now.holes[: now.holes[-1]]].sum()
             if now.team[-1]:
