@@ -50,6 +50,11 @@ def explain_with(contents: Contents, options: Options) -> Explanation:
     if contents.instance.preferences:
         contents = contents.varied(contents.instance.replace(preferences=()))
     result = inquiry.solve(contents, SHARE_FOR_FIRST_SOLVE)
+    if result.stop_reason == "time-limit" and not result.has_team:
+        with suppress(Stopped):  # without an objective, a proof that there is no team comes sooner
+            if (any_team := inquiry.any_team(contents, 0.5)).status == "infeasible":
+                result = replace(result, status="infeasible", reasons=any_team.reasons)
+                result = replace(result, stop_reason="proved", bound=None, objective_bound=None)
     explanation = Explanation(result)
     if result.has_team:
         what_if = WhatIf(contents, result, inquiry)
