@@ -7,6 +7,7 @@ from samples import RULE_NAMES, small, with_rules
 
 import teamhire_cp as th
 from teamhire_cp import rules
+from teamhire_cp.solving import preferences
 
 
 @pytest.mark.parametrize("name", RULE_NAMES)
@@ -36,8 +37,9 @@ def test_budget_is_exact_to_the_last_unit(backend):
 
 
 @pytest.mark.parametrize("slack", [0, 0.5])
-def test_preferences_match_enumeration(backend, dealt, slack):
+def test_preferences_match_enumeration(backend, dealt, slack, monkeypatch):
     for seed in dealt(range(70)):
+        monkeypatch.setattr(preferences, "MANY_NEEDS", 0 if seed % 4 == 0 else 200)
         r = random.Random(seed)
         instance = with_rules(seed) if seed % 3 == 0 else small(seed)
         problem = "pfth" if seed % 5 == 0 else "pcth"

@@ -7,6 +7,7 @@ holder to spare there. Otherwise people would be put on projects just to collect
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,14 +15,18 @@ from teamhire_cp.modelling.arrays import ints, row
 from teamhire_cp.modelling.checking import Valuation
 from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.expressions import Expression, exact_number
+from teamhire_cp.modelling.pruning import pruned
 from teamhire_cp.modelling.referee import Referee, Staffing
 from teamhire_cp.modelling.statement import Contents
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
+from teamhire_cp.running.options import Options
 from teamhire_cp.solving.exact import minimize_exactly
 from teamhire_cp.solving.run import Run
 
 SHARE_FOR_OBJECTIVE = 0.6  # of the time limit, when preferences need the rest
+MANY_NEEDS = 200  # from here on, the exact model alone finds little
+SHARE_FOR_GENEROUS, GENEROUS_GAP = 0.8, 0.02
 UNPROVED_SCORE = "the preference score is not proved to be the highest"
 
 
@@ -44,70 +49,110 @@ def _maximize_score(run: Run, cheapest: Staffing) -> bool:
     first, options, clock = run.incumbent, replace(run.options, gap=0), Clock(parent=run.clock)
     problem = first.problem
     allowance = exact_number(options.slack) * abs(problem.real(cheapest.value) / problem.unit)
-    most = cheapest.value + math.floor(allowance)
-    contents, values = _restated(run, cheapest, most)
+    models = _Models(run, cheapest.value + math.floor(allowance))
 
-    def pass_on() -> None:
-        if (best := second.answer) and best is not latest[0]:
-            latest[0], plan = (
-                best,
-                best.plan._replace(values=best.plan.values[: len(problem.upper)]),
-            )
-            if staffing := first.referee.passed(plan):
-                first.adopt(staffing)
+    def pass_on(best: Staffing) -> None:
+        plan = best.plan._replace(values=best.plan.values[: len(problem.upper)])
+        if staffing := first.referee.passed(plan):
+            first.adopt(staffing)
 
-    latest: list[Staffing | None] = [None]
-    second = Incumbent(Referee(contents, compiled(contents, by_pair=True)), options, clock, pass_on)
-    second.offer(second.referee.plan_of(cheapest.team, cheapest.assignments, values))
-    minimize_exactly(second, options, clock)
+    def take(best: Staffing) -> None:
+        if lean := first.referee.passed(pruned(problem, best.plan)):
+            second.offer(second.referee.plan_of(lean.team, lean.assignments, models.values(lean)))
+
+    second = _watched(models.exact(), options, clock, pass_on)
+    take(cheapest)
+    if problem.needs.nnz > MANY_NEEDS:
+        early = Clock(SHARE_FOR_GENEROUS * clock.remaining, parent=clock)
+        options = replace(options, gap=GENEROUS_GAP)
+        generous = _watched(models.generous(), options, early, take)
+        generous.offer(cheapest.plan)
+        minimize_exactly(generous, options, early)
+    minimize_exactly(second, replace(options, gap=0), clock)
     return second.goal == "proved"
 
 
-def _restated(run: Run, cheapest: Staffing, most: int) -> tuple[Contents, dict[str, int]]:
-    """Return the second model, and its variables' values under the first one's answer."""
-    problem, words, wishes = (
-        run.incumbent.problem,
-        run.contents.vocabulary,
-        run.contents.instance.preferences,
-    )
-    model, values = run.contents.varied().statement, dict(cheapest.values)
-    now = Valuation(run.contents, cheapest.team, cheapest.assignments, cheapest.values)
-    tight: dict[int, Expression] = {}
+def _watched(
+    contents: Contents, options: Options, clock: Clock, on_plan: Callable[[Staffing], None]
+) -> Incumbent:
+    """Return an incumbent that tells of each new plan."""
+    told: Staffing | None = None
 
-    def is_tight(need: int, project: str) -> Expression:
-        if need not in tight:
-            group = problem.sources.skills[problem.needs.indices[need]]
-            holders = Expression(words, [(1, group, words.projects.group(project))])
-            asked = Expression(words, [], 1)
-            if (switch := problem.switch[problem.need_kind[need]]) >= 0:
-                variable = run.contents.variables[switch]
-                asked = Expression(words, [(1, variable, None)], -variable.low)
-            spare, name = holders - int(problem.needs.data[need]) * asked, f"(tight {need})"
-            tight[need], values[name] = model.boolean(name), int(now.of(spare) <= 0)
+    def tell() -> None:
+        nonlocal told
+        if (best := incumbent.answer) and best is not told:
+            on_plan(told := best)
+
+    incumbent = Incumbent(Referee(contents, compiled(contents, by_pair=True)), options, clock, tell)
+    return incumbent
+
+
+class _Models:
+    """The score as an objective, among the plans whose first objective is `most` units or less."""
+
+    def __init__(self, run: Run, most: int) -> None:
+        self._contents, self._most, self._least = run.contents, most, int(run.incumbent.bound or 0)
+        problem = self._problem = run.incumbent.problem
+        words, wishes = run.contents.vocabulary, run.contents.instance.preferences
+        experts = ints(words.experts.number[wish.expert] for wish in wishes)
+        projects = ints(words.projects.number[wish.project] for wish in wishes)
+        fills = problem.fills(problem.pair(experts, projects))
+        met = ((wish, row(fills, number).tolist()) for number, wish in enumerate(wishes))
+        self._wishes = [(wish, needs) for wish, needs in met if needs or wish.score < 0]
+        self._spare = {
+            need: self._spare_holders(need, wish.project)
+            for wish, needs in self._wishes
+            for need in needs
+            if wish.score > 0
+        }
+        self._value = (run.contents.objective - problem.offset) / problem.unit
+
+    def generous(self) -> Contents:
+        """Score also those who could be spared. It is far easier, and its plans come close."""
+        model = self._contents.varied().statement
+        model.add(self._value <= self._most)
+        model.maximize(sum(w.score * model.assigned(w.expert, w.project) for w, _ in self._wishes))
+        return Contents(model)
+
+    def exact(self) -> Contents:
+        model, score = self._contents.varied().statement, self._value * 0
+        tight = {need: model.boolean(f"(tight {need})") for need in self._spare}
+        for need, spare in self._spare.items():
             model.add(spare <= 0, only_if=tight[need])
-        return tight[need]
-
-    experts = ints(words.experts.number[wish.expert] for wish in wishes)
-    fills = problem.fills(
-        problem.pair(experts, ints(words.projects.number[w.project] for w in wishes))
-    )
-    score = Expression(words, [])
-    for number, wish in enumerate(wishes):
-        granted, needs = model.assigned(wish.expert, wish.project), row(fills, number).tolist()
-        if wish.score > 0 and needs:
-            assigned, granted = granted, model.boolean(name := f"(granted {number})")
-            model.add(granted <= assigned)
-            model.add(granted <= sum(is_tight(need, wish.project) for need in needs))
-            values[name] = int(now.of(assigned) and any(values[f"(tight {n})"] for n in needs))
-        if wish.score < 0 or needs:
+        for number, (wish, needs) in enumerate(self._wishes):
+            granted = model.assigned(wish.expert, wish.project)
+            if wish.score > 0:
+                assigned, granted = granted, model.boolean(f"(granted {number})")
+                model.add(granted <= assigned)
+                model.add(granted <= sum(tight[need] for need in needs))
             score += wish.score * granted
 
-    # One step of score outweighs any difference between the values that are allowed.
-    scores = [Fraction(exact_number(wish.score)) for wish in wishes]
-    step = Fraction(
-        math.gcd(*(s.numerator for s in scores)) or 1, math.lcm(*(s.denominator for s in scores))
-    )
-    value = (run.contents.objective - problem.offset) / problem.unit
-    model.add(value <= most)
-    model.minimize(value - (most - int(run.incumbent.bound or 0) + 1) / step * score)
-    return Contents(model), values
+        # One step of score outweighs any difference between the values that are allowed.
+        scores = [Fraction(exact_number(wish.score)) for wish, _ in self._wishes]
+        step = Fraction(
+            math.gcd(*(s.numerator for s in scores)) or 1,
+            math.lcm(*(s.denominator for s in scores)),
+        )
+        model.add(self._value <= self._most)
+        model.minimize(self._value - (self._most - self._least + 1) / step * score)
+        return Contents(model)
+
+    def values(self, plan: Staffing) -> dict[str, int]:
+        """Return the exact model's variables under a plan."""
+        now = Valuation(self._contents, plan.team, plan.assignments, plan.values)
+        tight = {need: now.of(spare) <= 0 for need, spare in self._spare.items()}
+        values = plan.values | {f"(tight {need})": int(held) for need, held in tight.items()}
+        for number, (wish, needs) in enumerate(self._wishes):
+            if wish.score > 0 and wish.expert in plan.assignments[wish.project]:
+                values[f"(granted {number})"] = int(any(tight[need] for need in needs))
+        return values
+
+    def _spare_holders(self, need: int, project: str) -> Expression:
+        problem, words = self._problem, self._contents.vocabulary
+        group = problem.sources.skills[problem.needs.indices[need]]
+        asked = Expression(words, [], 1)
+        if (switch := problem.switch[problem.need_kind[need]]) >= 0:
+            variable = self._contents.variables[switch]
+            asked = Expression(words, [(1, variable, None)], -variable.low)
+        holders = Expression(words, [(1, group, words.projects.group(project))])
+        return holders - int(problem.needs.data[need]) * asked
