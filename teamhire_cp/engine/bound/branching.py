@@ -133,7 +133,8 @@ class Tree:
                 SLOPPINESS * min(ceiling - bound, 0.02 * abs(bound)), TOLERANCE * abs(bound)
             )
             master.grow(last, drop=number == 0, cut=number == 1)
-            if number and abs(last.objective - bound) < leeway:
+            capped = number == 1 and master.cap(last, self._search.incumbent.ceiling)
+            if number and not capped and abs(last.objective - bound) < leeway:
                 break
         master = master.within(self._narrowed(master, last))
         decisions, columns = master.box.places(last.stated)

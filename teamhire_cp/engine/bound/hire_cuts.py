@@ -8,6 +8,7 @@ divisor. Two such rows are rounded here: the demand for one skill, and the bound
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,8 +76,10 @@ def separate_demand(stated: Formulation, values: Floats) -> HireCuts:
     problem, covers = stated.problem, stated.covers
     needs, holders = problem.needs, problem.holders
     skill, expert, n_skills = entry_rows(holders), holders.indices, needs.shape[1]
-    demand = np.bincount(needs.indices, problem.firm_demand).astype(np.int64)
-    asking = np.bincount(needs.indices, problem.copies[problem.need_kind]).astype(np.int64)
+    demand = np.bincount(needs.indices, problem.firm_demand, n_skills).astype(np.int64)
+    asking = np.bincount(needs.indices, problem.copies[problem.need_kind], n_skills).astype(
+        np.int64
+    )
     most = np.minimum(problem.limit[expert], asking[skill])
     hired = _hired(stated, values)[expert]
     places = needs.indices[entry_rows(covers)], problem.split(stated.assign.keys)[0][covers.indices]
@@ -122,6 +125,27 @@ def separate_cost(
     weight, least, step = _rounded(most, demand, COST_STEPS, np.zeros_like(most))
     if least[0] - weight @ hired < 3 * LEAST_VIOLATION * step[0] or step[0] < COST_STEPS / 20:
         return HireCuts.none(problem)
+    return _on_hires(problem, weight, least)
+
+
+def separate_ceiling(stated: Formulation, values: Floats, ceiling: int) -> HireCuts:
+    """Return `cost <= ceiling`, divided by a usual cost and rounded down, if a solution breaks it.
+
+    424 buys only 16 people at 25. It holds for the teams under the ceiling, and not for all.
+    """
+    problem, hired = stated.problem, _hired(stated, values)
+    if problem.only_hires_cost and len(
+        fractional := np.flatnonzero((hired > 0.01) & (hired < 0.99))
+    ):
+        usual = Counter(problem.cost[fractional].tolist()).most_common(1)[0][0]
+        if usual > 1 and 0 <= (most := ceiling // usual) < 1000:
+            shares = np.minimum(problem.cost // usual, most + 1).astype(np.int64)
+            if shares @ hired > most + LEAST_VIOLATION:
+                return _on_hires(problem, -shares, ints([-most]))
+    return HireCuts.none(problem)
+
+
+def _on_hires(problem: Problem, weight: Ints, least: Ints) -> HireCuts:
     no_skill, nobody = from_rows([[]], problem.needs.shape[1]), from_rows([[]], problem.n_experts)
     return HireCuts(ints([0]), no_skill, nobody, csr_array(weight[None, :]), least)
 

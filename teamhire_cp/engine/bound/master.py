@@ -9,7 +9,12 @@ import numpy as np
 
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts, separate
-from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
+from teamhire_cp.engine.bound.hire_cuts import (
+    HireCuts,
+    separate_ceiling,
+    separate_cost,
+    separate_demand,
+)
 from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.prices import NEAR, Offers, Prices
 from teamhire_cp.engine.context import Search
@@ -125,6 +130,12 @@ class Master:
         self.pairs = distinct(self.pairs, last.entering)
         self._cuts, self._hire_cuts = self._cuts.plus(cuts), self._hire_cuts.plus(hire_cuts)
         return not few or len(hire_cuts.keys) > 0
+
+    def cap(self, last: Round, ceiling: int) -> bool:
+        """Add a cut that holds only for plans under a ceiling, if it bites; say if it does."""
+        cut = separate_ceiling(last.stated, last.values, ceiling)
+        self._hire_cuts = self._hire_cuts.plus(cut)
+        return len(cut.keys) > 0
 
     def _price(self, prices: Prices, threads: int) -> tuple[Floats, Ints]:
         problem, cost = self.problem, prices.outlay
