@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from teamhire_cp.data.checker import check
     from teamhire_cp.data.errors import InputError, Interrupted, SolverError, TeamhireError
     from teamhire_cp.data.generating import generate
-    from teamhire_cp.data.instance import Expert, Instance, Preference, Project
+    from teamhire_cp.data.instance import Instance
+    from teamhire_cp.data.records import Booking, Expert, Preference, Project
     from teamhire_cp.data.result import Result
     from teamhire_cp.explaining.alternatives import cheapest_teams
     from teamhire_cp.explaining.explain import explain
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Booking",
     "Expert",
     "Explanation",
     "InputError",
@@ -63,7 +65,8 @@ _HOMES = {
     "explaining.explain": ("explain",),
     "explaining.explanation": ("Explanation",),
     "data.generating": ("generate",),
-    "data.instance": ("Expert", "Instance", "Preference", "Project"),
+    "data.instance": ("Instance",),
+    "data.records": ("Booking", "Expert", "Preference", "Project"),
     "io.matrices": ("from_matrices",),
     "io.reading": ("read", "read_result", "read_tables"),
     "io.writing": ("write",),

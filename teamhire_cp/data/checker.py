@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from teamhire_cp.data import rules
+from teamhire_cp.data import fit, rules
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.values import exact, rounded
 
@@ -35,36 +36,69 @@ def check(instance: Instance, result: Result, problem: str | None = None) -> lis
         if empty and not any(result.assignments.values()):
             return []
         return [f"status: {result.status}, yet a cost, gap or team is given"]
-    if strangers := list(_strangers(instance, result.team, result.assignments)):
+    if strangers := list(_strangers(instance, result)):
         return strangers
-    faults = staffing_faults(instance, result.team, result.assignments, problem or result.problem)
-    return [*faults, *_claim_faults(result, rounded(team_cost(instance, result.team)))]
+    plan = result.team, result.assignments
+    faults = staffing_faults(instance, *plan, problem or result.problem, result.declined)
+    cost = plan_cost(instance, *plan)
+    return [*_decline_faults(instance, result), *faults, *_claim_faults(instance, result, cost)]
 
 
-def team_cost(instance: Instance, team: Collection[str]) -> Fraction:
-    """Return a team's exact cost."""
-    return sum((exact(instance.expert_by_id[member].cost) for member in team), Fraction())
+def plan_cost(instance: Instance, team: Collection[str], assignments: Assignments) -> Fraction:
+    """Return exactly what the hires cost, and the hours of the assignments."""
+    experts, projects = instance.expert_by_id, instance.project_by_id
+    fees = (
+        exact(experts[member].rate) * exact(projects[project].hours)
+        for project, staff in assignments.items()
+        for member in staff
+        if experts[member].rate
+    )
+    return sum(fees, sum((exact(experts[member].cost) for member in team), Fraction()))
+
+
+def worth(engagement: Sequence[Project], *, partial: bool) -> Fraction | None:
+    """Return what staffing an engagement is worth, or None if it is not optional."""
+    given = [exact(project.value) for project in engagement if project.value is not None]
+    return sum(given, Fraction()) if given else Fraction(1) if partial else None
+
+
+def plan_value(instance: Instance, result: Result) -> Fraction:
+    """Return what the staffed engagements are worth."""
+    declined = set(result.declined)
+    staffed = (parts for parts in instance.engagements if parts[0].id not in declined)
+    return sum(
+        filter(None, (worth(parts, partial=result.partial) for parts in staffed)), Fraction()
+    )
 
 
 def staffing_faults(
-    instance: Instance, team: Collection[str], assignments: Assignments, problem: str
+    instance: Instance,
+    team: Collection[str],
+    assignments: Assignments,
+    problem: str,
+    declined: Collection[str] = (),
 ) -> Iterator[str]:
     """Say which constraints a staffing breaks, each under its name in the model."""
-    experts, hired = instance.expert_by_id, set(team)
+    experts, hired, declined = instance.expert_by_id, set(team), set(declined)
+    staffed: dict[str, Collection[str]] = {}
+    jobs: defaultdict[str, list[Project]] = defaultdict(list)
     for project in instance.projects:
         staff = assignments.get(project.id, ())
         for member in staff:
+            jobs[member].append(project)
             if member not in hired:
                 yield f"hired: {member} works on {project.id} but is not in the team"
-        held = {skill for member in staff for skill in experts[member].skills}
-        if problem != "custom" and (missing := [s for s in project.skills if s not in held]):
-            yield f"cover: nobody on {project.id} has {', '.join(missing)}"
-    if problem == "pcth":
-        for member, load in loads(assignments).items():
-            if (limit := experts[member].limit) is not None and load > limit:
-                yield f"limit: {member} joins {load} projects, but the limit is {limit}"
+        if project.id not in declined:
+            staffed[project.id] = staff
+            if problem != "custom":
+                yield from _project_faults(project, [experts[member] for member in staff])
+        elif staff:
+            yield f"declined: {project.id} is declined, yet has people on it"
+    for member, projects in jobs.items() if problem == "pcth" else ():
+        if peak := fit.overload(experts[member], projects):
+            yield f"limit: {member} {_overload_in_words(experts[member], projects, peak)}"
     for rule in instance.rules:
-        if not obeys(instance, rule, hired, assignments):
+        if not obeys(instance, rule, hired, staffed):
             yield f"{rule.name}: {rule}"
 
 
@@ -74,39 +108,87 @@ def loads(assignments: Assignments) -> Counter[str]:
 
 
 def obeys(instance: Instance, rule: rules.Rule, team: set[str], staff: Assignments) -> bool:
-    """Whether a staffing obeys one rule."""
+    """Whether a staffing obeys one rule. `staff` has every project that is not declined."""
+    experts = instance.expert_by_id
+    if (named := rules.project_named(rule)) and named not in staff:
+        return True
     match rule:
         case rules.MustHire(expert):
             return expert in team
         case rules.NeverHire(expert):
             return expert not in team
-        case rules.NotAll(experts):
-            return not team.issuperset(experts)
+        case rules.NotAll(people):
+            return not team.issuperset(people)
         case rules.Pin(expert, project):
-            return expert in staff.get(project, ())
+            return expert in staff[project]
         case rules.Forbid(expert, project):
-            return expert not in staff.get(project, ())
+            return expert not in staff[project]
         case rules.Apart(expert, other):
             return not any(expert in people and other in people for people in staff.values())
         case rules.MaxTeamSize(size):
             return len(team) <= size
         case rules.MaxProjectSize(project, size):
-            return len(staff.get(project, ())) <= size
+            return len(staff[project]) <= size
         case rules.Budget(amount):
-            return team_cost(instance, team) <= exact(amount)
+            return plan_cost(instance, team, staff) <= exact(amount)
         case rules.HeadCount(project, skill, count):
-            people = (instance.expert_by_id[member] for member in staff.get(project, ()))
-            return sum(skill in person.skills for person in people) >= count
+            asked = instance.project_by_id[project]
+            return (
+                sum(fit.holds(experts[member], asked, skill) for member in staff[project]) >= count
+            )
+        case rules.TeamCount(tag, least, most) | rules.ProjectCount(tag, least, most):
+            groups = [staff[named]] if named else staff.values()
+            counts = (
+                sum(tag in experts[member].tags for member in group)
+                for group in ([team] if isinstance(rule, rules.TeamCount) else groups)
+            )
+            return all((least or 0) <= n and (most is None or n <= most) for n in counts)
     raise InputError(f"unknown kind of rule: {type(rule).__name__}")
 
 
-def _strangers(instance: Instance, team: Collection[str], staff: Assignments) -> Iterator[str]:
-    for member in dict.fromkeys([*team, *loads(staff)]):
+def _project_faults(project: Project, staff: Sequence[Expert]) -> Iterator[str]:
+    for member in staff:
+        if not fit.is_available(member, project):
+            yield f"available: {member.id} is not available for the dates of {project.id}"
+    if project.seats:
+        if (filled := sum(fit.fills_seat(member, project) for member in staff)) < project.seats:
+            yield f"cover: {project.id} has {project.seats} seats, but {filled} with all its skills"
+        return
+    asked = project.levels
+    held = {s for e in staff for s in e.skills if s not in asked or fit.holds(e, project, s)}
+    missing = [
+        s + f" at level {asked[s]}" if s in asked else s for s in project.skills if s not in held
+    ]
+    if missing:
+        yield f"cover: nobody on {project.id} has {', '.join(missing)}"
+
+
+def _overload_in_words(expert: Expert, projects: Sequence[Project], peak: fit.Peak) -> str:
+    if peak.moment is None and peak.load == len(projects) and not expert.busy:
+        return f"joins {len(projects)} projects, but the limit is {expert.limit}"
+    when = "" if peak.moment is None else f" at {peak.moment}"
+    return (
+        f"has a load of {float(peak.load):g}{when}, but room for {float(peak.room(expert.limit)):g}"
+    )
+
+
+def _strangers(instance: Instance, result: Result) -> Iterator[str]:
+    for member in dict.fromkeys([*result.team, *loads(result.assignments)]):
         if member not in instance.expert_by_id:
             yield f"team: the instance has no expert {quoted(member)}"
-    for project in staff:
+    for project in (*result.assignments, *result.declined):
         if project not in instance.project_by_id:
             yield f"assignments: the instance has no project {quoted(project)}"
+
+
+def _decline_faults(instance: Instance, result: Result) -> Iterator[str]:
+    declined = set(result.declined)
+    for parts in instance.engagements if declined else ():
+        if left := [project.id for project in parts if project.id in declined]:
+            if worth(parts, partial=result.partial) is None:
+                yield f"declined: {left[0]} is not optional"
+            elif len(left) < len(parts):
+                yield f"declined: {left[0]} is declined without the rest of {parts[0].group}"
 
 
 def close(stated: float | None, true: float) -> bool:
@@ -119,7 +201,14 @@ def relative_gap(value: Fraction, bound: Fraction) -> Fraction:
     return abs(value - bound) / (max(abs(value), abs(bound)) or 1)
 
 
-def _claim_faults(result: Result, cost: float) -> Iterator[str]:
+def _claim_faults(instance: Instance, result: Result, exact_cost: Fraction) -> Iterator[str]:
+    cost, name = rounded(exact_cost), result.objective_name
+    if name in ("profit", "value"):
+        true = rounded(plan_value(instance, result) - exact_cost * (name == "profit"))
+        if not close(result.objective, true):
+            yield f"objective: given as {result.objective}, but the plan's {name} is {true}"
+        elif (most := result.objective_bound) is not None and most < true and not close(most, true):
+            yield f"objective_bound: {most} is below the plan's {name} of {true}"
     if not close(result.cost, cost):
         yield f"cost: given as {result.cost}, but the team costs {cost}"
     if result.bound is not None and result.bound > cost and not close(result.bound, cost):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted, require_choice
-from teamhire_cp.data.instance import Expert, Instance, Project
+from teamhire_cp.data.generating_features import FEATURES, with_features
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import Expert, Project
 
 if TYPE_CHECKING:
     import numpy as np
@@ -32,6 +35,7 @@ def generate(
     project_skills: Range | None = None,
     costs: Range = (5, 100),
     limits: Range | None = (1, 3),
+    features: Iterable[str] = (),
     feasible: bool = True,
     seed: int = 0,
 ) -> Instance:
@@ -47,12 +51,16 @@ def generate(
         project_skills: By default 4-12 for `uniform` and 1-8 for `market`.
         costs: Whole numbers.
         limits: None gives no limits.
+        features: Any of `levels`, `dates`, `hours`, `roles`, `tags` and `values`.
         feasible: Draw only skills that someone with room is left for, so that a team exists.
         seed: The same seed and options give the same instance.
     """
     import numpy as np
 
     require_choice("kind", kind, KINDS)
+    features = values.texts([features] if isinstance(features, str) else features, "features")
+    for feature in features:
+        require_choice("feature", feature, FEATURES)
     usual_skills, usual_held, usual_asked = KINDS[kind]
     n_skills = values.positive_count(usual_skills if skills is None else skills, "skills")
     n_experts, n_projects = values.count(experts, "experts"), values.count(projects, "projects")
@@ -79,19 +87,21 @@ def generate(
         for number, known in enumerate(holds, start=1)
     ]
     witness = _Witness(
-        holds, [n_projects if p.limit is None else p.limit for p in people], n_skills
+        holds, [n_projects if p.limit is None else int(p.limit) for p in people], n_skills
     )
-    work = []
+    work, staffs = [], []
     for number in range(1, n_projects + 1):
         order, size = shuffled_skills(), draw(asked)
-        needs = witness.staff(order, size) if feasible else order[:size].tolist()
+        needs, staff = witness.staff(order, size) if feasible else (order[:size].tolist(), [])
+        staffs.append(staff)
         if len(needs) < asked[0]:
             raise InputError(
                 f"the experts run out at project {number} of {n_projects}: ask for more experts, "
                 "higher limits or fewer projects, or allow an infeasible instance"
             )
         work.append(Project(f"p{number}", _names(sorted(needs))))
-    return Instance(people, work, name=f"{kind}-{n_experts}x{n_projects}-seed{seed}")
+    plain = Instance(people, work, name=f"{kind}-{n_experts}x{n_projects}-seed{seed}")
+    return with_features(plain, staffs, features, random) if features else plain
 
 
 class _Witness:
@@ -105,9 +115,9 @@ class _Witness:
             for skill in holds[expert]:
                 self._holders[skill].append(expert)
 
-    def staff(self, order: np.ndarray, size: int) -> list[int]:
-        """Return the first `size` skills that can still be staffed, and use their holders up."""
-        needs: list[int] = []
+    def staff(self, order: np.ndarray, size: int) -> tuple[list[int], list[int]]:
+        """Return the first `size` skills that can still be staffed, and who is used up for them."""
+        needs, staff = list[int](), list[int]()
         brought: set[int] = set()
         for skill in map(int, order):
             if len(needs) == size:
@@ -117,10 +127,11 @@ class _Witness:
                 holders.pop()
             if skill not in brought and holders:
                 self._room[holders[-1]] -= 1
+                staff.append(holders[-1])
                 brought.update(self._holds[holders[-1]])
             if skill in brought:
                 needs.append(skill)
-        return needs
+        return needs, staff
 
 
 def _names(skills: list[int]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Experts, projects and instances: immutable, and valid once built."""
+"""An instance: immutable, and valid once built."""
 
 from __future__ import annotations
 
@@ -6,56 +6,23 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from datetime import date
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, did_you_mean, no_such, quoted
-from teamhire_cp.data.rules import HeadCount, Rule, experts_named, project_named
+from teamhire_cp.data.records import Expert, Moment, Preference, Project, extras
+from teamhire_cp.data.rules import (
+    HeadCount,
+    ProjectCount,
+    Rule,
+    TeamCount,
+    experts_named,
+    project_named,
+)
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Expert:
-    """Someone who is paid `cost` once and joins at most `limit` projects (None: any number)."""
-
-    id: str
-    cost: float
-    skills: Sequence[str]
-    limit: int | None = None
-
-    def __post_init__(self) -> None:
-        values.clean_fields(
-            self,
-            id=values.text,
-            cost=values.amount,
-            skills=values.texts,
-            limit=values.optional(values.count),
-        )
-
-
-@dataclass(frozen=True)
-class Project:
-    """Work that needs each of its skills held by someone assigned to it."""
-
-    id: str
-    skills: Sequence[str]
-
-    def __post_init__(self) -> None:
-        values.clean_fields(self, id=values.text, skills=values.texts)
-
-
-@dataclass(frozen=True)
-class Preference:
-    """How much an expert would like to work on a project; a negative score is a dislike."""
-
-    expert: str
-    project: str
-    score: float = 1
-
-    def __post_init__(self) -> None:
-        values.clean_fields(self, expert=values.text, project=values.text, score=values.number)
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,7 +46,7 @@ class Instance:
             name=values.optional(values.text),
         )
         self._unify_spellings()
-        if faults := [*self._repeats(), *self._dangling_references()]:
+        if faults := [*self._repeats(), *self._dangling_references(), *self._mixed_dates()]:
             raise InputError(*faults)
 
     def __repr__(self) -> str:
@@ -104,6 +71,14 @@ class Instance:
             preferences=[wish for wish in self.preferences if wish.project in kept],
         )
 
+    def within(
+        self, start: Moment | str | None = None, end: Moment | str | None = None
+    ) -> Instance:
+        """Return a copy clipped to a planning window. Hours and values stay whole."""
+        from teamhire_cp.data.windows import clipped
+
+        return clipped(self, start, end)
+
     @cached_property
     def expert_by_id(self) -> Mapping[str, Expert]:
         """Each expert under their id."""
@@ -113,6 +88,23 @@ class Instance:
     def project_by_id(self) -> Mapping[str, Project]:
         """Each project under its id."""
         return {project.id: project for project in self.projects}
+
+    @cached_property
+    def engagements(self) -> Sequence[Sequence[Project]]:
+        """The projects that are staffed or declined together: each group, and each other."""
+        found: dict[object, list[Project]] = {}
+        for project in self.projects:
+            found.setdefault(project.group or (project.id,), []).append(project)
+        return tuple(map(tuple, found.values()))
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The fields and rules in use that came with version 3."""
+        used = {name for record in (*self.experts, *self.projects) for name in extras(record)}
+        used.update(r.name for r in self.rules if isinstance(r, TeamCount | ProjectCount))
+        if any(isinstance(expert.limit, float) for expert in self.experts):
+            used.add("fractional limit")
+        return frozenset(used)
 
     def _project_ids(self, given: object) -> tuple[str, ...]:
         known = self.project_by_id
@@ -140,7 +132,13 @@ class Instance:
 
         def respelled(record: Any) -> Any:
             skills = tuple(map(spell, record.skills))
-            return record if skills == record.skills else replace(record, skills=skills)
+            if skills == record.skills:
+                return record
+            levels: dict[str, float] = {}
+            for skill, level in record.levels.items():
+                if levels.setdefault(spell(skill), level) != level:
+                    raise InputError(f"{quoted(record.id)} has two levels for {quoted(skill)}")
+            return replace(record, skills=skills, levels=levels)
 
         object.__setattr__(self, "experts", tuple(map(respelled, self.experts)))
         object.__setattr__(self, "projects", tuple(map(respelled, self.projects)))
@@ -160,6 +158,16 @@ class Instance:
             for key, times in Counter(found).items():
                 if times > 1:
                     yield f"duplicate {what} {quoted(key)}: it appears {times} times"
+
+    def _mixed_dates(self) -> Iterator[str]:
+        first: dict[bool, str] = {}
+        for record in list[Expert | Project]([*self.experts, *self.projects]):
+            for dated in (record, *getattr(record, "busy", ())):
+                if (moment := dated.end if dated.start is None else dated.start) is not None:
+                    place = f"{type(record).__name__.lower()} {quoted(record.id)} has {moment}"
+                    first.setdefault(isinstance(moment, date), place)
+        if len(first) > 1:
+            yield f"dates and numbers cannot be mixed: {first[True]}, and {first[False]}"
 
     def _dangling_references(self) -> Iterator[str]:
         for what, records in (("rule", self.rules), ("preference", self.preferences)):

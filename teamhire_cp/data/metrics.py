@@ -10,13 +10,22 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.values import exact, rounded
 
 MEASURES = ("team_size", "skill_utilization", "participation_rate")
+UNMEASURED = {"start", "end", "load", "busy", "seats", "fractional limit"}
 
 
 def measure(
-    instance: Instance, team: Collection[str], assignments: Assignments, problem: str
+    instance: Instance,
+    team: Collection[str],
+    assignments: Assignments,
+    problem: str,
+    *,
+    declines: bool = False,
 ) -> dict[str, float | None]:
-    """Return team size, skill utilisation (Eq 7), participation rate (Eq 8), and any score."""
-    places = skills_held = 0
+    """Return team size, skill utilisation (Eq 7), participation rate (Eq 8), and any score.
+
+    The two equations count whole projects, so they are left out where limits or needs do not.
+    """
+    places = skills_held = 0.0
     for member in map(instance.expert_by_id.__getitem__, team):
         limit = None if problem == "pfth" else member.limit
         limit = len(instance.projects) if limit is None else limit
@@ -28,6 +37,8 @@ def measure(
         "skill_utilization": skills_asked / skills_held if skills_held else None,
         "participation_rate": sum(map(len, assignments.values())) / places if places else None,
     }
+    if declines or instance.features & UNMEASURED:
+        measures = {"team_size": len(team)}
     if instance.preferences:
         granted = (
             wish for wish in instance.preferences if wish.expert in assignments[wish.project]

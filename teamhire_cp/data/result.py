@@ -4,26 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NoReturn, get_args
+from typing import Literal, NamedTuple, get_args
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PROBLEMS = ("pcth", "pfth")
-OBJECTIVES = ("cost", "custom")
+OBJECTIVES = ("cost", "profit", "value")
 
 
-class FrozenDict(dict[str, Any]):
-    """A dict that cannot be changed, yet pickles and turns into JSON like any other."""
+class Change(NamedTuple):
+    """How a plan differs from an earlier one: someone `joins` or `leaves` a project."""
 
-    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
-        raise TypeError("a result cannot be changed")
-
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return FrozenDict, (dict(self),)
+    expert: str
+    change: str
+    project: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,11 +45,15 @@ class Result:
     objective: float | None = None
     objective_bound: float | None = None
     values: Mapping[str, float] = field(default_factory=dict, repr=False)
+    declined: tuple[str, ...] = field(default=(), repr=False)
+    lacking: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    partial: bool = field(default=False, repr=False)
+    changes: tuple[Change, ...] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         require_choice("status", self.status, get_args(Status))
         require_choice("problem", self.problem, (*PROBLEMS, "custom"))
-        require_choice("objective_name", self.objective_name, OBJECTIVES)
+        require_choice("objective_name", self.objective_name, (*OBJECTIVES, "custom"))
         if self.objective_name == "cost":
             object.__setattr__(self, "objective", self.cost)
             object.__setattr__(self, "objective_bound", self.bound)
@@ -65,17 +65,21 @@ class Result:
             bound=optional_number,
             gap=optional_number,
             team=values.texts,
-            assignments=lambda given, what: _frozen(given, what, values.texts),
+            assignments=values.mapping_of(values.texts),
             method=values.text,
             backend=values.optional(values.text),
             seed=values.count,
             seconds=values.amount,
-            metrics=lambda given, what: _frozen(given, what, optional_number),
+            metrics=values.mapping_of(optional_number),
             reasons=values.texts,
             warnings=values.texts,
             objective=optional_number,
             objective_bound=optional_number,
-            values=lambda given, what: _frozen(given, what, values.number),
+            values=values.mapping_of(values.number),
+            declined=values.texts,
+            lacking=values.mapping_of(values.texts),
+            partial=_flag,
+            changes=values.optional(_changes),
         )
 
     @property
@@ -84,10 +88,15 @@ class Result:
         return self.status in ("optimal", "feasible")
 
 
-def _frozen(given: object, what: str, clean: Any) -> FrozenDict:
-    if not isinstance(given, Mapping):
-        raise InputError(f"{what} must map names to values, not {quoted(given)}")
-    return FrozenDict(
-        (values.text(key, f"a key of {what}"), clean(value, f"{what} of {quoted(key)}"))
-        for key, value in given.items()
-    )
+def _changes(given: object, what: str) -> tuple[Change, ...]:
+    if not isinstance(given, list | tuple) or not all(
+        isinstance(entry, list | tuple) and len(entry) == 3 for entry in given
+    ):
+        raise InputError(f"{what} must list an expert, a change and a project for each")
+    return tuple(Change(*(values.text(part, what) for part in entry)) for entry in given)
+
+
+def _flag(given: object, what: str) -> bool:
+    if not isinstance(given, bool):
+        raise InputError(f"{what} must be true or false, not {quoted(given)}")
+    return given

@@ -1,6 +1,7 @@
 """Rules that a staffing plan must obey: for each, its record, its sentence and its statement.
 
-The checker's plain test of a rule, in `checker.obeys`, is the only other place that knows it.
+The checker's plain test of a rule, in `checker.obeys`, is the only other place that knows it. A
+rule that asks for people on a project lapses if that project is declined.
 """
 
 from __future__ import annotations
@@ -24,7 +25,9 @@ __all__ = [
     "NeverHire",
     "NotAll",
     "Pin",
+    "ProjectCount",
     "Rule",
+    "TeamCount",
 ]
 
 _CLEANERS: dict[str, Callable[[Any, str], Any]] = {
@@ -36,6 +39,9 @@ _CLEANERS: dict[str, Callable[[Any, str], Any]] = {
     "count": values.positive_count,
     "size": values.count,
     "amount": values.amount,
+    "tag": values.text,
+    "at_least": values.count,
+    "at_most": values.count,
 }
 
 
@@ -47,7 +53,8 @@ class Rule:
     _sentence: ClassVar[str]
 
     def __post_init__(self) -> None:
-        values.clean_fields(self, **{f.name: _CLEANERS[f.name] for f in dataclasses.fields(self)})
+        given = (f for f in dataclasses.fields(self) if getattr(self, f.name) is not f.default)
+        values.clean_fields(self, **{field.name: _CLEANERS[field.name] for field in given})
 
     def __str__(self) -> str:
         return self._sentence.format(**vars(self))
@@ -110,7 +117,7 @@ class Pin(Rule):
     _sentence = "{expert} must work on {project}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        yield model.assigned(self.expert, self.project) >= 1
+        yield model.assigned(self.expert, self.project) >= model.staffed(self.project)
 
 
 @dataclass(frozen=True)
@@ -172,7 +179,7 @@ class MaxProjectSize(Rule):
 
 @dataclass(frozen=True)
 class Budget(Rule):
-    """The team costs at most `amount`."""
+    """The plan costs at most `amount`."""
 
     amount: float
     name = "budget"
@@ -193,7 +200,71 @@ class HeadCount(Rule):
     _sentence = "{project} needs {count} with {skill}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        yield model.assigned(model.holders(self.skill), self.project) >= self.count
+        level = model.instance.project_by_id[self.project].levels.get(self.skill, 0)
+        holders = model.assigned(model.holders(self.skill, level), self.project)
+        yield holders >= self.count * model.staffed(self.project)
+
+
+@dataclass(frozen=True)
+class TeamCount(Rule):
+    """So many of those hired have a tag."""
+
+    tag: str
+    at_least: int | None = None
+    at_most: int | None = None
+    name = "team-count"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _require_range(self)
+
+    def __str__(self) -> str:
+        return f"the team must have {_range_in_words(self)}"
+
+    def constraints(self, model: Any) -> Iterator[Any]:
+        yield from _within_range(self, model.hired(model.tagged(self.tag)), 1)
+
+
+@dataclass(frozen=True)
+class ProjectCount(Rule):
+    """So many on a project, or on each that is staffed, have a tag. They need bring no skill."""
+
+    tag: str
+    at_least: int | None = None
+    at_most: int | None = None
+    project: str | None = None
+    name = "project-count"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _require_range(self)
+
+    def __str__(self) -> str:
+        return f"{self.project or 'each project'} must have {_range_in_words(self)}"
+
+    def constraints(self, model: Any) -> Iterator[Any]:
+        for project in [self.project] if self.project else model.instance.project_by_id:
+            count = model.assigned(model.tagged(self.tag), project)
+            yield from _within_range(self, count, model.staffed(project))
+
+
+def _require_range(rule: TeamCount | ProjectCount) -> None:
+    if rule.at_least is None and rule.at_most is None:
+        raise InputError(f"{rule.name} needs at_least, at_most, or both")
+    if rule.at_most is not None and rule.at_most < (rule.at_least or 0):
+        raise InputError(f"at_most {rule.at_most} is below at_least {rule.at_least}")
+
+
+def _range_in_words(rule: TeamCount | ProjectCount) -> str:
+    ends = {"at least": rule.at_least, "at most": rule.at_most}.items()
+    return f"{' and '.join(f'{word} {n}' for word, n in ends if n is not None)} tagged {rule.tag}"
+
+
+def _within_range(rule: TeamCount | ProjectCount, count: Any, applies: Any) -> Iterator[Any]:
+    if rule.at_least:
+        yield count >= rule.at_least * applies
+    if rule.at_most is not None:
+        yield count <= rule.at_most
 
 
 RULE_TYPES: dict[str, type[Rule]] = {kind.name: kind for kind in Rule.__subclasses__()}

@@ -5,16 +5,33 @@ from __future__ import annotations
 import functools
 import math
 import numbers
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
 from teamhire_cp.data.errors import InputError, quoted
 
 LARGEST_AMOUNT = 1e300  # so that the total of any team is still a finite float
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+class FrozenDict(dict[str, Any]):
+    """A dict that cannot be changed, yet pickles and turns into JSON like any other."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("this mapping cannot be changed")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
 
 
 def clean_fields(record: object, **cleaners: Callable[[Any, str], Any]) -> None:
@@ -90,6 +107,40 @@ def positive_count(value: object, what: str) -> int:
     if (plain := count(value, what)) == 0:
         raise InputError(f"{what} must be at least 1")
     return plain
+
+
+def moment(value: object, what: str) -> date | int:
+    """Return a date, given as one or in ISO form, or else a whole number."""
+    if isinstance(value, datetime):
+        if value != value or value.time() != time():
+            raise InputError(f"{what} must be a whole day, not {value}")
+        return value.date()
+    if isinstance(value, date):
+        return value
+    if isinstance(value, str):
+        if not re.fullmatch(r"\d{4}-\d\d-\d\d", value, re.A):
+            raise InputError(f"{what} must be like 2027-03-26, or a number, not {quoted(value)}")
+        try:
+            return date.fromisoformat(value)
+        except ValueError as error:
+            raise InputError(f"{what} {quoted(value)} is no date: {error}") from None
+    if (plain := number(value, what)) != int(plain) or abs(plain) > 2**53:
+        raise InputError(f"{what} must be a date or a whole number, not {quoted(plain)}")
+    return int(plain)
+
+
+def mapping_of(clean: Callable[[Any, str], Any]) -> Callable[[Any, str], FrozenDict]:
+    """Return the cleaner of a mapping from texts to what this cleaner takes."""
+
+    def cleaned(given: object, what: str) -> FrozenDict:
+        if not isinstance(given, Mapping):
+            raise InputError(f"{what} must map names to values, not {quoted(given)}")
+        return FrozenDict(
+            (text(key, f"a key of {what}"), clean(value, f"{what} of {quoted(key)}"))
+            for key, value in given.items()
+        )
+
+    return cleaned
 
 
 def optional(clean: Callable[[Any, str], Any]) -> Callable[[Any, str], Any]:

@@ -1,26 +1,34 @@
-"""Instances and results as JSON. Version 2 of an instance adds rules and preferences."""
+"""Instances and results as JSON.
+
+Version 2 of an instance adds rules and preferences, and version 3 dates, hours, levels and values.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 import difflib
 import json
+import logging
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from datetime import date
 from typing import Any
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted, require_choice
-from teamhire_cp.data.instance import Expert, Instance, Preference, Project
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import Booking, Expert, Preference, Project, extra_fields, extras
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import RULE_TYPES, Rule
 from teamhire_cp.io import files, headers
 
-INSTANCE_VERSION, RESULT_VERSION = 2, 2
+log = logging.getLogger("teamhire_cp")
+
+INSTANCE_VERSION, RESULT_VERSION = 3, 3
 DEEPEST_NESTING = 32
 MOST_FAULTS = 1000
-_ID_KEYS = ("id", "expert", "other", "project")
+_ID_KEYS = ("id", "expert", "other", "project", "group")
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
 
@@ -28,9 +36,21 @@ def parse_instance(text: str) -> Instance:
     """Read an instance, reporting all the faults found at once."""
     document = _parse(text, INSTANCE_VERSION)
     faults = list(_key_faults(document, Instance, also=("version",)))
+    is_new, ignored = (document.get("version") or 1) >= 3, dict[str, None]()
+
+    def record_of(kind: type, fields: Any) -> Any:
+        if is_new or not isinstance(fields, dict):
+            return _record(kind, fields)
+        later = extra_fields(kind)
+        ignored.update((key, None) for key in fields if key in later)
+        record = _record(kind, {k: v for k, v in fields.items() if k not in later}, unknown=later)
+        if isinstance(limit := getattr(record, "limit", None), float):
+            raise InputError(f'limit must be a whole number, not {limit}, unless "version" is 3')
+        return record
+
     builders: dict[str, Callable[[Any], Any]] = {
-        "experts": lambda fields: _record(Expert, fields),
-        "projects": lambda fields: _record(Project, fields),
+        "experts": lambda fields: record_of(Expert, fields),
+        "projects": lambda fields: record_of(Project, fields),
         "rules": rule_from_fields,
         "preferences": lambda fields: _record(Preference, fields),
     }
@@ -56,6 +76,8 @@ def parse_instance(text: str) -> Instance:
                     break
     if faults:
         raise InputError(*faults)
+    if ignored:
+        log.warning(f'ignored, as these keys count only under "version": 3: {", ".join(ignored)}')
     return Instance(name=document.get("name") or None, **parts)
 
 
@@ -83,12 +105,17 @@ def parse_result(text: str) -> Result:
 def instance_document(instance: Instance) -> dict[str, Any]:
     """Return an instance as plain data, in the lowest version that can hold it."""
     document: dict[str, Any] = {"version": 2 if instance.rules or instance.preferences else 1}
+    if instance.features:
+        document["version"] = 3
     if instance.name:
         document["name"] = instance.name
     document["experts"] = [
-        {"id": e.id, "cost": e.cost, "limit": e.limit, "skills": e.skills} for e in instance.experts
+        {"id": e.id, "cost": e.cost, "limit": e.limit, "skills": e.skills} | plain(extras(e))
+        for e in instance.experts
     ]
-    document["projects"] = [vars(project) for project in instance.projects]
+    document["projects"] = [
+        {"id": p.id, "skills": p.skills} | plain(extras(p)) for p in instance.projects
+    ]
     if instance.rules:
         document["rules"] = [rule_fields(rule) for rule in instance.rules]
     if instance.preferences:
@@ -98,13 +125,25 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 
 def rule_fields(rule: Rule) -> dict[str, Any]:
     """Return a rule as plain data."""
-    return {"rule": rule.name, **vars(rule)}
+    return {"rule": rule.name, **{k: v for k, v in vars(rule).items() if v is not None}}
+
+
+def plain(value: Any) -> Any:
+    """Return dates as text, and bookings as plain data."""
+    if isinstance(value, Booking):
+        return plain(extras(value))
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(plain, value))
+    return value.isoformat() if isinstance(value, date) else value
 
 
 def result_document(result: Result) -> dict[str, Any]:
-    """Return a result as plain data. It is version 2 only if version 1 would misread it."""
+    """Return a result as plain data. It is in the lowest version that would not misread it."""
     custom = result.problem == "custom" or result.objective_name != "cost" or result.values
-    return {"version": 2 if custom else 1, **vars(result)}
+    declines = result.declined or result.partial or result.objective_name in ("profit", "value")
+    return {"version": 3 if declines else 2 if custom else 1, **vars(result)}
 
 
 def dumps(document: dict[str, Any], *, ascii_only: bool = False) -> str:
@@ -169,23 +208,26 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _record(kind: type, fields: Any) -> Any:
+def _record(kind: type, fields: Any, unknown: Collection[str] = ()) -> Any:
     if not isinstance(fields, dict):
         raise InputError(f"must be an object, in {{ }}, not {quoted(fields)}")
-    if faults := list(_key_faults(fields, kind, also=("rule", "version"))):
+    if faults := list(_key_faults(fields, kind, also=("rule", "version"), unknown=unknown)):
         raise InputError(*faults)
     given = {f.name: fields[f.name] for f in dataclasses.fields(kind) if f.name in fields}
     return kind(**{k: str(v) if k in _ID_KEYS and type(v) is int else v for k, v in given.items()})
 
 
-def _key_faults(fields: dict[str, Any], kind: type, also: tuple[str, ...]) -> Iterator[str]:
+def _key_faults(
+    fields: dict[str, Any], kind: type, also: tuple[str, ...], unknown: Collection[str] = ()
+) -> Iterator[str]:
     """Report missing keys, and unknown ones that look meant as a known one. Others are ignored."""
-    declared = dataclasses.fields(kind)
+    declared = [field for field in dataclasses.fields(kind) if field.name not in unknown]
     absent = [field.name for field in declared if field.name not in fields]
     if not absent:
         return
+    names = {*also, *(field.name for field in declared)}
     for key in fields:
-        if key not in also and all(key != field.name for field in declared):
+        if key not in names:
             meant = difflib.get_close_matches(key[:100].strip().casefold(), absent, 1, 0.72)
             meant = meant or [name for name in absent if headers.means(key, name)]
             if meant:

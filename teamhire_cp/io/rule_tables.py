@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from teamhire_cp.data.errors import InputError, did_you_mean, quoted
-from teamhire_cp.data.instance import Instance, Preference, reference_faults
+from teamhire_cp.data.instance import Instance, reference_faults
+from teamhire_cp.data.records import Preference
 from teamhire_cp.data.rules import NUMBER_FIELDS, RULE_FIELDS
 from teamhire_cp.io import headers
 from teamhire_cp.io.json_format import rule_from_fields
@@ -23,13 +24,13 @@ _NUMBERS = (*NUMBER_FIELDS, "score")
 
 def header_score(cells: Sequence[Any], kind: str) -> int:
     """Return how many of a table's columns a row names."""
-    return len({headers.normal(cell) for cell in cells} & set(COLUMNS[kind]))
+    return len(set(map(_title, cells)) & set(COLUMNS[kind]))
 
 
 def records(sheet: Sheet, kind: str, instance: Instance, decimal: str | None) -> list[Any]:
     """Return the rules or preferences of a table, which must speak of this instance."""
     grid = Grid(sheet, lambda cells: header_score(cells, kind), decimal)
-    titles = [headers.normal(cell or "") for cell in grid.header.cells]
+    titles = [_title(cell or "") for cell in grid.header.cells]
     columns = {name: titles.index(name) for name in COLUMNS[kind] if name in titles}
     for column, title in enumerate(titles):
         with grid.cell(grid.header, column):
@@ -60,6 +61,10 @@ def records(sheet: Sheet, kind: str, instance: Instance, decimal: str | None) ->
             found.append(record)
     grid.finish()
     return found
+
+
+def _title(cell: Any) -> str:
+    return headers.normal(cell).replace(" ", "_")
 
 
 def _rule(fields: dict[str, Any]) -> Any:

@@ -1,0 +1,61 @@
+"""Whether a person suits a project: skills, dates and room. Plain Python, for the checker."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from teamhire_cp.data.records import Expert, Moment, Project, ordinal
+from teamhire_cp.data.values import exact
+
+
+class Peak(NamedTuple):
+    """Someone's projects at a moment when one of them, or a booking, begins."""
+
+    moment: Moment | None
+    load: Fraction
+    booked: Fraction | None  # None: a booking takes all
+
+    def room(self, limit: float | None) -> Fraction | float:
+        """Return what the bookings leave of a limit."""
+        if self.booked is None:
+            return 0
+        return math.inf if limit is None else max(exact(limit) - self.booked, Fraction())
+
+
+def holds(expert: Expert, project: Project, skill: str) -> bool:
+    """Whether an expert has a skill at the level that a project asks for."""
+    return skill in expert.skills and expert.levels.get(skill, 1) >= project.levels.get(skill, 0)
+
+
+def fills_seat(expert: Expert, role: Project) -> bool:
+    """Whether an expert holds all of a role's skills."""
+    return all(holds(expert, role, skill) for skill in role.skills)
+
+
+def is_available(expert: Expert, project: Project) -> bool:
+    """Whether each date that a project states is one on which the expert can work."""
+    first, last = expert.span
+    return all(first <= day <= last for day in project.span if math.isfinite(day))
+
+
+def peaks(expert: Expert, projects: Sequence[Project]) -> Iterator[Peak]:
+    """Yield an expert's load at each moment when it can have risen."""
+    jobs = [(*project.span, exact(project.load)) for project in projects]
+    for moment in dict.fromkeys(record.start for record in (*projects, *expert.busy)):
+        now = ordinal(moment, -math.inf)
+        if running := [load for first, last, load in jobs if first <= now <= last]:
+            others = [b.load for b in expert.busy if b.span[0] <= now <= b.span[1]]
+            booked = sum((exact(load or 0) for load in others), Fraction())
+            yield Peak(moment, sum(running, Fraction()), None if None in others else booked)
+
+
+def overload(expert: Expert, projects: Sequence[Project]) -> Peak | None:
+    """Return a moment at which these projects pass an expert's limit, if there is one."""
+    if not expert.busy and (
+        expert.limit is None or math.fsum(p.load for p in projects) * (1 + 1e-9) <= expert.limit
+    ):
+        return None
+    return next((p for p in peaks(expert, projects) if p.load > p.room(expert.limit)), None)

@@ -1,0 +1,197 @@
+"""Experts, projects and preferences: immutable, and valid once built."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from datetime import date
+from typing import Any
+
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, did_you_mean, quoted
+from teamhire_cp.data.values import FrozenDict
+
+Moment = date | int
+NO_LEVELS = FrozenDict()
+_extra_fields: dict[type, Mapping[str, Any]] = {}
+
+
+class _Dated:
+    """What lasts from `start` to `end`, both included. None is open on that side."""
+
+    start: Moment | None
+    end: Moment | None
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last moment, as numbers."""
+        return ordinal(self.start, -math.inf), ordinal(self.end, math.inf)
+
+    def __repr__(self) -> str:
+        shown = {name: getattr(self, name) for name in _plain_fields(type(self))} | extras(self)
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in shown.items())})"
+
+    def _clean(self, **cleaners: Callable[[Any, str], Any]) -> None:
+        """Clean these fields and whichever others are set. None stands for a field's default."""
+        for name, default in extra_fields(type(self)).items():
+            if (value := getattr(self, name)) is None:
+                object.__setattr__(self, name, default)
+            elif value is not default:
+                cleaners[name] = _CLEANERS[name]
+        values.clean_fields(self, **cleaners)
+        if self.start is not None and self.end is not None:
+            if type(self.start) is not type(self.end):
+                raise InputError(f"start {self.start} and end {self.end} mix a date with a number")
+            if self.span[1] < self.span[0]:
+                raise InputError(f"end {self.end} is before start {self.start}")
+
+
+@dataclass(frozen=True, repr=False)
+class Booking(_Dated):
+    """Other work, which uses up `load` of someone's limit while it lasts; None uses up all."""
+
+    _: KW_ONLY
+    start: Moment | None = None
+    end: Moment | None = None
+    load: float | None = None
+
+    def __post_init__(self) -> None:
+        self._clean()
+
+
+@dataclass(frozen=True, repr=False)
+class Expert(_Dated):
+    """Someone who is paid `cost` once, and `rate` for each hour of each project that they join.
+
+    At every moment the loads of their projects and bookings add up to `limit` or less (None: any).
+    They join no project that has a date outside `start` to `end`. A skill's level is 1 by default.
+    """
+
+    id: str
+    cost: float
+    skills: Sequence[str]
+    limit: float | None = None
+    _: KW_ONLY
+    name: str | None = None
+    rate: float = 0
+    levels: Mapping[str, float] = NO_LEVELS
+    tags: Sequence[str] = ()
+    start: Moment | None = None
+    end: Moment | None = None
+    busy: Sequence[Booking] = ()
+
+    def __post_init__(self) -> None:
+        self._clean(
+            id=values.text, cost=values.amount, skills=values.texts, limit=values.optional(_limit)
+        )
+        _spell_levels(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Project(_Dated):
+    """Work that needs each of its skills held, at its `levels`, by someone assigned to it.
+
+    With `seats` it is a role, and so many people must each hold all of them. Each member gives it
+    `load` of their limit, and `hours`. A `value` makes it optional, and with it all of its `group`.
+    """
+
+    id: str
+    skills: Sequence[str]
+    _: KW_ONLY
+    name: str | None = None
+    levels: Mapping[str, float] = NO_LEVELS
+    start: Moment | None = None
+    end: Moment | None = None
+    load: float = 1
+    hours: float = 1
+    seats: int | None = None
+    group: str | None = None
+    value: float | None = None
+
+    def __post_init__(self) -> None:
+        self._clean(id=values.text, skills=values.texts)
+        _spell_levels(self)
+
+
+@dataclass(frozen=True)
+class Preference:
+    """How much an expert would like to work on a project; a negative score is a dislike."""
+
+    expert: str
+    project: str
+    score: float = 1
+
+    def __post_init__(self) -> None:
+        values.clean_fields(self, expert=values.text, project=values.text, score=values.number)
+
+
+def ordinal(moment: Moment | None, absent: float) -> float:
+    """Return a moment as a number."""
+    return absent if moment is None else moment.toordinal() if isinstance(moment, date) else moment
+
+
+def extra_fields(kind: type) -> Mapping[str, Any]:
+    """Return a record's keywords that came with version 3, each with its default."""
+    if kind not in _extra_fields:
+        _extra_fields[kind] = {f.name: f.default for f in dataclasses.fields(kind) if f.kw_only}
+    return _extra_fields[kind]
+
+
+def extras(record: object) -> dict[str, Any]:
+    """Return those of them that are set."""
+    fields = extra_fields(type(record)).items()
+    return {name: value for name, usual in fields if (value := getattr(record, name)) != usual}
+
+
+def _plain_fields(kind: type) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind) if not field.kw_only]
+
+
+def _limit(value: object, what: str) -> float:
+    plain = values.amount(value, what)
+    return int(plain) if plain == int(plain) else plain
+
+
+def _bookings(given: object, what: str) -> tuple[Booking, ...]:
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"{what} must be a list of bookings, not {quoted(given)}")
+    found, known = [], extra_fields(Booking)
+    for number, booking in enumerate(given):
+        try:
+            if isinstance(booking, Mapping):
+                for key in booking.keys() - known.keys():
+                    raise InputError(f"unknown key {quoted(key)}{did_you_mean(key, known)}")
+                booking = Booking(**booking)
+            if not isinstance(booking, Booking):
+                raise InputError(f"a booking has a start, an end and a load, not {quoted(booking)}")
+        except InputError as error:
+            raise error.at(f"{what}[{number}]") from None
+        found.append(booking)
+    return tuple(found)
+
+
+def _spell_levels(record: Expert | Project) -> None:
+    """Put each level under its skill as that is listed."""
+    if not record.levels.keys() <= set(record.skills):
+        listed = {values.skill_key(skill): skill for skill in record.skills}
+        levels: dict[str, float] = {}
+        for skill, level in record.levels.items():
+            if (spelled := listed.get(values.skill_key(skill))) is None:
+                hint = did_you_mean(skill, record.skills)
+                raise InputError(f"levels has {quoted(skill)}, which skills does not list{hint}")
+            if levels.setdefault(spelled, level) != level:
+                raise InputError(f"levels has two for {quoted(spelled)}")
+        object.__setattr__(record, "levels", FrozenDict(levels))
+
+
+_CLEANERS: dict[str, Callable[[Any, str], Any]] = {
+    **dict.fromkeys(("name", "group"), values.text),
+    **dict.fromkeys(("rate", "load", "hours", "value"), values.amount),
+    **dict.fromkeys(("start", "end"), values.moment),
+    "levels": values.mapping_of(values.amount),
+    "tags": values.texts,
+    "seats": values.positive_count,
+    "busy": _bookings,
+}
