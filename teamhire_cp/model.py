@@ -23,14 +23,26 @@ if TYPE_CHECKING:
 WHOLE_FORMULATIONS = ("strong", "textbook")
 
 
-def pcth(instance: Instance, *, formulation: str = "strong") -> Model:
-    """State the problem with limits. `formulation` is for `to` and `export`."""
-    return Model(instance, "pcth", formulation)
+def pcth(
+    instance: Instance,
+    *,
+    formulation: str = "strong",
+    objective: str | None = None,
+    partial: bool = False,
+) -> Model:
+    """State the problem with limits. `formulation` is for `to` and `export`; see `solve`."""
+    return Model(instance, "pcth", formulation, objective=objective, partial=partial)
 
 
-def pfth(instance: Instance, *, formulation: str = "strong") -> Model:
+def pfth(
+    instance: Instance,
+    *,
+    formulation: str = "strong",
+    objective: str | None = None,
+    partial: bool = False,
+) -> Model:
     """State the problem without limits: weighted set cover."""
-    return Model(instance, "pfth", formulation)
+    return Model(instance, "pfth", formulation, objective=objective, partial=partial)
 
 
 class Model(Statement):
@@ -41,11 +53,17 @@ class Model(Statement):
     """
 
     def __init__(
-        self, instance: Instance, problem: str = "custom", formulation: str = "strong"
+        self,
+        instance: Instance,
+        problem: str = "custom",
+        formulation: str = "strong",
+        *,
+        objective: str | None = None,
+        partial: bool = False,
     ) -> None:
         require_choice("problem", problem, (*PROBLEMS, "custom"))
         require_choice("formulation", formulation, WHOLE_FORMULATIONS)
-        super().__init__(instance, problem)
+        super().__init__(instance, problem, objective, partial)
         self.formulation = formulation
 
     def __repr__(self) -> str:
@@ -69,6 +87,8 @@ class Model(Statement):
         solver: str | None = None,
         parameters: Mapping[str, Any] | None = None,
         start: Start | None = None,
+        keep: Result | None = None,
+        change_cost: float | None = None,
         callback: Callback | None = None,
         cancel: Event | None = None,
     ) -> Result:
@@ -80,7 +100,7 @@ class Model(Statement):
         options = Options(
             backend=backend, method=method, formulation=formulation, time_limit=time_limit, gap=gap,
             threads=threads, seed=seed, slack=slack, solver=solver, parameters=parameters,
-            start=start, callback=callback, cancel=cancel,
+            start=start, keep=keep, change_cost=change_cost, callback=callback, cancel=cancel,
         )  # fmt: skip
         root = Clock(cancel=options.cancel)
         return delivered(root, solve_with(Contents(self), options, root))

@@ -3,6 +3,7 @@
 * Where no limit binds and nothing cares who works where, everyone hired can join every project,
   so the projects merge into one: set cover.
 * Projects with the same needs and the same weights in every row become copies of one kind.
+* An optional project that needs more people of some kind than there are is declined at once.
 * Of experts with the same skills and in no row, a surplus of dearer ones is dropped.
 """
 
@@ -26,6 +27,7 @@ from teamhire_cp.modelling.arrays import (
     row,
 )
 from teamhire_cp.modelling.problem import Plan, Problem
+from teamhire_cp.modelling.shortage import available_holders
 
 WIDEST_KIND = 7  # the exact rows for copies grow with the subsets of a project's skills
 
@@ -58,9 +60,10 @@ class Reduction:
 
 def presolve(original: Problem, keep: Ints | None = None) -> Reduction:
     """Reduce a problem whose kinds are single projects, never dropping the experts in `keep`."""
-    reach = original.reach
+    problem, origin = _without_hopeless(original), None
+    reach = problem.reach
     limit = np.minimum(original.limit, reach) * original.hirable
-    problem, origin = replace(original, limit=limit), None
+    problem = replace(problem, limit=limit)
     if ((limit > 0) & (limit < reach)).any() or not _can_merge(original):
         problem, origin = _group_copies(problem)
     else:
@@ -80,6 +83,17 @@ def merge_only(original: Problem, *, merge: bool) -> Reduction:
     if merge and _can_merge(original) and (original.limit >= original.n_kinds).all():
         return Reduction(original, _merged(original), None)
     return Reduction(original, original, np.arange(original.n_kinds))
+
+
+def _without_hopeless(problem: Problem) -> Problem:
+    switch, needs = problem.switch[problem.need_kind], problem.needs
+    if (switch < 0).all():
+        return problem
+    upper = np.append(problem.upper, 1)
+    upper[switch[(switch >= 0) & (needs.data > available_holders(problem)[needs.indices])]] = 0
+    (needs := needs.copy()).data[upper[switch] == 0] = 0
+    needs.eliminate_zeros()
+    return replace(problem, needs=needs, upper=upper[:-1])
 
 
 def _can_merge(problem: Problem) -> bool:

@@ -11,7 +11,7 @@ from teamhire_cp.data import checker
 from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.values import rounded
-from teamhire_cp.modelling.expressions import Expression, Group, Number, Variable, shown
+from teamhire_cp.modelling.expressions import Capacity, Expression, Group, Number, Variable, shown
 from teamhire_cp.modelling.statement import Contents, Stated
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
@@ -35,6 +35,11 @@ class Valuation:
             for member in staff:
                 self._jobs[member].append(place)
 
+    @classmethod
+    def of_result(cls, contents: Contents, result: Result) -> Valuation:
+        """Return the valuation under a result's plan."""
+        return cls(contents, result.team, result.assignments, contents.values_in(result))
+
     def of(self, expression: Expression) -> Number:
         """Return an expression's value."""
         terms = (times * self._term(who, where) for times, who, where in expression.terms)
@@ -45,6 +50,11 @@ class Valuation:
         if stated.only_if is not None and not self.of(stated.only_if):
             return None
         constraint = stated.constraint
+        if isinstance(constraint, Capacity):
+            loads, rooms = constraint.projects.weights, constraint.rooms
+            theirs = ((e, jobs) for e, jobs in self._jobs.items() if e in rooms)
+            fit = all(sum(loads.get(p, 0) for p in jobs) <= rooms[e] for e, jobs in theirs)
+            return None if fit else f"{stated}: someone's does not"
         left, right = self.of(constraint.left), self.of(constraint.right)
         if _COMPARISONS[constraint.sense](left, right):
             return None
@@ -69,9 +79,11 @@ def check(contents: Contents, result: Result) -> list[str]:
     faults = checker.check(contents.instance, result, contents.problem)
     if not result.has_team or any(f.startswith(("team:", "assignments:")) for f in faults):
         return faults
+    optional = {project for parts in contents.optional.values() for project in parts}
+    faults += [f"declined: this model must staff {p}" for p in result.declined if p not in optional]
     if unset := list(_value_faults(contents, result)):
         return faults + unset
-    plan = Valuation(contents, result.team, result.assignments, result.values)
+    plan = Valuation.of_result(contents, result)
     faults += filter(None, map(plan.fault, contents.added))
     # An objective that was set on a native model shows in the metrics, and is not known here.
     if "objective" not in result.metrics and "custom" in (
@@ -85,8 +97,9 @@ def check(contents: Contents, result: Result) -> list[str]:
 
 
 def _value_faults(contents: Contents, result: Result) -> Iterator[str]:
+    given = contents.values_in(result)
     for variable in contents.variables:
-        value, name = result.values.get(variable.name), quoted(variable.name)
+        value, name = given.get(variable.name), quoted(variable.name)
         if value is None:
             yield f"values: {name} is missing"
         elif value != int(value) or not variable.low <= value <= variable.high:

@@ -9,7 +9,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -17,22 +17,27 @@ from scipy.sparse import csr_array
 
 from teamhire_cp.modelling.arrays import from_rows, ints
 from teamhire_cp.modelling.capacities import Capacities
-from teamhire_cp.modelling.expressions import Group, Variable
+from teamhire_cp.modelling.expressions import Capacity, Group, Number, Variable
 from teamhire_cp.modelling.inequalities import Inequality, Key, Normaliser
 from teamhire_cp.modelling.problem import Problem, Sources
 from teamhire_cp.modelling.rows import DIGIT, Rows
 from teamhire_cp.modelling.statement import Contents, Stated
 
 
-def compiled(contents: Contents, *, by_pair: bool = False) -> Problem:
+def compiled(contents: Contents, *, by_pair: bool = False, unpruned: bool = False) -> Problem:
     """Return a statement as arrays, in the instance's order, with each project a kind of its own.
 
-    A model that never speaks of assignments is compiled as set cover, unless `by_pair`.
+    A model that never speaks of assignments is compiled as set cover, unless `by_pair`. Pruning
+    takes people off a declined project unless something gains by them, so only then, or for plans
+    that stay `unpruned`, is that a row.
     """
     sorter = _Sorter(contents)
     for stated in contents.constraints():
-        for row in sorter.normaliser.inequalities(stated.constraint, stated.only_if):
-            sorter.take(row, stated)
+        sorter.take_stated(stated)
+    tempting = sorter.rewarded_projects() if contents.optional else set()
+    for project, stated in contents.closures():
+        if unpruned or project in tempting:
+            sorter.take_stated(stated)
     if not by_pair:
         sorter.take_covers_of_hires()
     return sorter.problem()
@@ -54,12 +59,43 @@ class _Sorter:
         self._switch: dict[int, int] = {}
         self._limit = [self._n_kinds] * self._n_experts
         self._rooms: dict[Group, dict[int, int]] = {}
+        self._load_units: dict[Group, Number] = {}
         self._rows: list[tuple[Inequality, Stated]] = []
         self._ceilings: list[tuple[int, Stated]] = []
         self._plain: dict[Group, bool] = {}
         self._hires_only = False
 
-    def take(self, row: Inequality, stated: Stated) -> None:
+    def take_stated(self, stated: Stated) -> None:
+        if isinstance(stated.constraint, Capacity):
+            self._take_capacity(stated.constraint, stated)
+        else:
+            for row in self.normaliser.inequalities(stated.constraint, stated.only_if):
+                self._take(row, stated)
+
+    def rewarded_projects(self) -> set[int]:
+        """Return those on which someone could help a side row, the objective or another's need."""
+        terms = [self._negated, *(row.terms for row, _ in self._rows)]
+        groups = {
+            where for row in terms for (_, where), times in row.items() if where and times > 0
+        }
+        contents, found = self._contents, {p for group in groups for p in group.weights}
+        numbers = {variable.name: variable.number for variable in contents.variables}
+        for name, parts in contents.optional.items():
+            kinds = map(contents.vocabulary.projects.number.__getitem__, parts)
+            found.update(k for k in kinds if self._switch.get(k, numbers[name]) != numbers[name])
+        return found
+
+    def _take_capacity(self, capacity: Capacity, stated: Stated) -> None:
+        ((unit, projects),) = self.normaliser.split(capacity.projects)
+        whole = {room: int(room // unit) for room in set(capacity.rooms.values())}
+        rooms = {expert: whole[room] for expert, room in capacity.rooms.items()}
+        if self._is_room(projects, rooms):
+            self._load_units[projects] = unit
+            return
+        for expert, room in rooms.items():
+            self._take(Inequality({(self.normaliser.single(expert), projects): -1}, -room), stated)
+
+    def _take(self, row: Inequality, stated: Stated) -> None:
         if len(row.terms) <= 2 and (self._is_need(row) or self._is_own(row)):
             return
         low, high = self.normaliser.span(row.terms)
@@ -130,6 +166,7 @@ class _Sorter:
                 list(self._skills),
                 [stated for _, stated in self._rows],
                 [stated for _, stated in self._ceilings],
+                [self._load_units.get(group) for group in self._rooms],
             ),
             hires_only=self._hires_only,
         )
@@ -167,18 +204,20 @@ class _Sorter:
         if len(people) != 1 or not projects or each <= 0 or row.least > 0 or room < 0:
             return False
         is_bar = not row.least and len(row.terms) == 1 and len(projects.weights) < self._n_kinds
-        return not is_bar and self._is_room(people, projects, room // each)
+        return not is_bar and self._is_room(projects, dict.fromkeys(people, room // each))
 
-    def _is_room(self, experts: Iterable[int], projects: Group, room: int) -> bool:
-        """Take these experts' room for some projects, unless the loads are too long."""
+    def _is_room(self, projects: Group, rooms: dict[int, int]) -> bool:
+        """Take some experts' room for some projects, unless the loads are too long."""
+        total = self.normaliser.total(projects)
+        rooms = {expert: room for expert, room in rooms.items() if room < total}
         if len(projects.weights) == self._n_kinds and self._is_plain(projects):
-            for expert in experts:
+            for expert, room in rooms.items():
                 self._limit[expert] = min(self._limit[expert], room)
-        elif room < self.normaliser.total(projects):
+        elif rooms:
             if projects not in self._rooms and max(projects.weights.values()) >= DIGIT:
                 return False
-            rooms = self._rooms.setdefault(projects, {})
-            rooms.update((expert, min(room, rooms.get(expert, room))) for expert in experts)
+            known = self._rooms.setdefault(projects, {})
+            known |= rooms | {e: min(rooms[e], known[e]) for e in rooms.keys() & known.keys()}
         return True
 
     def _for_each_hire(self, row: Inequality) -> Iterator[Inequality]:

@@ -30,6 +30,8 @@ class Group:
     weights: dict[int, Number]
     label: str = ""  # as an argument of `hired` or `assigned`; empty for all
     skill: str | None = None  # of which these are the holders
+    quality: str = ""  # what they have, in words, such as "'sql' at level 3"
+    absent: int = 0  # how many more have it, but are not available
 
 
 @dataclass(eq=False, slots=True, frozen=True)
@@ -191,6 +193,17 @@ class Constraint:
 
     def __repr__(self) -> str:
         return f"{self.left} {self.sense} {self.right}"
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Capacity:
+    """`assigned(expert, projects) <= room` for many experts at once, by their numbers."""
+
+    projects: Group
+    rooms: dict[int, Number]
+
+    def __repr__(self) -> str:
+        return "each expert's load fits in their room"
 
 
 def as_expression(owner: object, given: object) -> Expression:

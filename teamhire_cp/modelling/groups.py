@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -9,8 +10,9 @@ from typing import Any
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, no_such, quoted
-from teamhire_cp.data.instance import Expert, Instance, Project
-from teamhire_cp.modelling.expressions import Group, Number, exact_number, shown
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import Expert, Project
+from teamhire_cp.modelling.expressions import Group, Number, Term, exact_number, shown
 
 IDS_SHOWN = 3
 
@@ -18,9 +20,9 @@ Choice = str | Iterable[str] | Mapping[str, float] | None
 
 
 class Holders(tuple[str, ...]):
-    """The ids of those who hold a skill."""
+    """The ids of those who have a skill or a tag, with their group."""
 
-    skill: str = ""
+    group: Group
 
 
 class Roster:
@@ -86,36 +88,91 @@ class Vocabulary:
         self._instance = instance
         self.experts = Roster("expert", instance.experts)
         self.projects = Roster("project", instance.projects)
-        self._holders: dict[str, tuple[Holders, Group]] = {}
+        self._holders: dict[Hashable, Holders] = {}
+        self._ours: set[Group] = set()
 
     @cached_property
-    def cost(self) -> Group:
-        costs = [expert.cost for expert in self._instance.experts]
-        exact = {repr(cost): cost for cost in costs}
-        known = {printed: exact_number(cost) for printed, cost in exact.items()}
-        return Group({n: known[repr(cost)] for n, cost in enumerate(costs) if cost}, "cost")
+    def cost(self) -> list[Term]:
+        """The hires, and the rates times the hours."""
+        experts, projects = self._instance.experts, self._instance.projects
+        terms: list[Term] = [(1, _weighted([expert.cost for expert in experts], "cost"), None)]
+        if (rates := _weighted([expert.rate for expert in experts], "rates")).weights:
+            terms.append((1, rates, _weighted([project.hours for project in projects], "hours")))
+        return terms
 
-    def holders(self, skill: str) -> Holders:
+    def holders(self, skill: str, level: float = 0) -> Holders:
         """Return who holds a skill that someone has, or that some project asks for."""
         if values.text(skill, "a skill") not in self._holding:
             spelled = self._spellings.get(values.skill_key(skill))
             if spelled is None:
                 raise InputError(no_such("skill", skill, self._holding))
             skill = spelled
-        if skill not in self._holders:
-            ids = Holders(map(self.experts.ids.__getitem__, self._holding[skill]))
-            ids.skill = skill
-            weights: dict[int, Number] = dict.fromkeys(self._holding[skill], 1)
-            self._holders[skill] = ids, Group(weights, f"holders({skill!r})", skill)
-        return self._holders[skill][0]
+        if (skill, level) not in self._holders:
+            experts, numbers = self._instance.experts, self._holding[skill]
+            able = [n for n in numbers if not level or experts[n].levels.get(skill, 1) >= level]
+            if level and len(able) == len(numbers):
+                found = self.holders(skill)
+            else:
+                label = f"holders({skill!r}{f', {level}' * bool(level)})"
+                quality = quoted(skill) + f" at level {level}" * bool(level)
+                found = self._of(Group(dict.fromkeys(able, 1), label, skill, quality))
+            self._holders[skill, level] = found
+        return self._holders[skill, level]
+
+    def tagged(self, tag: str) -> Holders:
+        """Return who has a tag."""
+        if (key := values.text(tag, "a tag")) not in self._holders:
+            numbers = (n for n, expert in enumerate(self._instance.experts) if tag in expert.tags)
+            group = Group(
+                dict.fromkeys(numbers, 1), f"tagged({tag!r})", None, f"the tag {quoted(tag)}"
+            )
+            self._holders[key] = self._of(group)
+        return self._holders[key]
+
+    def able(self, project: Project, skills: Sequence[str]) -> Holders:
+        """Return who holds all these skills at a project's levels, and is there for its dates."""
+        each = [self.holders(skill, project.levels.get(skill, 0)) for skill in skills]
+        away = self.away(project)
+        if len(each) == 1 and away.isdisjoint(each[0].group.weights):
+            return each[0]
+        groups = [holders.group for holders in each]
+        everyone = (groups[0] if groups else self.experts.group(None)).weights
+        having = set(everyone).intersection(*(group.weights for group in groups))
+        if (key := (frozenset(groups), away & having)) not in self._holders:
+            quality = " with ".join(group.quality for group in groups) or "the time"
+            weights: dict[int, Number] = dict.fromkeys(sorted(having - away), 1)
+            skill = groups[0].skill if len(groups) == 1 else None
+            self._holders[key] = self._of(Group(weights, "seats", skill, quality, len(key[1])))
+        return self._holders[key]
+
+    def away(self, project: Project) -> frozenset[int]:
+        """Return who is not available on some date that a project states."""
+        days = [day for day in project.span if math.isfinite(day)]
+        return frozenset(
+            number
+            for (first, last), numbers in self._by_span.items()
+            if days and not first <= days[0] <= days[-1] <= last
+            for number in numbers
+        )
 
     def who(self, chosen: Any) -> Group:
         """Return a group of experts; that of `holders` remembers its skill, for messages."""
-        if isinstance(chosen, Holders):
-            ids, group = self._holders.get(chosen.skill, (None, None))
-            if group and ids is chosen:
-                return group
+        if isinstance(chosen, Holders) and chosen.group in self._ours:
+            return chosen.group
         return self.experts.group(chosen)
+
+    def _of(self, group: Group) -> Holders:
+        ids = Holders(map(self.experts.ids.__getitem__, group.weights))
+        ids.group = group
+        self._ours.add(group)
+        return ids
+
+    @cached_property
+    def _by_span(self) -> dict[tuple[float, float], list[int]]:
+        found = defaultdict(list)
+        for number, expert in enumerate(self._instance.experts):
+            found[expert.span].append(number)
+        return found
 
     @cached_property
     def _holding(self) -> dict[str, list[int]]:
@@ -128,3 +185,8 @@ class Vocabulary:
     @cached_property
     def _spellings(self) -> dict[str, str]:
         return {values.skill_key(skill): skill for skill in self._holding}
+
+
+def _weighted(amounts: Sequence[float], label: str) -> Group:
+    known = {printed: exact_number(one) for printed, one in {repr(a): a for a in amounts}.items()}
+    return Group({n: known[repr(amount)] for n, amount in enumerate(amounts) if amount}, label)

@@ -64,8 +64,8 @@ class Normaliser:
                 continue
             if where and not where.weights:
                 continue
-            for factor, people in self._split(who):
-                for other, projects in self._split(where) if where else ((1, None),):
+            for factor, people in self.split(who):
+                for other, projects in self.split(where) if where else ((1, None),):
                     key = people, projects
                     merged[key] = merged.get(key, 0) + times * factor * other
         whole, unit = _whole({key: times for key, times in merged.items() if times})
@@ -86,7 +86,7 @@ class Normaliser:
 
     def single(self, number: int) -> Group:
         """Return a group of one."""
-        return self._split(self._interned({number: 1}))[0][1]
+        return self.split(self._interned({number: 1}))[0][1]
 
     def _conditional(self, row: Inequality, only_if: Expression) -> Inequality:
         relief = max(row.least - self.span(row.terms)[0], 0)
@@ -126,7 +126,7 @@ class Normaliser:
         group = self._interned({number: weight for number, weight in weights.items() if weight})
         return (1, group, terms[0][2]) if side == 1 else (1, terms[0][1], group)
 
-    def _split(self, group: Group) -> list[tuple[Number, Group]]:
+    def split(self, group: Group) -> list[tuple[Number, Group]]:
         """Return a group as multiples of groups with positive whole weights."""
         if (parts := self._parts.get(group)) is None:
             if {1}.issuperset(group.weights.values()):

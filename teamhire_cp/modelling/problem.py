@@ -22,7 +22,7 @@ from teamhire_cp.modelling.arrays import (
     ints,
 )
 from teamhire_cp.modelling.capacities import Capacities
-from teamhire_cp.modelling.expressions import Group
+from teamhire_cp.modelling.expressions import Group, Number
 from teamhire_cp.modelling.rows import Rows, helps
 from teamhire_cp.modelling.statement import Stated
 
@@ -46,6 +46,7 @@ class Sources(NamedTuple):
     skills: Sequence[Group]
     rows: Sequence[Stated]
     ceilings: Sequence[Stated]
+    load_units: Sequence[Number | None]  # of each group of the capacities, if it is a moment's
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ class Staffing:
     team: tuple[str, ...]
     assignments: dict[str, tuple[str, ...]]
     values: dict[str, int]
+    declined: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -47,13 +48,18 @@ class Referee:
         value = problem.value_of(plan)
         too_high = problem.ceiling is not None and value > problem.ceiling
         contents = self._without_ceilings if too_high else self.contents
-        if any(checker.staffing_faults(contents.instance, team, assignments, contents.problem)):
+        declined = contents.declined(values)
+        if any(
+            checker.staffing_faults(
+                contents.instance, team, assignments, contents.problem, declined
+            )
+        ):
             return None
         if contents.added:
             valuation = Valuation(contents, team, assignments, values)
             if any(map(valuation.fault, contents.added)):
                 return None
-        return Staffing(plan, value, team, assignments, values)
+        return Staffing(plan, value, team, assignments, values, declined)
 
     def plan_of(
         self, team: Collection[str], assignments: checker.Assignments, values: Mapping[str, float]

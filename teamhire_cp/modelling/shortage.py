@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from teamhire_cp.data.errors import did_you_mean, listing, quoted
+from teamhire_cp.data.errors import did_you_mean, listing
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.modelling.arrays import Ints, entry_rows
+from teamhire_cp.data.records import Project
+from teamhire_cp.modelling.arrays import Ints, entry_rows, row
+from teamhire_cp.modelling.expressions import shown
 from teamhire_cp.modelling.problem import Problem
 
 MOST_SUGGESTIONS = 40  # looking for a close spelling is slow, and few are ever read
@@ -24,6 +27,7 @@ class Shortage:
     demand: int
     holders: int
     capacity: int
+    period: int | None = None  # the group of the capacities in whose loads both are counted
 
 
 def supply_and_demand(problem: Problem, *, firm: bool = True) -> tuple[Ints, Ints]:
@@ -57,7 +61,44 @@ def shortages(problem: Problem) -> list[Shortage]:
             projects = projects[counts[asking] == most_heads[skill]][:1]
             wanted, room = most_heads[skill], holders[skill]
         found.append(Shortage(skill, projects, int(wanted), int(holders[skill]), int(room)))
-    return sorted(found, key=lambda shortage: shortage.capacity - shortage.demand)
+    return sorted(
+        found or _busy_periods(problem), key=lambda shortage: shortage.capacity - shortage.demand
+    )
+
+
+def _busy_periods(problem: Problem) -> list[Shortage]:
+    """Return, for each skill, the period in which its holders lack the most room, if any."""
+    rows = problem.capacities.stated
+    if not len(rows):
+        return []
+    needs, holders = problem.needs, problem.holders.multiply(problem.hirable).tocsr()
+    firm = csr_array((problem.firm_demand, needs.indices, needs.indptr), needs.shape)
+    demand = (firm.T @ rows.loads).tocoo()
+    total, shape = rows.loads.sum(axis=0), (rows.n_experts, rows.loads.shape[1])
+    taken = csr_array((total[rows.group] - rows.room, rows.group, rows.starts), shape)
+    supply = holders.sum(axis=1)[demand.row] * total[demand.col]
+    supply -= (holders @ taken)[demand.row, demand.col] if demand.nnz else 0
+    found: dict[int, Shortage] = {}
+    for entry in np.argsort(supply - demand.data, kind="stable")[: (supply < demand.data).sum()]:
+        skill, period = int(demand.row[entry]), int(demand.col[entry])
+        if skill not in found and problem.sources.load_units[period]:
+            asking = problem.need_kind[(needs.indices == skill) & (problem.firm_demand > 0)]
+            projects = np.intersect1d(asking, row(rows.members, period))
+            figures = int(demand.data[entry]), len(row(holders, skill)), int(supply[entry])
+            found[skill] = Shortage(skill, projects, *figures, period)
+    return list(found.values())
+
+
+def when_all_run(projects: Sequence[Project]) -> str:
+    """Say when these projects all run, as the start of a sentence; nothing if never or always."""
+    first = max(projects, key=lambda project: project.span[0])
+    last = min(projects, key=lambda project: project.span[1])
+    ends = [
+        f"{word} {day}"
+        for word, day in (("from", first.start), ("until", last.end))
+        if day is not None
+    ]
+    return f"{' '.join(ends)}, " if ends and first.span[0] <= last.span[1] else ""
 
 
 def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) -> list[str]:
@@ -70,21 +111,30 @@ def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) ->
         group = problem.sources.skills[shortage.skill]
         skill, ids = group.skill, (instance.projects[p].id for p in shortage.projects.tolist())
         projects = "the team" if problem.hires_only else listing(list(ids))
-        if skill is None:
+        if shortage.period is not None:
+            unit = problem.sources.load_units[shortage.period] or 1
+            when = when_all_run([instance.projects[p] for p in shortage.projects.tolist()])
+            sentences.append(
+                f"{when}{group.quality or 'one group of people'} is needed for a load of "
+                f"{shown(unit * shortage.demand)}, by {projects}, but those who have it can take "
+                f"only {shown(unit * shortage.capacity)}"
+            )
+        elif not group.quality:
             people = listing([instance.experts[expert].id for expert in group.weights]) or "nobody"
             people = f"one of {people}" if len(group.weights) > 1 else people
             sentences.append(
                 f"{people} is needed {shortage.demand} times, by {projects}, "
                 f"but they can fill only {shortage.capacity}"
             )
-        elif skill not in held:
-            hint = did_you_mean(skill, held) if number < MOST_SUGGESTIONS else ""
-            sentences.append(f"nobody has {quoted(skill)}{hint}, needed by {projects}")
+        elif not group.weights and not group.absent:
+            unknown = skill and skill not in held and number < MOST_SUGGESTIONS
+            hint = did_you_mean(skill, held) if unknown else ""
+            sentences.append(f"nobody has {group.quality}{hint}, needed by {projects}")
         elif not shortage.holders:
-            sentences.append(f"nobody with {quoted(skill)} is available, needed by {projects}")
+            sentences.append(f"nobody with {group.quality} is available, needed by {projects}")
         else:
             sentences.append(
-                f"{quoted(skill)} is needed {shortage.demand} times, by {projects}, "
+                f"{group.quality} is needed {shortage.demand} times, by {projects}, "
                 f"but those who have it can fill only {shortage.capacity}"
             )
     return sentences

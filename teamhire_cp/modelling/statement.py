@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
 from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError, quoted
-from teamhire_cp.data.instance import Instance, Project, require_instance
+from teamhire_cp.data.checker import worth
+from teamhire_cp.data.errors import InputError, quoted, require_choice
+from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.records import Project
+from teamhire_cp.data.result import OBJECTIVES, Result
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.modelling.expressions import (
+    Capacity,
     Constraint,
     Expression,
     MisuseError,
@@ -20,6 +25,7 @@ from teamhire_cp.modelling.expressions import (
 )
 from teamhire_cp.modelling.groups import Choice, Vocabulary
 from teamhire_cp.modelling.inequalities import is_zero_or_one
+from teamhire_cp.modelling.limits import limits
 
 WIDEST_INTEGER = 10**9  # beyond this, a solver's tolerances blur whole numbers
 
@@ -27,7 +33,7 @@ WIDEST_INTEGER = 10**9  # beyond this, a solver's tolerances blur whole numbers
 class Stated(NamedTuple):
     """A constraint, with where it comes from."""
 
-    constraint: Constraint
+    constraint: Constraint | Capacity
     name: str | None = None
     only_if: Expression | None = None
     rule: Rule | None = None
@@ -41,16 +47,40 @@ class Statement:
     """What a model says, without the means to solve it.
 
     `problem` is `pcth` or `pfth` if it includes their constraints, and else `custom`.
+    `objective` and `partial` are those of `solve`.
     """
 
-    def __init__(self, instance: Instance, problem: str = "custom") -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        problem: str = "custom",
+        objective: str | None = None,
+        partial: bool = False,
+    ) -> None:
         require_instance(instance)
+        valued = problem != "custom" and "value" in instance.features
+        if objective is None:
+            objective = "value" if partial else "profit" if valued else "cost"
+        require_choice("objective", objective, OBJECTIVES)
+        if partial and objective == "cost":
+            raise InputError("partial leaves projects out, so its objective cannot be cost")
         self.instance, self.problem = instance, problem
         self._vocabulary = Vocabulary(instance)
         self._variables: dict[str, Variable] = {}
         self._added: list[Stated] = []
-        self._objective: Expression | None = None
-        self._maximizes = False
+        self._partial, self._optional = bool(partial), dict[str, Sequence[str]]()  # by variable
+        self._switches: dict[str, Expression] = {}  # by project
+        self._value = Expression(self._vocabulary, [])
+        for parts in instance.engagements if objective != "cost" else ():
+            if (value := worth(parts, partial=partial)) is not None:
+                switch = self.boolean(name := f"(staffed {parts[0].id})")
+                self._optional[name] = [project.id for project in parts]
+                self._switches |= dict.fromkeys(self._optional[name], switch)
+                self._value += value * switch
+        if objective != "cost" and not self._optional and instance.projects:
+            raise InputError(f"no project has a value, so there is no {objective}; try partial")
+        self._objective_name, self._maximizes = objective, objective != "cost"
+        self._objective: Expression | None = None  # the user's
 
     def hired(self, experts: Choice = None) -> Expression:
         """How many are hired of: an id, some ids, a mapping from ids to weights, or everyone."""
@@ -64,14 +94,30 @@ class Statement:
         words = self._vocabulary
         return Expression(words, [(1, words.who(experts), words.projects.group(projects))])
 
-    def holders(self, skill: str) -> tuple[str, ...]:
-        """The ids of those who hold a skill."""
-        return self._vocabulary.holders(skill)
+    def staffed(self, projects: Choice = None) -> Expression:
+        """How many of these projects are staffed, and not declined."""
+        ids, total = self._vocabulary.projects.ids, Expression(self._vocabulary, [])
+        for number, weight in self._vocabulary.projects.group(projects).weights.items():
+            total += weight * self._switches.get(ids[number], 1)
+        return total
+
+    def holders(self, skill: str, level: float = 0) -> tuple[str, ...]:
+        """The ids of those who hold a skill, at this level or above."""
+        return self._vocabulary.holders(skill, values.amount(level, "a level"))
+
+    def tagged(self, tag: str) -> tuple[str, ...]:
+        """The ids of those who have a tag."""
+        return self._vocabulary.tagged(tag)
+
+    @property
+    def value(self) -> Expression:
+        """What the optional projects that are staffed are worth."""
+        return self._value
 
     @property
     def cost(self) -> Expression:
-        """What the plan costs. It is the objective until another is set."""
-        return Expression(self._vocabulary, [(1, self._vocabulary.cost, None)])
+        """What the hires and their hours cost."""
+        return Expression(self._vocabulary, list(self._vocabulary.cost))
 
     def boolean(self, name: str) -> Expression:
         """Make a variable that is 0 or 1. A result has it in `values`, under this name."""
@@ -148,22 +194,53 @@ class Contents:
 
     @property
     def objective(self) -> Expression:
-        given = self.statement._objective
-        return self.statement.cost if given is None else given
+        model = self.statement
+        if model._objective is not None:
+            return model._objective
+        if model._objective_name == "profit":
+            return model.value - model.cost
+        return model.value if model._objective_name == "value" else model.cost
 
     @property
     def objective_name(self) -> str:
         if self.statement._objective is None:
-            return "cost"
+            return self.statement._objective_name
         same = self.objective.terms == self.statement.cost.terms and not self.objective.constant
         return "cost" if same and not self.maximizes else "custom"
 
+    @property
+    def optional(self) -> Mapping[str, Sequence[str]]:
+        """The projects of each optional engagement, under the name of its variable."""
+        return self.statement._optional
+
+    @property
+    def partial(self) -> bool:
+        return self.statement._partial
+
+    def declined(self, values: Mapping[str, float]) -> tuple[str, ...]:
+        """Return the projects that these values of all variables leave out."""
+        out = {p for name, parts in self.optional.items() if not values[name] for p in parts}
+        return tuple(project for project in self.vocabulary.projects.ids if project in out)
+
+    def values_in(self, result: Result) -> dict[str, float]:
+        """Return the values of all variables in a result, which shows only the user's."""
+        out = set(result.declined)
+        return {**result.values, **{n: int(ps[0] not in out) for n, ps in self.optional.items()}}
+
+    def closures(self) -> Iterator[tuple[int, Stated]]:
+        """Yield, with each optional project's number, that nobody is on it if it is declined."""
+        model, numbers = self.statement, self.vocabulary.projects.number
+        for project, switch in model._switches.items():
+            shut = model.assigned(projects=project) <= len(self.instance.experts) * switch
+            yield numbers[project], Stated(shut, "declined")
+
     def constraints(self) -> Iterator[Stated]:
-        """Yield all constraints: the problem's, the rules' and those that were added."""
+        """Yield all other constraints: the problem's, the rules' and those that were added."""
         if self.problem != "custom":
             yield from map(Stated, cover(self.statement, self.instance.projects))
+            yield from (Stated(one, "available") for one in availability(self.statement))
         if self.problem == "pcth":
-            yield from map(Stated, limits(self.statement))
+            yield from map(Stated, limits(self.instance))
         for rule in dict.fromkeys(self.instance.rules):
             for constraint in rule.constraints(self.statement):
                 yield Stated(constraint, rule=rule)
@@ -183,14 +260,27 @@ class Contents:
 
 
 def cover(model: Statement, projects: Sequence[Project]) -> Iterator[Constraint]:
-    """Each skill of each project is held by someone assigned to it. This alone is PFTH."""
+    """Each skill of each project is held by someone on it, and each seat of each role is filled.
+
+    This alone is PFTH.
+    """
+    able = model._vocabulary.able
     for project in projects:
-        for skill in project.skills:
-            yield model.assigned(model.holders(skill), project.id) >= 1
+        staffed = model.staffed(project.id)
+        if project.seats:
+            yield (
+                model.assigned(able(project, project.skills), project.id) >= project.seats * staffed
+            )
+        else:
+            for skill in project.skills:
+                yield model.assigned(able(project, [skill]), project.id) >= staffed
 
 
-def limits(model: Statement) -> Iterator[Constraint]:
-    """Nobody joins more projects than their limit. With `cover`, this is PCTH."""
-    for expert in model.instance.experts:
-        if expert.limit is not None and expert.limit < len(model.instance.projects):
-            yield model.assigned(expert.id) <= expert.limit
+def availability(model: Statement) -> Iterator[Constraint]:
+    """Nobody joins a project that has a date outside their own."""
+    words, closed = model._vocabulary, defaultdict(list)
+    for project in model.instance.projects:
+        closed[words.away(project)].append(project.id)
+    for away, projects in closed.items():
+        if away:
+            yield model.assigned([words.experts.ids[n] for n in away], projects) <= 0

@@ -33,6 +33,11 @@ def review(contents: Contents, options: Options) -> list[str]:
     if instance.rules:
         names = ", ".join(dict.fromkeys(rule.name for rule in instance.rules))
         raise InputError(f"{method} cannot honour rules ({names}); the method exact can")
+    if fields := sorted(instance.features - {"name", "tags", "group", "value"}):
+        raise InputError(f"{method} cannot honour {', '.join(fields)}; the method exact can")
+    if contents.optional or options.keep:
+        what = "an earlier plan to keep" if options.keep else "optional projects (value, partial)"
+        raise InputError(f"{method} cannot honour {what}; the method exact can")
     own = contents.added or contents.variables or contents.objective_name != "cost"
     if own or contents.problem == "custom":
         raise InputError(f"{method} cannot honour a model of your own; the method exact can")

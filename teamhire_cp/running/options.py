@@ -47,6 +47,8 @@ class Options:
     solver: str | None = None
     parameters: Mapping[str, Any] | None = None
     start: Start | None = None
+    keep: Result | None = None
+    change_cost: float | None = None
     callback: Callback | None = None
     cancel: Event | None = None
 
@@ -64,8 +66,13 @@ class Options:
             threads=values.optional(values.positive_count),
             seed=values.count,
             slack=values.amount,
+            change_cost=values.optional(values.amount),
             solver=values.optional(values.text),
         )
+        if self.keep is not None and not (isinstance(self.keep, Result) and self.keep.has_team):
+            raise InputError(f"keep must be an earlier result with a team, not {quoted(self.keep)}")
+        if self.change_cost is not None and self.keep is None:
+            raise InputError("change_cost prices changes from an earlier plan, so it needs keep")
         if self.gap > 1:
             raise InputError(f"gap is a fraction from 0 to 1, such as 0.05 for 5%, not {self.gap}")
         if (self.threads or 0) > MOST_THREADS:

@@ -7,22 +7,20 @@ holder to spare there. Otherwise people would be put on projects just to collect
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from teamhire_cp.modelling.arrays import ints, row
 from teamhire_cp.modelling.checking import Valuation
-from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.expressions import Expression, exact_number
 from teamhire_cp.modelling.pruning import pruned
-from teamhire_cp.modelling.referee import Referee, Staffing
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.modelling.referee import Staffing
+from teamhire_cp.modelling.statement import Contents, Stated
 from teamhire_cp.running.clock import Clock
-from teamhire_cp.running.incumbent import Incumbent
-from teamhire_cp.running.options import Options
 from teamhire_cp.solving.exact import minimize_exactly
 from teamhire_cp.solving.run import Run
+from teamhire_cp.solving.ties import watched
 
 SHARE_FOR_OBJECTIVE = 0.6  # of the time limit, when preferences need the rest
 MANY_NEEDS = 200  # from here on, the exact model alone finds little
@@ -30,26 +28,24 @@ SHARE_FOR_GENEROUS, GENEROUS_GAP = 0.8, 0.02
 UNPROVED_SCORE = "the preference score is not proved to be the highest"
 
 
-def serve_preferences(run: Run) -> None:
-    """Having minimised the objective, find the highest score, and with it the best objective."""
-    first, reason = run.incumbent, run.goal_clock.reason
-    first.end_search()
-    if first.answer and not first.problem.hires_only:
-        run.warn(UNPROVED_SCORE)  # first, as the clock may stop at any moment
-        run.clock.checkpoint()
-        if _maximize_score(run, first.answer):
-            run.withdraw(UNPROVED_SCORE)
-            reason = "slack" if reason == "proved" and first.goal != "proved" else reason
-        else:
-            reason = "solver-limit"
-    run.clock.stop(reason or "finished")
+def serve_preferences(run: Run, held: Sequence[Stated], reason: str | None) -> str | None:
+    """Find the highest score, and with it the best objective; return the reason to stop."""
+    first = run.incumbent
+    if not first.answer or first.problem.hires_only:
+        return reason
+    run.warn(UNPROVED_SCORE)  # first, as the clock may stop at any moment
+    run.clock.checkpoint()
+    if not _maximize_score(run, held, first.answer):
+        return "solver-limit"
+    run.withdraw(UNPROVED_SCORE)
+    return "slack" if reason == "proved" and first.goal != "proved" else reason
 
 
-def _maximize_score(run: Run, cheapest: Staffing) -> bool:
+def _maximize_score(run: Run, held: Sequence[Stated], cheapest: Staffing) -> bool:
     first, options, clock = run.incumbent, replace(run.options, gap=0), Clock(parent=run.clock)
     problem = first.problem
     allowance = exact_number(options.slack) * abs(problem.real(cheapest.value) / problem.unit)
-    models = _Models(run, cheapest.value + math.floor(allowance))
+    models = _Models(run, held, cheapest.value + math.floor(allowance))
 
     def pass_on(best: Staffing) -> None:
         plan = best.plan._replace(values=best.plan.values[: len(problem.upper)])
@@ -60,38 +56,24 @@ def _maximize_score(run: Run, cheapest: Staffing) -> bool:
         if lean := first.referee.passed(pruned(problem, best.plan)):
             second.offer(second.referee.plan_of(lean.team, lean.assignments, models.values(lean)))
 
-    second = _watched(models.exact(), options, clock, pass_on)
+    second = watched(models.exact(), options, clock, pass_on)
     take(cheapest)
     if problem.needs.nnz > MANY_NEEDS:
         early = Clock(SHARE_FOR_GENEROUS * clock.remaining, parent=clock)
         options = replace(options, gap=GENEROUS_GAP)
-        generous = _watched(models.generous(), options, early, take)
+        generous = watched(models.generous(), options, early, take)
         generous.offer(cheapest.plan)
         minimize_exactly(generous, options, early)
     minimize_exactly(second, replace(options, gap=0), clock)
     return second.goal == "proved"
 
 
-def _watched(
-    contents: Contents, options: Options, clock: Clock, on_plan: Callable[[Staffing], None]
-) -> Incumbent:
-    """Return an incumbent that tells of each new plan."""
-    told: Staffing | None = None
-
-    def tell() -> None:
-        nonlocal told
-        if (best := incumbent.answer) and best is not told:
-            on_plan(told := best)
-
-    incumbent = Incumbent(Referee(contents, compiled(contents, by_pair=True)), options, clock, tell)
-    return incumbent
-
-
 class _Models:
     """The score as an objective, among the plans whose first objective is `most` units or less."""
 
-    def __init__(self, run: Run, most: int) -> None:
-        self._contents, self._most, self._least = run.contents, most, int(run.incumbent.bound or 0)
+    def __init__(self, run: Run, held: Sequence[Stated], most: int) -> None:
+        self._contents = run.contents.varied(added=[*run.contents.added, *held])
+        self._most, self._least = most, int(run.incumbent.bound or 0)
         problem = self._problem = run.incumbent.problem
         words, wishes = run.contents.vocabulary, run.contents.instance.preferences
         experts = ints(words.experts.number[wish.expert] for wish in wishes)

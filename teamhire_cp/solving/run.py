@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from teamhire_cp.data import checker
 from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_memory, listing
+from teamhire_cp.data.lacking import lacking_skills
 from teamhire_cp.data.metrics import MEASURES, measure
 from teamhire_cp.data.result import Result, Status
 from teamhire_cp.data.values import rounded
@@ -19,6 +20,7 @@ from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.interrupts import despite_ctrl_c
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import leaving_no_work, supervise
+from teamhire_cp.solving.changes import changes
 
 Step = Callable[["Run"], object]
 
@@ -148,7 +150,9 @@ class Run:
         return Result(
             status=status,
             stop_reason=stop_reason,
-            cost=rounded(checker.team_cost(instance, best.team)) if best else None,
+            cost=rounded(checker.plan_cost(instance, best.team, best.assignments))
+            if best
+            else None,
             bound=rounded(bound) if bound is not None and name == "cost" else None,
             gap=None
             if value is None or bound is None
@@ -160,7 +164,13 @@ class Run:
             backend=options.backend if options.method == "exact" else None,
             seed=options.seed,
             seconds=round(self.clock.seconds, 4),
-            metrics=measure(instance, best.team, best.assignments, contents.problem)
+            metrics=measure(
+                instance,
+                best.team,
+                best.assignments,
+                contents.problem,
+                declines=bool(contents.optional),
+            )
             if best
             else dict.fromkeys(MEASURES),
             reasons=tuple(self._reasons or [self._usual_reason()] * (status == "infeasible")),
@@ -168,7 +178,17 @@ class Run:
             objective_name=name,
             objective=None if value is None else rounded(value),
             objective_bound=None if bound is None else rounded(bound),
-            values=best.values if best else {},
+            values={n: v for n, v in best.values.items() if n not in contents.optional}
+            if best
+            else {},
+            declined=best.declined if best else (),
+            lacking=lacking_skills(instance, best.assignments, best.declined, contents.problem)
+            if best and best.declined and stop_reason != "running"
+            else {},
+            partial=contents.partial,
+            changes=changes(options.keep, instance, best.assignments)
+            if best and options.keep
+            else None,
         )
 
     def _unavailable_members(self, best: Staffing | None) -> list[str]:

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
+from teamhire_cp.modelling.expressions import Expression
 from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.paper import methods
 from teamhire_cp.paper.state import DeadEnd
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import SEARCHES, Callback, Options, Start
+from teamhire_cp.solving.changes import count_of_changes
 from teamhire_cp.solving.exact import minimize_exactly, reviewed_settings
 from teamhire_cp.solving.preferences import SHARE_FOR_OBJECTIVE, serve_preferences
 from teamhire_cp.solving.run import Run
 from teamhire_cp.solving.start import take_start
+from teamhire_cp.solving.ties import SHARE_BEFORE_TIES, break_ties
 
 
 def solve(
@@ -24,6 +29,8 @@ def solve(
     *,
     backend: str = "cpsat",
     problem: str | None = None,
+    objective: str | None = None,
+    partial: bool = False,
     method: str = "exact",
     formulation: str = "tuned",
     time_limit: float | None = None,
@@ -34,6 +41,8 @@ def solve(
     solver: str | None = None,
     parameters: Mapping[str, Any] | None = None,
     start: Start | None = None,
+    keep: Result | None = None,
+    change_cost: float | None = None,
     callback: Callback | None = None,
     cancel: Event | None = None,
 ) -> Result:
@@ -44,6 +53,9 @@ def solve(
         backend: `cpsat`, `scip` or `cvxpy`.
         problem: `pcth`, or `pfth` to ignore limits. The default is `pcth`, except for the two
             methods that only solve `pfth`.
+        objective: `cost` staffs every project. `profit` seeks the most value less cost, and is the
+            default if some project has a value. `value` seeks the most value, and then a low cost.
+        partial: Make every engagement optional, worth 1 unless it has a value, and seek `value`.
         method: `exact`, or one of the paper's algorithms.
         formulation: `tuned` is the engine; `strong` and `textbook` hand over one whole model.
         time_limit: Seconds for the whole solve, building included.
@@ -54,6 +66,8 @@ def solve(
         solver: With `cvxpy`, the name of an installed integer solver; by default HiGHS.
         parameters: The solver's own parameters, by name.
         start: An earlier result, a list of expert ids, or a mapping from projects to expert ids.
+        keep: An earlier result to change as little as can be; the objective only breaks ties.
+        change_cost: With `keep`, charge this for each change instead.
         callback: Given the result so far at each improvement; a true return value stops the search.
         cancel: An event; setting it, from any thread, ends the search as Ctrl-C does.
     """
@@ -71,11 +85,13 @@ def solve(
         solver=solver,
         parameters=parameters,
         start=start,
+        keep=keep,
+        change_cost=change_cost,
         callback=callback,
         cancel=cancel,
     )
     root = Clock(cancel=options.cancel)
-    contents = Contents(Statement(instance, options.problem))
+    contents = Contents(Statement(instance, options.problem, objective, partial))
     return delivered(root, solve_with(contents, options, root))
 
 
@@ -83,16 +99,43 @@ def solve_with(contents: Contents, options: Options, root: Clock) -> Result:
     """Solve a statement with options that are already validated, perhaps as part of more."""
     if options.method != "exact":
         return _by_the_paper(Run(contents, options, root))
-    share = SHARE_FOR_OBJECTIVE if contents.instance.preferences else 1
+    contents, later = _goals(contents, options)
+    if options.keep and options.start is None:
+        options = replace(options, start=options.keep)
+    share = (
+        SHARE_FOR_OBJECTIVE if contents.instance.preferences else SHARE_BEFORE_TIES if later else 1
+    )
     first = None if options.start is None else take_start
-    return Run(contents, options, root, share=share).carry_out(_solve_exactly, first=first)
+    solving = functools.partial(_solve_exactly, later)
+    return Run(contents, options, root, share=share).carry_out(solving, first=first)
 
 
-def _solve_exactly(run: Run) -> None:
+def _goals(contents: Contents, options: Options) -> tuple[Contents, list[Expression]]:
+    """Return the statement with the objective that comes first, and what to minimise after it."""
+    later = [contents.statement.cost] if contents.objective_name == "value" else []
+    if options.keep is None:
+        return contents, later
+    model, sign = contents.varied().statement, -1 if contents.maximizes else 1
+    count = count_of_changes(options.keep, model)
+    if options.change_cost is None:
+        model.minimize(count)
+        return Contents(model), [sign * contents.objective, *later]
+    seek = model.maximize if contents.maximizes else model.minimize
+    seek(contents.objective + sign * options.change_cost * count)
+    return Contents(model), later
+
+
+def _solve_exactly(later: list[Expression], run: Run) -> None:
     run.warn(*reviewed_settings(run.options))
     minimize_exactly(run.incumbent, run.options, run.goal_clock)
+    if run.goal_clock is run.clock:
+        return
+    reason = run.goal_clock.reason
+    run.incumbent.end_search()
+    held = break_ties(run, later) if run.incumbent.answer else []
     if run.contents.instance.preferences:
-        serve_preferences(run)
+        reason = serve_preferences(run, held, reason)
+    run.clock.stop(reason or "finished")
 
 
 def _by_the_paper(run: Run) -> Result:

@@ -25,7 +25,11 @@ def read_start(run: Run) -> Plan:
     It may be neither complete nor valid.
     """
     team, assignments, known = _by_id(run.options.start)
-    instance = run.contents.instance
+    instance, start = run.contents.instance, run.options.start
+    taken = {n: int(any(map(assignments.get, parts))) for n, parts in run.contents.optional.items()}
+    known = {**known, **taken}
+    if start is run.options.keep:  # those who have left show among the changes
+        return run.incumbent.referee.plan_of(team, assignments, known)
     unknown = [name for name in team if name not in instance.expert_by_id]
     if unknown := unknown + [name for name in assignments if name not in instance.project_by_id]:
         run.warn(f"left out of the start, as not in the instance: {listing(unknown)}")

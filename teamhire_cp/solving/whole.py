@@ -21,7 +21,7 @@ class Whole:
     def __init__(self, contents: Contents, formulation: str, pairs: str) -> None:
         self.contents = contents
         self.reduction = merge_only(
-            compiled(contents, by_pair=True), merge=contents.problem == "pfth"
+            compiled(contents, by_pair=True, unpruned=True), merge=contents.problem == "pfth"
         )
         problem, merged = self.reduction.problem, self.reduction.origin is None
         if pairs == "useful":

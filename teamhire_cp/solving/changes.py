@@ -1,0 +1,36 @@
+"""Changes from an earlier plan: someone joins or leaves a project that it had staffed."""
+
+from __future__ import annotations
+
+from teamhire_cp.data.checker import Assignments
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.result import Change, Result
+from teamhire_cp.modelling.expressions import Expression
+from teamhire_cp.modelling.statement import Statement
+
+
+def changes(earlier: Result, instance: Instance, assignments: Assignments) -> tuple[Change, ...]:
+    """List them, project by project."""
+    found = []
+    for project, before in _staffed(earlier, instance).items():
+        now = assignments[project]
+        found += [Change(member, "leaves", project) for member in before if member not in now]
+        found += [Change(member, "joins", project) for member in now if member not in before]
+    return tuple(found)
+
+
+def count_of_changes(earlier: Result, model: Statement) -> Expression:
+    """Return their number as an expression."""
+    staffed, known = _staffed(earlier, model.instance), model.instance.expert_by_id
+    total = model.assigned(projects=list(staffed))
+    for project, before in staffed.items():
+        total += len(before) - 2 * model.assigned([e for e in before if e in known], project)
+    return total
+
+
+def _staffed(earlier: Result, instance: Instance) -> dict[str, tuple[str, ...]]:
+    return {
+        project: staff
+        for project, staff in earlier.assignments.items()
+        if staff and project in instance.project_by_id
+    }

@@ -1,0 +1,68 @@
+"""Later goals, each sought among the plans that are as good on the earlier ones."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from teamhire_cp.modelling.checking import Valuation
+from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.expressions import Expression
+from teamhire_cp.modelling.referee import Referee, Staffing
+from teamhire_cp.modelling.statement import Contents, Stated
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.incumbent import Incumbent
+from teamhire_cp.running.options import Options
+from teamhire_cp.solving.exact import minimize_exactly
+from teamhire_cp.solving.run import Run
+
+SHARE_BEFORE_TIES = 0.9  # of the time limit
+LEAST_SECONDS = 2.0  # each goal gets this, or as long as all before it took
+
+
+def break_ties(run: Run, goals: Sequence[Expression]) -> list[Stated]:
+    """Minimise each goal in turn, as far as time allows; return the constraints that hold them."""
+    first, contents, held = run.incumbent, run.contents, list[Stated]()
+    earlier = contents.objective * (-1 if contents.maximizes else 1)
+
+    def as_good_as_now(goal: Expression) -> Stated:
+        best = first.answer
+        assert best
+        return Stated(
+            goal <= Valuation(contents, best.team, best.assignments, best.values).of(goal)
+        )
+
+    def adopt(best: Staffing) -> None:
+        if staffing := first.referee.passed(best.plan):
+            first.adopt(staffing)
+
+    for goal in goals:
+        run.clock.checkpoint()
+        model = contents.varied(added=[*contents.added, as_good_as_now(earlier), *held]).statement
+        model.minimize(goal)
+        repeatable = run.options.cores == 1 and run.clock.remaining == math.inf
+        seconds = None if repeatable else max(run.clock.seconds, LEAST_SECONDS)
+        options, clock = replace(run.options, start=None), Clock(seconds, parent=run.clock)
+        second = watched(Contents(model), options, clock, adopt)
+        assert first.answer
+        second.offer(first.answer.plan)
+        minimize_exactly(second, options, clock)
+        second.close()
+        held.append(as_good_as_now(goal))
+    return held
+
+
+def watched(
+    contents: Contents, options: Options, clock: Clock, on_plan: Callable[[Staffing], None]
+) -> Incumbent:
+    """Return an incumbent that tells of each new plan."""
+    told: Staffing | None = None
+
+    def tell() -> None:
+        nonlocal told
+        if (best := incumbent.answer) and best is not told:
+            on_plan(told := best)
+
+    incumbent = Incumbent(Referee(contents, compiled(contents, by_pair=True)), options, clock, tell)
+    return incumbent
