@@ -7,11 +7,14 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from teamhire_cp.data.rules import Rule
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.rules import Rule, project_named
 from teamhire_cp.explaining.explanation import Conflict, Repair
 from teamhire_cp.explaining.inquiry import Inquiry, without
 from teamhire_cp.modelling import shortage
+from teamhire_cp.modelling.arrays import distinct
 from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.statement import Contents
 
 T = TypeVar("T")
@@ -39,14 +42,22 @@ def conflicts(contents: Contents, inquiry: Inquiry) -> Iterator[Conflict]:
         )
     # The rules come first: those of a project that is left out go with it.
     part = functools.partial(_part, contents, everything)
-    items: list[_Item] = [*_constraints(part([*_constraints(contents), *projects])), *projects]
+    among = {None, *(projects or instance.project_by_id)}
+    items = [*(one for one in _constraints(contents) if project_named(one) in among), *projects]
     for kept, minimal in _shrink(items, part, inquiry):
         small = part(kept)
         problem = compiled(small)
+        staffed = tuple(item for item in kept if isinstance(item, str))
+        among = {None, *(staffed if projects else instance.project_by_id)}
+        reasons = shortage.describe(small.instance, problem, shortage.shortages(problem))
         yield Conflict(
-            projects=tuple(item for item in kept if isinstance(item, str)),
-            rules=tuple(dict.fromkeys(small.instance.rules)),
-            reasons=tuple(shortage.describe(small.instance, problem, shortage.shortages(problem))),
+            projects=staffed,
+            rules=tuple(
+                one for one in kept if isinstance(one, Rule) and project_named(one) in among
+            ),
+            reasons=tuple(
+                reasons or _pinch(instance, staffed, problem) if minimal or reasons else ()
+            ),
             minimal=minimal,
             constraints=tuple(item.name for item in kept if isinstance(item, _Named)),
         )
@@ -82,6 +93,17 @@ def fewest_constraints(contents: Contents, inquiry: Inquiry) -> Iterator[Repair]
             yield repair(dropped, smallest=certain)
             return
         certain &= answer.status == "infeasible"
+
+
+def _pinch(instance: Instance, staffed: Sequence[str], problem: Problem) -> list[str]:
+    """Say when a conflict's projects overlap, and their scarcest skills, if no count shows more."""
+    projects = [instance.project_by_id[name] for name in staffed]
+    if not (when := projects and problem.needs.nnz and shortage.when_all_run(projects)):
+        return []
+    holders, asked = shortage.available_holders(problem), distinct(problem.needs.indices)
+    scarcest = asked[holders[asked].argsort(kind="stable")][:3].tolist()
+    skills = (f"{problem.sources.skills[s].quality or 'a group'} ({holders[s]})" for s in scarcest)
+    return [f"{when}they all run, and few people have {', '.join(skills)}"]
 
 
 def _constraints(contents: Contents) -> list[_Item]:

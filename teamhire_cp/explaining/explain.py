@@ -27,6 +27,8 @@ def explain(
     *,
     backend: str = "cpsat",
     problem: str = "pcth",
+    objective: str | None = None,
+    partial: bool = False,
     time_limit: float | None = 60,
     threads: int | None = None,
     seed: int = 0,
@@ -41,7 +43,7 @@ def explain(
     require_instance(instance)
     options = Options(backend=backend, problem=problem, threads=threads, seed=seed)
     options = replace(options, time_limit=time_limit, cancel=cancel)
-    return explain_with(Contents(Statement(instance, problem)), options)
+    return explain_with(Contents(Statement(instance, problem, objective, partial)), options)
 
 
 def explain_with(contents: Contents, options: Options) -> Explanation:

@@ -32,7 +32,7 @@ class Repair:
     """One kind of change that is checked to make the instance feasible."""
 
     smallest: bool  # proved: no smaller change of this kind will do
-    new_limits: Mapping[str, int] = field(default_factory=dict)
+    new_limits: Mapping[str, float] = field(default_factory=dict)
     drop_projects: tuple[str, ...] = ()
     drop_rules: tuple[Rule, ...] = ()
     drop_constraints: tuple[str, ...] = ()  # those of a model, by name

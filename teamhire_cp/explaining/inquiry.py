@@ -7,9 +7,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from teamhire_cp.data.instance import Project
+from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.data.rules import Budget, Rule, project_named
+from teamhire_cp.data.rules import Budget, ProjectCount, Rule, project_named
 from teamhire_cp.modelling.statement import Contents
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
@@ -53,6 +53,13 @@ class Inquiry:
         return self.solve(Contents(model), share, gap=1)
 
 
+def by_project(rule: Rule, instance: Instance) -> list[Rule]:
+    """Return a rule on every project as one for each; any other as it is."""
+    if isinstance(rule, ProjectCount) and rule.project is None:
+        return [replace(rule, project=name) for name in instance.project_by_id]
+    return [rule]
+
+
 def without(
     contents: Contents,
     projects: Collection[str] = (),
@@ -68,9 +75,16 @@ def without(
     )
     if projects or rules:
         instance = instance.replace(
-            projects=[Project(p.id, ()) if p.id in projects else p for p in instance.projects],
+            projects=[
+                replace(p, skills=(), levels={}, seats=None) if p.id in projects else p
+                for p in instance.projects
+            ],
             rules=[
-                r for r in instance.rules if r not in rules and project_named(r) not in projects
+                part
+                for rule in instance.rules
+                if rule not in rules
+                for part in (by_project(rule, instance) if projects else [rule])
+                if project_named(part) not in projects
             ],
         )
     return contents.varied(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 
-from teamhire_cp.data.checker import loads, team_cost
+from teamhire_cp.data.checker import loads, plan_cost
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import MustHire, NeverHire, Pin
 from teamhire_cp.data.values import rounded
@@ -26,12 +26,13 @@ class WhatIf:
         self.losses = {member: Loss(member) for member in base.team}
         kept = {rule.expert for rule in instance.rules if isinstance(rule, MustHire)}
         lone = {member for member, load in loads(base.assignments).items() if load == 1} - kept
-        if contents.added or contents.objective_name != "cost":
+        if contents.added or contents.objective_name != "cost" or "team-count" in instance.features:
             lone = set()  # whether they can go is not known without a solve
+        optional = {project for parts in contents.optional.values() for project in parts}
         self.savings = {
-            project: Saving(project, rounded(team_cost(instance, lone.intersection(staff))))
+            project: Saving(project, rounded(plan_cost(instance, lone.intersection(staff), {})))
             for project, staff in base.assignments.items()
-            if contents.problem != "custom"
+            if contents.problem != "custom" and project not in optional
         }
 
     def work(self) -> None:
@@ -76,8 +77,7 @@ class WhatIf:
     def _worse_by(self, result: Result, other: Result) -> float:
         contents = self._contents
         one, another = (
-            Valuation(contents, r.team, r.assignments, r.values).of(contents.objective)
-            for r in (result, other)
+            Valuation.of_result(contents, r).of(contents.objective) for r in (result, other)
         )
         return rounded(Fraction(another - one if contents.maximizes else one - another))
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
-from teamhire_cp.data.instance import Instance, Project
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import Project
 from teamhire_cp.io.json_format import instance_document
 from teamhire_cp.running.options import SEARCHES, Options
 from teamhire_cp.studies.fingerprints import Fingerprint
@@ -84,6 +85,11 @@ class Design:
             if instance.rules and (self.sample_experts or self.sample_skills):
                 raise InputError(
                     f"{name}: experts and skills cannot be sampled from an instance with rules"
+                )
+            fields = sorted(instance.features - {"name", "tags", "rate", "value", "group"})
+            if fields and (self.sample_skills or self.draw_limits):
+                raise InputError(
+                    f"{name}: skills cannot be sampled, nor limits drawn, with {', '.join(fields)}"
                 )
             most = {
                 "projects that someone can staff": (

@@ -188,6 +188,8 @@ def _named(sources: Source | Iterable[Source]) -> dict[str, Instance]:
         name = instance.name or (f"instance-{number}" if source is instance else Path(source).stem)
         while name in named:
             name += f"-{number}"
+        if "value" in instance.features:
+            warnings.warn(f"{name}: a study staffs every project, whatever its value", stacklevel=3)
         named[name] = instance.replace(preferences=()) if instance.preferences else instance
     if not named:
         raise InputError("a study needs at least one instance")

@@ -41,7 +41,7 @@ def perform(instance: Instance, options: Options, heuristic: Heuristic | None) -
     result = (
         _try_heuristic(instance, options, heuristic)
         if heuristic
-        else solve_with(Contents(Statement(instance, options.problem)), options, Clock())
+        else solve_with(Contents(Statement(instance, options.problem, "cost")), options, Clock())
     )
     outcomes = {"dead-end": "dead-end", "error": "error", "invalid": "invalid"}
     no_team = (
@@ -78,7 +78,9 @@ def _try_heuristic(instance: Instance, options: Options, heuristic: Heuristic) -
         if isinstance(answer, Result)
         else values.texts([*checker.loads(staff), *forced], "team")
     )
-    cost = values.rounded(checker.team_cost(instance, instance.expert_by_id.keys() & team))
+    known = instance.expert_by_id.keys()
+    paid = {project: known & staff[project] for project in instance.project_by_id}
+    cost = values.rounded(checker.plan_cost(instance, known & team, paid))
     claim = Result(
         status="feasible", cost=cost, team=team, assignments=staff, problem=options.problem
     )
