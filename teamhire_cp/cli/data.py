@@ -66,6 +66,9 @@ def generate(
     limits: Annotated[
         str, Option(metavar="MIN-MAX|none", help="Projects for each expert.")
     ] = "1-3",
+    features: Annotated[
+        str, Option("--with", metavar="WHAT", help="Any of levels,dates,hours,roles,tags,values.")
+    ] = "",
     allow_infeasible: Annotated[
         bool, Option("--allow-infeasible", help="Do not make sure that a team exists.")
     ] = False,
@@ -82,6 +85,7 @@ def generate(
         project_skills=_range(project_skills, "--project-skills"),
         costs=_range(costs, "--costs"),
         limits=None if limits == "none" else _range(limits, "--limits"),
+        features=features.split(",") if features else (),
         feasible=not allow_infeasible,
         seed=seed,
     )

@@ -13,7 +13,7 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.explaining.explanation import Conflict, Explanation, Loss, Repair
 from teamhire_cp.io.json_format import result_document, rule_fields
-from teamhire_cp.io.views import money
+from teamhire_cp.io.views import money, names_of
 
 NAMES_SHOWN = 10
 UNPROVED = "not proved"
@@ -39,23 +39,27 @@ def document(found: Explanation) -> dict[str, Any]:
 def show(instance: Instance, found: Explanation, *, full: bool) -> None:
     """Print an explanation."""
     most = sys.maxsize if full else NAMES_SHOWN
+    person, work = names_of(instance.experts), names_of(instance.projects)
     show_verdict(found.result, full=full)
     say("")
     if found.conflict:
-        _show_conflict(found.conflict, most)
+        _show_conflict(found.conflict, work, most)
     if found.repairs:
         say("Each of these alone makes a team possible:", "bold")
     for repair in found.repairs:
         proof = "the least" if repair.smallest else f"{UNPROVED} to be the least"
         say(f"  {_repair_in_words(instance, repair, most)} ({proof})")
     if found.losses:
-        rows = [_loss_row(loss, most) for loss in found.losses]
-        show_table(
-            ["if you lose", "extra cost", "who would step in", ""], rows, right=[1], full=full
+        rows = [_loss_row(loss, person, most) for loss in found.losses]
+        worse = (
+            "extra cost"
+            if found.result.objective_name == "cost"
+            else f"less {found.result.objective_name}"
         )
+        show_table(["if you lose", worse, "who would step in", ""], rows, right=[1], full=full)
     if found.savings:
         savings = sorted(found.savings, key=lambda saving: -saving.saving)
-        rows = [[s.project, money(s.saving), "" if s.proved else UNPROVED] for s in savings]
+        rows = [[work[s.project], money(s.saving), "" if s.proved else UNPROVED] for s in savings]
         show_table(["if you drop", "you save", ""], rows, right=[1], full=full)
     for note in found.notes:
         say(note, "dim")
@@ -67,24 +71,26 @@ def show_alternatives(instance: Instance, results: Sequence[Result]) -> None:
     if not best.has_team:
         show_verdict(best)
         return
-    rows = []
+    rows, person = [], names_of(instance.experts)
     for rank, result in enumerate(results, start=1):
-        joining = listing([m for m in result.team if m not in best.team], NAMES_SHOWN)
-        leaving = listing([m for m in best.team if m not in result.team], NAMES_SHOWN)
+        joining = listing([person[m] for m in result.team if m not in best.team], NAMES_SHOWN)
+        leaving = listing([person[m] for m in best.team if m not in result.team], NAMES_SHOWN)
         change = ", ".join(
             filter(None, [joining and f"with {joining}", leaving and f"without {leaving}"])
         )
         proved = result.stop_reason in ("proved", "rank-proved")
-        team = listing(best.team, 3 * NAMES_SHOWN) if result is best else change
-        rows.append([str(rank), money(result.cost), team, "" if proved else UNPROVED])
-    show_table(["rank", "cost", "team", ""], rows, right=(0, 1))
+        team = (
+            listing([person[m] for m in best.team], 3 * NAMES_SHOWN) if result is best else change
+        )
+        rows.append([str(rank), money(result.objective), team, "" if proved else UNPROVED])
+    show_table(["rank", best.objective_name, "team", ""], rows, right=(0, 1))
 
 
-def _show_conflict(conflict: Conflict, most: int) -> None:
+def _show_conflict(conflict: Conflict, work: dict[str, str], most: int) -> None:
     proof = "none of them can be left out" if conflict.minimal else f"{UNPROVED} to be minimal"
     say(f"These cannot all hold ({proof}):", "bold")
     if conflict.projects:
-        say(f"  staff {listing(conflict.projects, most)}")
+        say(f"  staff {listing([work[name] for name in conflict.projects], most)}")
     for rule in conflict.rules[:most]:
         say(f"  {rule}")
     if len(conflict.rules) > most:
@@ -95,27 +101,28 @@ def _show_conflict(conflict: Conflict, most: int) -> None:
 
 
 def _repair_in_words(instance: Instance, repair: Repair, most: int) -> str:
+    person, work = names_of(instance.experts), names_of(instance.projects)
     if repair.new_limits:
         rises = [
-            f"{name} from {instance.expert_by_id[name].limit} to {new}"
+            f"{person[name]} from {instance.expert_by_id[name].limit} to {new}"
             for name, new in repair.new_limits.items()
         ]
         return f"raise the limit of {listing(rises, most)}"
     if repair.drop_rules:
         return "lift the rule " + listing([f'"{rule}"' for rule in repair.drop_rules], most)
     share = f"{len(repair.drop_projects):,} of the {len(instance.projects):,} projects"
-    return f"drop {share}: {listing(repair.drop_projects, most)}"
+    return f"drop {share}: {listing([work[name] for name in repair.drop_projects], most)}"
 
 
-def _loss_row(loss: Loss, most: int) -> list[str]:
+def _loss_row(loss: Loss, person: dict[str, str], most: int) -> list[str]:
     if loss.extra_cost is None:
         return [
-            loss.expert,
+            person[loss.expert],
             "-",
             "no team is possible" if loss.proved else "no other team was found in time",
             "",
         ]
-    change = listing(loss.joining, most) or "nobody new"
+    change = listing([person[name] for name in loss.joining], most) or "nobody new"
     if loss.leaving:
-        change += f"; no longer needed: {listing(loss.leaving, most)}"
-    return [loss.expert, money(loss.extra_cost), change, "" if loss.proved else UNPROVED]
+        change += f"; no longer needed: {listing([person[name] for name in loss.leaving], most)}"
+    return [person[loss.expert], money(loss.extra_cost), change, "" if loss.proved else UNPROVED]

@@ -18,6 +18,15 @@ if TYPE_CHECKING:
 
 Backend = Annotated[str, Option(metavar="cpsat|scip|cvxpy", help="The solver.")]
 Problem = Annotated[str, Option(metavar="pcth|pfth", help="pfth ignores the limits.")]
+Objective = Annotated[
+    str | None,
+    Option(
+        metavar="cost|profit|value", help="By default profit if a project has a value, else cost."
+    ),
+]
+Partial = Annotated[
+    bool, Option("--partial", help="Staff as much as can be, and decline the rest.")
+]
 TimeLimit = Annotated[
     float | None, Option(metavar="SECONDS", help="For all the work, building included.")
 ]
@@ -38,6 +47,10 @@ Encoding = Annotated[
 ]
 Decimal = Annotated[
     str | None, Option(metavar=".|,", help="The decimal mark, where numbers do not tell.")
+]
+Use = Annotated[
+    list[str] | None,
+    Option(metavar="WHAT", help="Further columns of a table to read, such as dates,rates, or all."),
 ]
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
@@ -66,13 +79,25 @@ class Source:
     column: Columns = None
     encoding: Encoding = None
     decimal: Decimal = None
+    use: Use = None
+    first: Annotated[
+        str | None, Option("--from", metavar="DATE", help="Plan from this day on.")
+    ] = None
+    until: Annotated[str | None, Option(metavar="DATE", help="Plan up to this day.")] = None
 
     @property
     def tables(self) -> list[str | None]:
         return [self.experts, self.projects, self.rules, self.preferences]
 
     def read(self) -> Instance:
-        """Read the instance."""
+        """Read the instance, and clip it to the window."""
+        from teamhire_cp.io.extra_columns import moment_in
+
+        if self.first is None and self.until is None:
+            return self._whole()
+        return self._whole().within(moment_in(self.first), moment_in(self.until))
+
+    def _whole(self) -> Instance:
         from teamhire_cp.io import reading
 
         columns = assignments(self.column, "--column")
@@ -80,6 +105,7 @@ class Source:
             "columns": columns,
             "encoding": self.encoding,
             "decimal": self.decimal,
+            "use": ",".join(self.use) if self.use else (),
         }
         if self.instance is not None and not any(self.tables):
             return reading.read(self.instance, **style)

@@ -31,6 +31,8 @@ def solve(
     problem: Annotated[
         str | None, Option(metavar="pcth|pfth", help="pfth ignores the limits.  [default: pcth]")
     ] = None,
+    objective: shared.Objective = None,
+    partial: shared.Partial = False,
     method: Annotated[str, Option(metavar="NAME", help=METHODS_HELP)] = "exact",
     time_limit: shared.TimeLimit = None,
     gap: Annotated[
@@ -51,6 +53,13 @@ def solve(
     full: shared.Full = False,
     start: Annotated[
         Path | None, Option(metavar="RESULT", help="An earlier result to start from.")
+    ] = None,
+    keep: Annotated[
+        Path | None,
+        Option(metavar="RESULT", help="An earlier result to change as little as can be."),
+    ] = None,
+    change_cost: Annotated[
+        float | None, Option(metavar="AMOUNT", help="With --keep: a price for each change instead.")
     ] = None,
     slack: Annotated[
         float, Option(metavar="FRACTION", help="Extra cost allowed, to meet more preferences.")
@@ -74,7 +83,7 @@ def solve(
 
     for path in output or ():
         files.require_suffix(path, results.RESULT_SUFFIXES, "a result")
-        files.require_writable(path, [start])
+        files.require_writable(path, [start, keep])
         source.protect(path)
     parameters = {
         name: _typed(text) for name, text in shared.assignments(parameter, "--parameter").items()
@@ -82,6 +91,7 @@ def solve(
     instance, result = None, None
     with suppress(KeyboardInterrupt):  # before the search has begun; from then on `solve` returns
         earlier = th.read_result(start) if start else None
+        kept = th.read_result(keep) if keep else None
         instance = source.read()
         if time_limit and time_limit > 0:
             slow_reading = max(time.perf_counter() - started - FREE_READING_SECONDS, 0)
@@ -91,6 +101,7 @@ def solve(
                 instance, backend=backend, problem=problem, method=method, formulation=formulation,
                 time_limit=time_limit, gap=gap, threads=threads, seed=seed, slack=slack,
                 solver=solver, parameters=parameters, start=earlier, callback=callback,
+                objective=objective, partial=partial, keep=kept, change_cost=change_cost,
                 cancel=streams.stop_event(),
             )  # fmt: skip
     if instance is None or result is None:
@@ -139,6 +150,8 @@ def explain(
     source: Source,
     backend: shared.Backend = "cpsat",
     problem: shared.Problem = "pcth",
+    objective: shared.Objective = None,
+    partial: shared.Partial = False,
     time_limit: shared.TimeLimit = 60,
     threads: shared.Threads = None,
     seed: shared.Seed = 0,
@@ -154,6 +167,8 @@ def explain(
             instance,
             backend=backend,
             problem=problem,
+            objective=objective,
+            partial=partial,
             time_limit=time_limit,
             threads=threads,
             seed=seed,
@@ -172,6 +187,8 @@ def alternatives(
     count: Annotated[int, Option("--count", "-k", metavar="K", help="How many teams.")] = 3,
     backend: shared.Backend = "cpsat",
     problem: shared.Problem = "pcth",
+    objective: shared.Objective = None,
+    partial: shared.Partial = False,
     time_limit: shared.TimeLimit = None,
     threads: shared.Threads = None,
     seed: shared.Seed = 0,
@@ -188,6 +205,8 @@ def alternatives(
             count,
             backend=backend,
             problem=problem,
+            objective=objective,
+            partial=partial,
             time_limit=time_limit,
             threads=threads,
             seed=seed,
@@ -209,6 +228,8 @@ def export(
         Path, Option("--output", "-o", metavar="FILE", help="MODEL.mps or MODEL.lp.")
     ],
     problem: shared.Problem = "pcth",
+    objective: shared.Objective = None,
+    partial: shared.Partial = False,
     formulation: Annotated[
         str, Option(metavar="strong|textbook", help="Which rows to write.")
     ] = "strong",
@@ -220,8 +241,8 @@ def export(
     source.protect(output)
     instance = source.read()
     if instance.preferences:
-        terminal.notify("warning", "the model minimises cost, and leaves preferences out")
-    (th.pcth if problem == "pcth" else th.pfth)(instance, formulation=formulation).export(output)
+        terminal.notify("warning", "the model leaves preferences out")
+    th.Model(instance, problem, formulation, objective=objective, partial=partial).export(output)
     terminal.notify("wrote", str(output))
 
 

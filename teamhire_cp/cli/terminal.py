@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -13,8 +14,10 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from teamhire_cp.data.checker import plan_cost
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
+from teamhire_cp.data.values import rounded
 from teamhire_cp.io import json_format, views
 from teamhire_cp.io.views import money, percent, printable
 
@@ -72,6 +75,9 @@ def show_table(
 def show_verdict(result: Result, *, full: bool = False) -> None:
     """Print the status, and the reasons if there is no team."""
     facts = f": cost {money(result.cost)}, {len(result.team):,} hired" if result.has_team else ""
+    if result.has_team and result.objective_name != "cost":
+        goal = "objective" if result.objective_name == "custom" else result.objective_name
+        facts = f": {goal} {money(result.objective)},{facts[1:]}"
     say(
         f"{result.status}{facts} ({result.seconds:.1f} s)",
         f"bold {_STYLES.get(result.status, 'red')}",
@@ -91,34 +97,48 @@ def show_result(instance: Instance, result: Result, *, full: bool) -> None:
     show_verdict(result, full=full)
     if result.status == "infeasible":
         say("teamhire-cp explain finds a smallest conflict, and its repairs.", "dim")
-    if not result.team:
+        say("--partial staffs as much as can be.", "dim")
+    if not result.has_team or not (result.team or result.declined or result.changes):
         return
     if "preference_score" in result.metrics:
         say(f"Preference score: {money(result.metrics['preference_score'])}")
     say("")
+    person, work = views.names_of(instance.experts), views.names_of(instance.projects)
     joined, team = views.projects_by_member(result), []
     for expert in sorted(
         map(instance.expert_by_id.__getitem__, result.team), key=lambda e: -e.cost
     ):
         limit = "" if expert.limit is None or result.problem == "pfth" else f"/{expert.limit}"
-        projects = listing(joined[expert.id], sys.maxsize if full else 5)
-        team.append([expert.id, money(expert.cost), f"{len(joined[expert.id])}{limit}", projects])
+        projects = listing([work[name] for name in joined[expert.id]], sys.maxsize if full else 5)
+        load = views.peak_load(instance, expert.id, joined[expert.id])
+        cost = plan_cost(instance, [expert.id], dict.fromkeys(joined[expert.id], (expert.id,)))
+        team.append([person[expert.id], money(rounded(cost)), f"{load}{limit}", projects])
     show_table(["hired", "cost", "load", "projects"], team, right=(1, 2), full=full)
 
     def cover(project: str) -> str:
         most = sys.maxsize if full else 12
-        staff = result.assignments[project]
-        return listing(
-            [
-                f"{m} ({listing(views.skills_brought(instance, m, project), most) or 'by rule'})"
-                for m in staff
-            ],
-            most,
-        )
+        brought = {
+            m: views.skills_brought(instance, m, project) for m in result.assignments[project]
+        }
+        staff = [
+            f"{person[m]} ({listing(skills, most) or 'by rule'})" for m, skills in brought.items()
+        ]
+        return listing(staff, most)
 
-    show_table(
-        ["project", "who covers what"], [[p, cover(p)] for p in result.assignments], full=full
-    )
+    declined = views.why_declined(instance, result)
+    staffed = [[work[p], cover(p)] for p in result.assignments if p not in declined]
+    show_table(["project", "who covers what"], staffed, full=full)
+    if declined:
+        show_table(["declined", "why"], [[work[p], why] for p, why in declined.items()], full=full)
+        lacking = Counter(skill for skills in result.lacking.values() for skill in skills)
+        if len(declined) > ROWS_SHOWN and lacking:
+            most = [[skill, f"{count:,}"] for skill, count in lacking.most_common()]
+            show_table(["most lacking", "projects"], most, right=[1], full=full)
+    if result.changes is not None:
+        say(f"Changes from the earlier plan: {len(result.changes):,}", "bold")
+    if result.changes:
+        rows = [[work[p], f"{person.get(m, m)} {change}"] for m, change, p in result.changes]
+        show_table(["project", "change"], rows, full=full)
 
 
 def show_facts(facts: dict[str, Any]) -> None:
@@ -131,6 +151,12 @@ def show_facts(facts: dict[str, Any]) -> None:
         say(line.format_map(facts))
     if facts["rules"] or facts["preferences"]:
         say(f"{sum(facts['rules'].values()):,} rules and {facts['preferences']:,} preferences")
+    if facts["features"]:
+        say(f"It uses: {', '.join(facts['features'])}")
+    if facts["first_date"] is not None and facts["last_date"] is not None:
+        say("Projects run from {first_date} to {last_date}".format_map(facts))
+    if facts["optional_projects"]:
+        say(f"{facts['optional_projects']:,} projects are optional")
     say("")
     spreads = [
         [name.replace("_", " "), *(money(round(n, 2) if n >= 1 else n) for n in spread.values())]
@@ -165,12 +191,13 @@ def working(activity: str) -> Any:
 
 @contextmanager
 def live_progress() -> Iterator[Callable[[Result], None] | None]:
-    """Give a callback that shows the best cost, the bound and the gap."""
+    """Give a callback that shows the best objective, the bound and the gap."""
     latest = [Result(status="unknown")]
 
     def line() -> str:
         now = latest[0]
-        return f"best {money(now.cost)}  bound {money(now.bound)}  gap {percent(now.gap)}"
+        best, bound = money(now.objective), money(now.objective_bound)
+        return f"best {best}  bound {bound}  gap {percent(now.gap)}"
 
     at_terminal = sys.stderr.isatty()  # asked first, as Rich puts a stand-in there
     with _status_line(line):

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 
 from teamhire_cp.data.errors import InputError
-from teamhire_cp.data.instance import Expert, Instance, Project
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.io import files
 
 Columns = list[tuple[float, list[int]]]  # the cost and the rows of each

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import resources
 from pathlib import Path
@@ -14,6 +14,7 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.io import files, headers, json_format, orlib, rule_tables, sheets, workbooks
 from teamhire_cp.io.decoding import decode
+from teamhire_cp.io.extra_columns import fields_in_use
 from teamhire_cp.io.sheets import Sheet
 from teamhire_cp.io.tables import Table
 
@@ -34,12 +35,13 @@ def read(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    use: str | Iterable[str] = (),
 ) -> Instance:
     """Read an instance: JSON, a workbook, a folder of tables, OR-Library, or `example:NAME`.
 
     The keywords are those of `read_tables`.
     """
-    reader = _Reader(columns or {}, encoding, decimal)
+    reader = _Reader(columns or {}, encoding, decimal, fields_in_use(use))
     if not isinstance(path, str | os.PathLike):
         raise InputError(
             f"expected a path, not {type(path).__name__}; read_tables takes DataFrames"
@@ -76,6 +78,7 @@ def read_tables(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    use: str | Iterable[str] = (),
 ) -> Instance:
     """Read an instance from tables, each a DataFrame or the path of a CSV, TSV or xlsx file.
 
@@ -88,12 +91,14 @@ def read_tables(
             project-id and project-skills. An empty header says that there is no such column.
         encoding: The code page of text files that are not Unicode, such as `cp1250`.
         decimal: `.` or `,`, where the numbers do not tell.
+        use: Which further columns count, in a table that we did not write: `dates`, `values`,
+            `hours`, `loads`, `bookings`, `rates`, `levels`, `tags`, `roles`, `names` or `all`.
     """
     given = dict(zip(TABLES, (experts, projects, rules, preferences), strict=True))
     tables = {
         kind: table for kind, table in given.items() if table is not None or kind in TABLES[:2]
     }
-    return _Reader(columns or {}, encoding, decimal).instance(tables, None)
+    return _Reader(columns or {}, encoding, decimal, fields_in_use(use)).instance(tables, None)
 
 
 def read_result(path: files.AnyPath) -> Result:
@@ -107,6 +112,7 @@ class _Reader:
     columns: Mapping[str, str]
     encoding: str | None
     decimal: str | None
+    use: set[str]
     _known_skills: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
@@ -128,7 +134,7 @@ class _Reader:
 
         def table(kind: str) -> Table:
             sheet = self._sheet(sources[kind], kind)
-            return Table(sheet, kind, self._named(kind), self.decimal, self._known_skills)
+            return Table(sheet, kind, self._named(kind), self.decimal, self._known_skills, self.use)
 
         def extras(kind: str) -> list[Any]:
             return rule_tables.records(self._sheet(sources[kind], kind), kind, plain, self.decimal)

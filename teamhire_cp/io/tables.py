@@ -14,8 +14,8 @@ from typing import Any
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
-from teamhire_cp.data.instance import Expert, Project
-from teamhire_cp.io import files, headers
+from teamhire_cp.data.records import Expert, Project
+from teamhire_cp.io import extra_columns, files, headers
 from teamhire_cp.io.numbers import NumberStyle
 from teamhire_cp.io.sheets import HEADER_SEARCH_ROWS, Row, Sheet
 from teamhire_cp.io.skill_cells import SkillLists, as_text, mark
@@ -96,7 +96,7 @@ def header_rank(row: Row, header_score: Callable[[Sequence[Any]], int]) -> tuple
 class _Entry:
     row: Row
     skills: list[str] = field(default_factory=list)
-    numbers: dict[str, Any] = field(default_factory=dict)
+    fields: dict[str, Any] = field(default_factory=dict)
 
 
 class Table:
@@ -109,6 +109,7 @@ class Table:
         named: Mapping[str, str],
         decimal: str | None,
         known: set[str],
+        use: set[str],
     ) -> None:
         self._kind = kind
         grid = self._grid = Grid(
@@ -118,6 +119,9 @@ class Table:
             grid = self._grid = Grid(sheet, lambda cells: int(len(cells) > 1), decimal)
         with files.blaming(f"{sheet.name}, header in row {max(grid.header.number, 0)}"):
             self._columns = self._locate(named)
+            self._whole_limits = extra_columns.MARK not in grid.header.cells and "load" not in use
+            self._extras = self._locate_extras(use)
+            self._columns |= {field: [column] for field, column in self._extras.items()}
             listed = self._columns.get("skills", [])
             self._marked = [] if listed else self._marked_columns()
         self._lists = SkillLists((row.at(c) for row in grid.rows for c in listed), known)
@@ -128,7 +132,7 @@ class Table:
         grid.check_shape(max(*self._marked, *(c for found in columns.values() for c in found), 0))
         styles = {
             name: grid.number_style(columns[name][0])
-            for name in ("cost", "limit")
+            for name in ("cost", "limit", *extra_columns.NUMBERS)
             if name in columns
         }
         skills = [self._skills(row) for row in grid.rows]
@@ -138,9 +142,9 @@ class Table:
             with grid.cell(row, columns["id"][0]):
                 entry = self._entry(row, found, entries, one_skill_a_row)
                 entry.skills += found
-                for name, style in styles.items():
+                for name in (name for name in columns if name not in ("id", "skills")):
                     with grid.cell(row, columns[name][0]):
-                        self._read_number(row, entry, name, style)
+                        self._read_field(row, entry, name, styles.get(name))
         grid.finish()
         if "cost" in columns and _ends_in_total(entries):
             entries.popitem()
@@ -153,8 +157,23 @@ class Table:
                 f"{grid.sheet.name}: {len(idle)} projects list no skill, as {quoted(idle[0])}"
             )
         build = Expert if self._kind == "experts" else Project
-        with files.blaming(grid.sheet.name):
-            return [build(id=name, skills=e.skills, **e.numbers) for name, e in entries.items()]
+        records = []
+        for name, entry in entries.items():
+            with grid.cell(entry.row):
+                records.append(build(id=name, skills=entry.skills, **entry.fields))
+        grid.finish()
+        return records
+
+    def _locate_extras(self, use: set[str]) -> dict[str, int]:
+        grid, taken = self._grid, [column for found in self._columns.values() for column in found]
+        present = extra_columns.locate(grid.header.cells, self._kind, taken)
+        if extra_columns.MARK in grid.header.cells:
+            return present
+        if unused := [field for field in present if field not in use and "skills" in self._columns]:
+            titles = ", ".join(quoted(grid.header.cells[present[field]]) for field in unused)
+            flag = extra_columns.use_of(unused)
+            log.warning(f"{grid.sheet.name}: not read: {titles}; to read them, give --use {flag}")
+        return {field: column for field, column in present.items() if field in use}
 
     def _locate(self, named: Mapping[str, str]) -> dict[str, list[int]]:
         cells, rows = self._grid.header.cells, self._grid.rows
@@ -223,17 +242,21 @@ class Table:
             raise InputError(f"duplicate id {quoted(name)}, first in row {entry.row.number}")
         return entry
 
-    def _read_number(self, row: Row, entry: _Entry, name: str, style: NumberStyle) -> None:
+    def _read_field(self, row: Row, entry: _Entry, name: str, style: NumberStyle | None) -> None:
         cell = row.at(self._columns[name][0])
         if cell is None and entry.row is not row:
             return
-        if name == "cost":
-            number: float | None = values.amount(style.read(cell, name), name)
+        if name in self._extras or style is None:
+            number = None if cell is None else extra_columns.read(name, cell, style)
+        elif name == "cost":
+            number = values.amount(style.read(cell, name), name)
         elif cell is None or str(cell).casefold() in NO_LIMIT:
             number = None
         else:
-            number = values.count(style.read(cell, name), name)
-        if (first := entry.numbers.setdefault(name, number)) != number:
+            number = (values.count if self._whole_limits else values.amount)(
+                style.read(cell, name), name
+            )
+        if (first := entry.fields.setdefault(name, number)) != number:
             raise InputError(
                 f"duplicate id with another {name}: {number} here, "
                 f"{first} in row {entry.row.number}"
@@ -245,6 +268,6 @@ def _ends_in_total(entries: dict[str, _Entry]) -> bool:
     if len(entries) < 2:
         return False
     *others, (name, last) = entries.items()
-    total = math.fsum(entry.numbers["cost"] for _, entry in others)
-    adds_up = math.isclose(total, last.numbers["cost"], rel_tol=1e-6) and total > 0
+    total = math.fsum(entry.fields["cost"] for _, entry in others)
+    adds_up = math.isclose(total, last.fields["cost"], rel_tol=1e-6) and total > 0
     return name.casefold().rstrip(":") in TOTALS and not last.skills and adds_up

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from teamhire_cp.data import fit
 from teamhire_cp.data.checker import check
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.data.result import Result
-from teamhire_cp.io.json_format import rule_fields
+from teamhire_cp.data.values import exact, rounded
+from teamhire_cp.io import extra_columns
+from teamhire_cp.io.json_format import plain, rule_fields
 from teamhire_cp.io.rule_tables import COLUMNS
 
 Rows = list[list[Any]]  # the header first; a cell that lists names is a tuple
 _OWN_OBJECTIVE = ("objective", "objective_bound")
+_NEW_RULE_COLUMNS = ("tag", "at_least", "at_most")
 _BIDI_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
@@ -27,21 +33,22 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         ],
         "projects": [["id", "skills"], *([p.id, p.skills] for p in instance.projects)],
     }
+    for kind in tables if instance.features else ():
+        more = extra_columns.written(kind, getattr(instance, kind))
+        tables[kind] = [cells + others for cells, others in zip(tables[kind], more, strict=True)]
     extras = {
         "rules": list(map(rule_fields, instance.rules)),
         "preferences": list(map(vars, instance.preferences)),
     }
     for kind, records in extras.items():
         if records:
-            tables[kind] = [
-                list(COLUMNS[kind]),
-                *([r.get(name) for name in COLUMNS[kind]] for r in records),
-            ]
+            columns = [c for c in COLUMNS[kind] if instance.features or c not in _NEW_RULE_COLUMNS]
+            tables[kind] = [columns, *([r.get(name) for name in columns] for r in records)]
     return tables
 
 
 def result_tables(instance: Instance, result: Result) -> dict[str, Rows]:
-    """Return the summary, the team and the assignments."""
+    """Return the summary, the team and the assignments; perhaps the declined, and the changes."""
     if faults := check(instance, result):
         raise InputError(f"the result does not fit the instance: {faults[0]}")
     experts, joined = instance.expert_by_id, projects_by_member(result)
@@ -57,7 +64,7 @@ def result_tables(instance: Instance, result: Result) -> dict[str, Rows]:
         "seed",
         "seconds",
     )
-    return {
+    tables: dict[str, Rows] = {
         "summary": [
             ["item", "value"],
             *([name, getattr(result, name)] for name in facts),
@@ -74,7 +81,13 @@ def result_tables(instance: Instance, result: Result) -> dict[str, Rows]:
         "team": [
             ["expert", "cost", "limit", "load", "projects"],
             *(
-                [m, experts[m].cost, experts[m].limit, len(joined[m]), tuple(joined[m])]
+                [
+                    m,
+                    experts[m].cost,
+                    experts[m].limit,
+                    peak_load(instance, m, joined[m]),
+                    tuple(joined[m]),
+                ]
                 for m in result.team
             ),
         ],
@@ -87,6 +100,71 @@ def result_tables(instance: Instance, result: Result) -> dict[str, Rows]:
             ),
         ],
     }
+    if instance.features:
+        _add_details(instance, tables)
+    if result.declined:
+        reasons = ([name, result.lacking.get(name, ())] for name in result.declined)
+        tables["declined"] = [["project", "lacking"], *reasons]
+    if result.changes is not None:
+        tables["changes"] = [["expert", "change", "project"], *map(list, result.changes)]
+    return tables
+
+
+def _add_details(instance: Instance, tables: dict[str, Rows]) -> None:
+    tables["team"][0] += "name", "rate"
+    for cells in tables["team"][1:]:
+        cells += (expert := instance.expert_by_id[cells[0]]).name, expert.rate
+    tables["assignments"][0] += (
+        "project_name",
+        "expert_name",
+        "start",
+        "end",
+        "load",
+        "hours",
+        "fee",
+    )
+    for cells in tables["assignments"][1:]:
+        project, expert = instance.project_by_id[cells[0]], instance.expert_by_id[cells[1]]
+        cells += project.name, expert.name, plain(project.start), plain(project.end)
+        cells += project.load, project.hours, rounded(exact(expert.rate) * exact(project.hours))
+
+
+def peak_load(instance: Instance, member: str, projects: Sequence[str]) -> float:
+    """Return the most that these projects take of someone at one moment."""
+    jobs = [instance.project_by_id[name] for name in projects]
+    most = max((peak.load for peak in fit.peaks(instance.expert_by_id[member], jobs)), default=0)
+    return int(most) if most.denominator == 1 else float(most)
+
+
+def names_of(records: Iterable[Expert | Project]) -> dict[str, str]:
+    """Return what to call each record, by id. Namesakes are told apart by their ids."""
+    names = {record.id: record.name or record.id for record in records}
+    times = Counter(names.values())
+    return {
+        key: name if times[name] == 1 or key == name else f"{name} ({key})"
+        for key, name in names.items()
+    }
+
+
+def why_declined(instance: Instance, result: Result) -> dict[str, str]:
+    """Return a few words for each declined project."""
+    held, words = {skill for expert in instance.experts for skill in expert.skills}, {}
+    declined = set(result.declined)
+    for parts in instance.engagements:
+        stuck = next((part for part in parts if part.id in result.lacking), None)
+        for project in (part for part in parts if part.id in declined):
+            lacking = result.lacking.get(project.id, ())
+            if unheld := [skill for skill in lacking if skill not in held]:
+                words[project.id] = f"nobody has {', '.join(unheld)}"
+            elif lacking:
+                words[project.id] = f"too few are free with {', '.join(lacking)}"
+            elif stuck:
+                words[project.id] = f"it goes with {stuck.name or stuck.id}"
+            else:
+                words[project.id] = (
+                    "people are free, but the plan gains nothing by it, or a rule is in the way"
+                )
+    return words
 
 
 def projects_by_member(result: Result) -> defaultdict[str, list[str]]:
@@ -100,8 +178,13 @@ def projects_by_member(result: Result) -> defaultdict[str, list[str]]:
 
 def skills_brought(instance: Instance, expert: str, project: str) -> tuple[str, ...]:
     """Return the project's skills that the expert holds."""
-    held = set(instance.expert_by_id[expert].skills)
-    return tuple(skill for skill in instance.project_by_id[project].skills if skill in held)
+    member, work = instance.expert_by_id[expert], instance.project_by_id[project]
+    shared = set(member.skills).intersection(work.skills)
+    return tuple(
+        s
+        for s in work.skills
+        if s in shared and (s not in work.levels or fit.holds(member, work, s))
+    )
 
 
 def printable(text: str) -> str:

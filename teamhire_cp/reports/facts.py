@@ -7,8 +7,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from teamhire_cp.data.checker import worth
+from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.io.json_format import plain
 from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.expressions import Group
 from teamhire_cp.modelling.shortage import available_holders, supply_and_demand
 from teamhire_cp.modelling.statement import Contents, Statement
 
@@ -20,13 +24,15 @@ def describe(instance: Instance) -> dict[str, Any]:
     experts, projects, problem = (
         instance.experts,
         instance.projects,
-        compiled(Contents(Statement(instance, "pcth"))),
+        compiled(Contents(Statement(instance, "pcth", "cost"))),
     )
+    starts: list[Any] = [project.start for project in projects if project.start is not None]
+    ends: list[Any] = [project.end for project in projects if project.end is not None]
     capacity, demand = supply_and_demand(problem)
     skills = [
         {"skill": skill, "demand": wanted, "capacity": room, "holders": holders}
         for skill, wanted, room, holders in zip(
-            [group.skill for group in problem.sources.skills],
+            [_label(group) for group in problem.sources.skills],
             demand.tolist(),
             capacity.tolist(),
             available_holders(problem).tolist(),
@@ -43,18 +49,39 @@ def describe(instance: Instance) -> dict[str, Any]:
         "projects": len(projects),
         "distinct_projects": len({frozenset(project.skills) for project in projects}),
         "skills_held": len({skill for expert in experts for skill in expert.skills}),
-        "skills_needed": len(skills),
+        "skills_needed": len({skill for project in projects for skill in project.skills}),
         "experts_without_limit": sum(expert.limit is None for expert in experts),
         "rules": dict(Counter(rule.name for rule in instance.rules)),
         "preferences": len(instance.preferences),
+        "features": sorted(instance.features),
+        "optional_projects": sum(
+            len(p) for p in instance.engagements if worth(p, partial=False) is not None
+        ),
+        "first_date": plain(min(starts, default=None)),
+        "last_date": plain(max(ends, default=None)),
         "spreads": {
             "skills_per_expert": _spread([len(expert.skills) for expert in experts]),
             "skills_per_project": _spread([len(project.skills) for project in projects]),
             "cost": _spread([expert.cost for expert in experts]),
             "limit": _spread([expert.limit for expert in experts if expert.limit is not None]),
+            **{
+                field: _spread(
+                    [n for record in records if (n := getattr(record, field)) is not None]
+                )
+                for records, fields in (
+                    (experts, ["rate"]),
+                    (projects, ["load", "hours", "seats", "value"]),
+                )
+                for field in fields
+                if field in instance.features
+            },
         },
         "scarcest_skills": skills[:SCARCEST_SHOWN],
     }
+
+
+def _label(group: Group) -> str | None:
+    return group.skill if group.quality == quoted(group.skill) else group.quality or None
 
 
 def _spread(numbers: Sequence[float]) -> dict[str, float] | None:

@@ -22,7 +22,10 @@ def plan_page(instance: Instance, result: Result) -> str:
         instance=instance,
         result=result,
         verdict=views.verdict(result),
-        team=[(expert, joined[expert.id]) for expert in team],
+        team=[(e, joined[e.id], views.peak_load(instance, e.id, joined[e.id])) for e in team],
+        person=views.names_of(instance.experts),
+        work=views.names_of(instance.projects),
+        declined=views.why_declined(instance, result),
         limits_apply=result.problem == "pcth",
         grids=_grids(instance, result),
         lone_skills=_lone_skills(instance, result),
@@ -32,7 +35,10 @@ def plan_page(instance: Instance, result: Result) -> str:
 def _grids(instance: Instance, result: Result) -> list[dict[str, Any]]:
     """Return the project-by-person grid, in blocks whose people fit across a page."""
     blocks: list[tuple[list[str], dict[str, None]]] = []
+    declined = set(result.declined)
     for project, staff in result.assignments.items():
+        if project in declined:
+            continue
         if not blocks or len(blocks[-1][1].keys() | set(staff)) > WIDEST_GRID:
             blocks.append(([], {}))
         blocks[-1][0].append(project)
@@ -54,7 +60,7 @@ def _lone_skills(instance: Instance, result: Result) -> list[dict[str, Any]]:
         for skill in expert.skills if expert.id in team or expert.limit != 0 else ():
             holders[skill].append(expert.id)
     for project in instance.projects:
-        for skill in project.skills:
+        for skill in project.skills if result.assignments.get(project.id) else ():
             asking[skill].append(project.id)
     lone = [
         {

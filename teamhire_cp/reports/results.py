@@ -31,12 +31,17 @@ def write_result(instance: Instance, result: Result, path: files.AnyPath) -> Non
     elif suffix == ".xlsx":
         workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
     else:
-        # One table must stand alone, so each row carries the status, and the idle get a row too.
+        # One table must stand alone, so each row carries the status, and the idle and the declined
+        # get a row too.
         header, *rows = tables["assignments"]
-        rows += [[None, member[0], None] for member in tables["team"][1:] if not member[3]]
+        rows += [[None, member[0]] for member in tables["team"][1:] if not member[4]]
+        rows += [[project] for project, _ in tables.get("declined", [])[1:]]
         verdict = [result.status, result.cost, result.gap]
-        body = [[*cells, *verdict] for cells in rows or [[None] * 3]]
-        write_delimited(Path(path), [[*header, "status", "team_cost", "gap"], *body])
+        whole = ([*cells, *[None] * (len(header) - len(cells))] for cells in rows or [[]])
+        body = [[*cells[:3], *verdict, *cells[3:]] for cells in whole]
+        write_delimited(
+            Path(path), [[*header[:3], "status", "team_cost", "gap", *header[3:]], *body]
+        )
 
 
 def to_frames(instance: Instance, result: Result | None = None) -> dict[str, pd.DataFrame]:
