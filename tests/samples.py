@@ -27,7 +27,9 @@ COST_DRAWS = [
     lambda r: r.choice([0.1, 0.2, 0.3, 0.1 + 0.2, 1 / 3]),
     lambda r: r.choice([1e-30, 1, 10**30, 10**30 + 1]),
 ]
-RULE_NAMES = list(RULE_TYPES)
+RULE_NAMES = [
+    name for name in RULE_TYPES if name not in ("team-count", "project-count")
+]  # see firms
 
 processes = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
 processes.set_forkserver_preload([f"teamhire_cp.{name}" for name in PRELOADED])

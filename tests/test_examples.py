@@ -46,10 +46,11 @@ def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypat
 
 def test_json_examples_are_read(tmp_path):
     blocks = re.findall(r"```json\n(.*?)```", (ROOT / "docs/formats.md").read_text("utf-8"), re.S)
-    for name, block in zip(("instance", "rules", "result"), blocks, strict=True):
+    for name, block in zip(("instance", "rules", "dated", "result"), blocks, strict=True):
         (tmp_path / name).write_text(block)
     assert th.check(th.read(tmp_path / "instance"), th.read_result(tmp_path / "result")) == []
     assert th.read(tmp_path / "rules").rules
+    assert th.solve(th.read(tmp_path / "dated")).objective == 12100
 
 
 def test_links_lead_somewhere():

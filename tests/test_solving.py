@@ -178,4 +178,4 @@ def test_shipped_instances_have_their_listed_optima():
         instance = th.read(ROOT / "instances" / name)
         for problem, cost in zip(("pcth", "pfth"), optima, strict=True):
             result = th.solve(instance, problem=problem)
-            assert (result.status, result.cost) == ("optimal", json.loads(cost))
+            assert (result.status, result.objective) == ("optimal", json.loads(cost))
