@@ -14,19 +14,22 @@ import math
 import threading
 from collections.abc import Iterator
 
+import numpy as np
+
 from teamhire_cp.engine.bound import lp_steps
 from teamhire_cp.engine.bound.branching import Tree
-from teamhire_cp.engine.bound.relaxation import EVERY_PAIR, Relaxation, relax
+from teamhire_cp.engine.bound.relaxation import EVERY_PAIR, Relaxation, relaxations
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.search import annealing_moves, row_weighting
 from teamhire_cp.engine.search.annealing import anneal
 from teamhire_cp.engine.search.cores import solve_pairs
 from teamhire_cp.engine.search.cover_search import search_cover
+from teamhire_cp.engine.search.diving import dive
 from teamhire_cp.engine.search.first_team import first_team
 from teamhire_cp.engine.search.neighbourhoods import restaff
 from teamhire_cp.kernels import Kernel
 from teamhire_cp.modelling.arrays import Ints, distinct
-from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import POLL_SECONDS, Work, alongside
 
@@ -36,13 +39,14 @@ log = logging.getLogger(__name__)
 TINY_PAIRS = 150  # up to here the solver alone is quicker than the LP
 SMALL_SIZE = 200  # up to here the solver is likely to be done before a local search
 SMALL_PROOF_PAIRS = 1200  # likewise
-HUGE_SIZE = 10_000
+SLOW_LP_SIZE = 1500  # from here on, the local search does not wait for the LP's end
 PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
 BRANCHING_EFFORT = 1.0
 NEIGHBOURHOOD_PROJECTS = 20
 RESTAFF_EFFORT = 0.7
+HEAVY_LOAD = 4  # projects for each member
 ELITES = 6
 MANY_THREADS = 8
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
@@ -66,9 +70,7 @@ class Engine:
         _is_compiled(search, lp_steps.run, patience=0)
         if search.size > SMALL_SIZE:
             _kernel(search.problem).ready()  # so that any compiling begins now
-        # Where the LP takes minutes, a good team must not wait for its end.
-        relaxation = relax(search, self._search_once if search.size > HUGE_SIZE else None)
-        lanes = _Lanes(search, relaxation, solver_threads(search.options))
+        lanes = _Lanes(search, solver_threads(search.options))
         solver = lanes.solver()
         if search.size <= SMALL_SIZE:
             next(solver)
@@ -93,9 +95,6 @@ class Engine:
         return len(pairs) <= TINY_PAIRS and solve_pairs(
             self.search, pairs, Effort(1), beyond=math.inf
         )
-
-    def _search_once(self, rough: Relaxation) -> None:
-        next(_Lanes(self.search, rough, 1).local(0), None)
 
 
 def solver_threads(options: Options) -> int:
@@ -128,18 +127,23 @@ def _is_compiled(search: Search, kernel: Kernel[...], patience: float = POLL_SEC
 
 
 class _Lanes:
-    def __init__(self, search: Search, relaxation: Relaxation, solver_threads: int) -> None:
-        self._search, self._relaxation, self._threads = search, relaxation, solver_threads
+    def __init__(self, search: Search, solver_threads: int) -> None:
+        self._search, self._threads, self._rounds = search, solver_threads, relaxations(search)
+        self._relaxation = next(self._rounds)
         self._elites: list[Ints] = []  # the pairs of the latest local optima
         self._narrow = search.size
         self._proof_effort = FIRST_PROOF_EFFORT
         self._neighbourhood = float(NEIGHBOURHOOD_PROJECTS)
         self._random = search.random(1)
-        self._tree, self._branching = Tree(relaxation), threading.Lock()
+        self._tree: Tree | None = None
+        self._branching = threading.Lock()
+        if search.size < SLOW_LP_SIZE:
+            self._finish_lp()
 
     def solver(self) -> Iterator[None]:
         """Give the solver narrow cores, then the proof or the tree's parts, then neighbourhoods."""
         search = self._search
+        self._finish_lp()
         for level in itertools.count():
             effort = 2.0**level
             self._narrow_cores(effort)
@@ -156,28 +160,61 @@ class _Lanes:
 
     def local(self, lane: int) -> Iterator[None]:
         """Restart the local search again and again, on cores of several widths, for ever longer."""
-        search, relaxation, random = self._search, self._relaxation, self._search.random(2, lane)
+        search, random = self._search, self._search.random(2, lane)
         if suits_cover_search(search.problem):
             local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
         else:
             local_search, steps, widths = anneal, max(5_000_000, 1000 * search.size), (3, 6, 2)
-        guide = relaxation
+        part = None
         for run in itertools.count(lane):
             while not _is_compiled(search, _kernel(search.problem)):
                 if _kernel(search.problem).failed and search.options.cores > 1:
                     return
                 yield  # the solver's lane stands in
+            guide = part or self._relaxation
             core = guide.core(widths[run % len(widths)] * search.size)[0]
-            value = math.inf
-            if plan := local_search(search, guide, distinct(core, guide.support), steps, random):
-                self._elites = [*self._elites[1 - ELITES :], search.problem.pairs_of(plan)]
-                value = search.problem.value_of(plan)
-                self._log("local search", len(core), f"found {value}")
+            plan = local_search(search, guide, distinct(core, guide.support), steps, random)
+            value = self._note("local search", core, plan)
             yield
-            steps = min(int(1.25 * steps), 10**10)
             best, bound = search.incumbent.value, search.incumbent.bound or 0
-            if value - best > (best - bound) / 2:  # it is far behind, so the tree gets a turn
-                guide = self._branch(2 + run) or relaxation
+            if self._has_heavy_loads():
+                yield from self._dive(steps, random)
+            elif value - best > (best - bound) / 2:  # it is far behind, so the tree gets a turn
+                part = self._branch(2 + run)
+            steps = min(int(1.25 * steps), 10**10)
+
+    def _has_heavy_loads(self) -> bool:
+        """Whether those hired have so many projects each that local moves cannot choose them."""
+        plan, problem = self._search.plan, self._search.problem
+        heavy = plan is None or len(plan.experts) >= HEAVY_LOAD * len(plan.team)
+        return heavy and problem.only_hires_cost and problem.limit.max() >= HEAVY_LOAD
+
+    def _dive(self, steps: int, random: np.random.Generator) -> Iterator[None]:
+        """Choose a team by the LP, and staff it a few times."""
+        search = self._search
+        guide = dive(self._relaxation, random)
+        paid = search.problem.cost[guide.master.box.hired].sum()
+        for width in (4, 8, 3):
+            if paid < search.incumbent.value:
+                core = guide.core(width * search.size)[0]
+                plan = anneal(
+                    search, guide, distinct(core, guide.support), steps, random, reluctant=True
+                )
+                self._note(f"dive to {paid}", core, plan)
+            yield
+
+    def _note(self, stage: str, core: Ints, plan: Plan | None) -> float:
+        """Keep a local optimum among the elites, and return its value."""
+        if plan is None:
+            return math.inf
+        self._elites = [*self._elites[1 - ELITES :], self._search.problem.pairs_of(plan)]
+        self._log(stage, len(core), f"found {(value := self._search.problem.value_of(plan))}")
+        return value
+
+    def _finish_lp(self) -> None:
+        for relaxation in self._rounds:
+            self._relaxation = relaxation
+        self._tree = self._tree or Tree(self._relaxation)
 
     def _narrow_cores(self, effort: float) -> None:
         """Solve the narrow core, doubling it for as long as that is quick."""
@@ -194,7 +231,7 @@ class _Lanes:
         """Grow the tree, and have the solver staff its likeliest parts; return the last of them."""
         guide = None
         lp_steps.run.ready()  # it may have been compiled by now
-        if self._branching.acquire(blocking=False):  # or another lane is at it
+        if self._tree and self._branching.acquire(blocking=False):  # or another lane is at it
             try:
                 while effort > 0:
                     effort -= max(self._tree.grow(BRANCHING_EFFORT), 0.1)

@@ -16,7 +16,7 @@ from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.master import Master
-from teamhire_cp.engine.bound.relaxation import relax
+from teamhire_cp.engine.bound.relaxation import relaxations
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.presolve import presolve
 from teamhire_cp.engine.search import annealing_moves, row_weighting
@@ -45,6 +45,11 @@ def machine_code():
 @pytest.fixture(autouse=True)
 def _quick_lp():
     lp_steps.run.ready(patience=120)
+
+
+def relax(search):
+    *_, best = relaxations(search)
+    return best
 
 
 class Endless(Clock):

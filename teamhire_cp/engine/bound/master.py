@@ -81,18 +81,8 @@ class Master:
 
     def solve(self, restarts: int, threads: int = 1) -> Round:
         """Go on from the last solution, and price all pairs."""
-        weights, stated = self.search.weights, formulate(self.problem, self.pairs, exact=False)
-        program = stated.program
-        self._cuts.add_to(stated)
-        self._hire_cuts.add_to(stated)
-        fine = np.full(program.n_rows, self._fine)
-        for block in program.blocks:
-            if block.name in OWN_ROWS:
-                fine[block.rows] = np.inf
-        bounds = self.box.column_bounds(stated)
-        lp = Lp(weights.of_columns(stated), *bounds, program.matrix(), program.least, fine)
-        values = np.concatenate([self._recall(v.name, v.keys) for v in program.variables])
-        duals = np.concatenate([[], *(self._recall(b.name, b.keys) for b in program.blocks)])
+        stated, lp, values, duals = self.resumed(self.pairs)
+        program, weights = stated.program, self.search.weights
         values, duals = improve(lp, values, duals, restarts, self.search.clock)
         self._last = {v.name: (v.keys, values[v.columns]) for v in program.variables}
         self._last |= {b.name: (b.keys, duals[b.rows]) for b in program.blocks}
@@ -105,6 +95,21 @@ class Master:
         return Round(
             stated, lp, values, duals, prices, reduced_cost, entering, bound, support, binding
         )
+
+    def resumed(self, pairs: Ints) -> tuple[Formulation, Lp, Floats, Floats]:
+        """Return the LP on these pairs, with the last solution's values and duals."""
+        stated = formulate(self.problem, pairs, exact=False)
+        program = stated.program
+        self._cuts.add_to(stated)
+        self._hire_cuts.add_to(stated)
+        fine = np.full(program.n_rows, self._fine)
+        for block in program.blocks:
+            if block.name in OWN_ROWS:
+                fine[block.rows] = np.inf
+        cost, bounds = self.search.weights.of_columns(stated), self.box.column_bounds(stated)
+        values = np.concatenate([self._recall(v.name, v.keys) for v in program.variables])
+        duals = np.concatenate([[], *(self._recall(b.name, b.keys) for b in program.blocks)])
+        return stated, Lp(cost, *bounds, program.matrix(), program.least, fine), values, duals
 
     def grow(self, last: Round, *, drop: bool, cut: bool = True) -> bool:
         """Add pairs and cuts, and return whether there were cuts worth another round."""
@@ -151,6 +156,11 @@ class Master:
             promise.append((change / (cost[experts] + 1e-3))[wanted])
         found = np.concatenate(pairs)[np.argsort(np.concatenate(promise), kind="stable")]
         absent = found[~np.isin(found, self.pairs, assume_unique=True)]
+        if len(problem.capacities) and not (len(problem.rows.cells) or len(problem.gain.cells)):
+            # Someone with room to spare would take any project, also one that pays nothing.
+            working = problem.at_work(absent)
+            unpaid = problem.fills(working) @ prices.need < 1e-3 * np.median(prices.near)
+            absent = absent[~np.isin(absent, working[unpaid])]
         return reduced_cost, absent[: max(300, 2 * problem.needs.nnz)]
 
     def _drop_idle(self, last: Round) -> None:

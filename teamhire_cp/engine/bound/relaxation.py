@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +23,7 @@ EVERY_PAIR = 2**60  # the size of a core that is cut short only by the ceiling
 MOST_ROUNDS = 60
 PATIENCE = 4
 ROUGH = 0.03
+HUGE_SIZE = 10_000  # from here on cuts are slow, so they wait for the first prices
 
 
 @dataclass
@@ -89,12 +90,10 @@ class Relaxation:
         return pairs[order], penalties[order], unlisted
 
 
-def relax(search: Search, on_rough: Callable[[Relaxation], object] | None = None) -> Relaxation:
-    """Raise the bound until the LP stops gaining.
-
-    `on_rough` is given the prices once they can guide a search; cuts, which are slow, wait for it.
-    """
+def relaxations(search: Search) -> Iterator[Relaxation]:
+    """Yield the best prices after each round, from when they can guide a search, and at the end."""
     master, best, stalled = Master(search), None, 0
+    useful = False
     for number in range(MOST_ROUNDS):
         last = master.solve(3 if number < MOST_ROUNDS // 3 else 6, search.options.cores)
         bound, gap = last.bound, last.gap
@@ -105,11 +104,10 @@ def relax(search: Search, on_rough: Callable[[Relaxation], object] | None = None
         settled = gap < 5 * TOLERANCE or not len(last.entering)
         if stalled >= (PATIENCE if settled else 4 * PATIENCE):
             break
-        if on_rough and gap < ROUGH:
-            on_rough(best)
-            on_rough = None
-        cut = master.grow(last, drop=number % 3 == 2, cut=not on_rough)
+        if useful := useful or gap < ROUGH:
+            yield best
+        cut = master.grow(last, drop=number % 3 == 2, cut=useful or search.size <= HUGE_SIZE)
         if gap < TOLERANCE and not cut:
             break
     assert best is not None
-    return best
+    yield best

@@ -16,7 +16,7 @@ from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.running.clock import Clock
 
-WORTH_TRYING = 0.6  # a project that pays less than this share of its rent is left out of the LP
+WORTH_TRYING = 0.15  # a project that pays less than this share of its rent is left out of the LP
 RESTARTS = 2
 
 

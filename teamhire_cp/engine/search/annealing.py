@@ -25,13 +25,24 @@ STAGES, LATE_STAGES = 100, 40
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
 MOST_OUSTED = 4  # jobs, to make room for one
 MARKUP = 1.2  # a hole must cost more than its price, or it would never be filled
+OPTIONAL_MARKUP = 1.0  # with more, a project that only just pays would never be taken
+RELUCTANCE = 10  # how much dearer further hires look, until near the end, if a team is given
 LEAST_ROW_WEIGHT = 0.1
 
 
 def anneal(
-    search: Search, relaxation: Relaxation, pairs: Ints, steps: int, random: np.random.Generator
+    search: Search,
+    relaxation: Relaxation,
+    pairs: Ints,
+    steps: int,
+    random: np.random.Generator,
+    *,
+    reluctant: bool = False,
 ) -> Plan | None:
-    """Anneal once, from nothing, on these pairs. Hand in the plans found, and return the best."""
+    """Anneal once, from nothing, on these pairs. Hand in the plans found, and return the best.
+
+    Those whom the relaxation's box hires are free, and a `reluctant` run tries hard to do with them.
+    """
     problem = search.problem
     layout, experts, room, budgets = _layout(search, relaxation, pairs)
     if not len(experts):
@@ -44,19 +55,24 @@ def anneal(
         people = experts[layout.pair_expert[job_pair[jobs]]]
         return Plan(people, job_project[jobs], experts[team[: team[-1]]], values.copy())
 
-    plan, stage_steps = None, steps // STAGES + 1
+    plan, found_at, stage_steps = None, 0, steps // STAGES + 1
     for stage in range(STAGES + LATE_STAGES):
         best_before, pace = state.totals[BEST_COST], _pace(stage / STAGES)
         budgets.steer(layout, state)
+        if reluctant and not budgets:
+            fading = np.clip((STAGES + 10 - stage) / 20, 0, 1)
+            layout.cost[: len(experts)] = layout.objective[: len(experts)] * RELUCTANCE**fading
         for done in range(0, stage_steps, MOST_STEPS_AT_ONCE):
             search.clock.checkpoint()
             now = min(stage_steps - done, MOST_STEPS_AT_ONCE)
             moves.run(layout, state, pace, now, exponentials)
         if state.totals[BEST_COST] < best_before:
             plan = plan_of(state.best_pair, state.best_project, state.best_team, state.best_value)
+            found_at = stage
             if problem.value_of(plan) < search.incumbent.value:
                 search.offer(plan)
-        if plan and stage + 1 >= STAGES:
+        settled = 2 * found_at >= STAGES or not state.holes[-1] + state.broken[-1]
+        if plan and settled and stage + 1 >= STAGES:
             return plan
     # Some hole has outlasted the run, perhaps for lack of anyone in the core to fill it.
     begun = plan_of(state.job_pair, state.job_project, state.team, state.value)
@@ -71,6 +87,7 @@ def _pace(progress: float) -> Pace:
         temperature=0.15 / 3**progress,
         growth=0.005 * 4 ** (progress + 4 * late),
         decay=0.003 / 50**progress,
+        retrying=0.003 * (not late),
     )
 
 
@@ -113,7 +130,7 @@ def _layout(
     rows, size = _leveled(rows[binding])
     effects, row_price = rows.T.tocsr(), relaxation.prices.side[binding] * size
     unit = max(price.mean() if price.any() else 0, 1e-3 if price.max(initial=0) > 1e-6 else 0.3)
-    unpaid = weights.cost * ~relaxation.prices.box.hired
+    unpaid = weights.cost * ~relaxation.master.box.hired
     costs = unpaid[experts], weights.of_pairs(problem, owners, kinds), weights.variable_cost
 
     layout = Layout(
@@ -137,7 +154,7 @@ def _layout(
         slot_project=slot_project,
         slot_need=slot_need,
         slot_count=needs.data[slot_need].astype(np.int64),
-        slot_price=MARKUP * price / unit,
+        slot_price=np.where(slot_switch < 0, MARKUP, OPTIONAL_MARKUP) * price / unit,
         upper=problem.upper,
         switched_start=_starts(np.bincount(slot_switch[switched], minlength=len(problem.upper))),
         switched=switched,

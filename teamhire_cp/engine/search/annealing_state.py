@@ -93,6 +93,7 @@ class Pace(NamedTuple):
     temperature: float
     growth: float  # of the weight of what is broken, each sweep
     decay: float  # of all weights toward their prices, each sweep
+    retrying: float  # the same for the slots of declined projects, so that they get another chance
 
 
 @inlined
@@ -113,6 +114,11 @@ def reweigh(at: Layout, now: State, pace: Pace) -> None:
         now.weight[slot] = min(now.weight[slot] + pace.growth * (1 + now.weight[slot]), 1e12)
     for slot in range(len(now.weight)):
         now.weight[slot] += pace.decay * (at.slot_price[slot] - now.weight[slot])
+    for variable in range(len(now.value)):
+        for entry in range(at.switched_start[variable], at.switched_start[variable + 1]):
+            slot = at.switched[entry]
+            if not now.value[variable]:
+                now.weight[slot] += pace.retrying * (at.slot_price[slot] - now.weight[slot])
     for place in range(now.broken[-1]):
         row = now.broken[place]
         now.row_weight[row] = min(

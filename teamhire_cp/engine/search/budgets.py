@@ -28,10 +28,14 @@ class Budgets:
         if self._charge[:n_hires].sum() <= np.maximum(at.objective[:n_hires], 0).sum():
             self._rows = self._rows[:0]
 
+    def __len__(self) -> int:
+        return len(self._rows)
+
     def steer(self, at: Layout, now: State) -> None:
         """Set the energy for a stage, by whether the plan would fit with its holes filled."""
         if len(self._rows):
-            lacking = 2 * now.weight[now.holes[: now.holes[-1]]].sum()
+            holes = np.setdiff1d(now.holes[: now.holes[-1]], at.switched)  # others can be declined
+            lacking = 2 * now.weight[holes].sum()
             if now.team[-1]:
                 self._share *= DOWN if lacking > self._price @ now.slack[self._rows] else UP
             at.cost[:] = self._share * at.objective + self._charge
