@@ -12,12 +12,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from teamhire_cp.modelling.arrays import Floats, Ints, empty, entries_of, from_entries, ints, row
 from teamhire_cp.modelling.expressions import Group
 from teamhire_cp.modelling.rows import Entries
 
+ENTRIES_AT_ONCE = 500_000
 DIVISORS = 2  # of each group
 
 
@@ -103,13 +104,29 @@ class Capacities:
         return Entries(pair[hit], rows[hit], load[hit])
 
     def binding(self, experts: Ints, kinds: Ints, upper: Floats) -> tuple[Ints, csr_array]:
-        """Return the rows that matter if only these pairs are used, and rows x pairs.
+        """Return the rows that matter if only these sorted pairs are used, and rows x pairs.
 
         A row does not if it has room for them all, or if the row next to it says as much.
         """
-        pair, rows, load = self.at_pairs(experts, kinds)
-        kept = np.flatnonzero(np.bincount(rows, load * upper[pair], len(self)) > self.room)
-        matrix = from_entries(rows, pair, load, (len(self), len(experts)))[kept]
+        work = np.cumsum(np.diff(self.loads.indptr)[kinds]) // ENTRIES_AT_ONCE
+        breaks = np.unique(np.searchsorted(experts, experts[np.flatnonzero(np.diff(work))]))
+        parts = [
+            self._binding(experts, kinds, upper, pairs)
+            for pairs in np.split(np.arange(len(experts)), breaks)
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        return np.concatenate([p[0] for p in parts]), vstack([p[1] for p in parts], format="csr")
+
+    def _binding(
+        self, experts: Ints, kinds: Ints, upper: Floats, pairs: Ints
+    ) -> tuple[Ints, csr_array]:
+        pair, rows, load = self.at_pairs(experts[pairs], kinds[pairs])
+        pair = pairs[pair]
+        full = np.bincount(rows, load * upper[pair], len(self)) > self.room
+        kept, used = np.flatnonzero(full), full[rows]
+        places = full.cumsum()[rows[used]] - 1
+        matrix = from_entries(places, pair[used], load[used], (len(kept), len(experts)))
         for step in (1, -1) if len(kept) else ():
             other = np.clip(np.arange(len(kept)) + step, 0, len(kept) - 1)
             weaker = (self.room[kept] >= self.room[kept[other]]) & (kept != kept[other])

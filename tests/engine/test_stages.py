@@ -10,6 +10,7 @@ from enumeration import optimum, price, staffings
 from samples import small, with_rules
 
 import teamhire_cp as th
+from teamhire_cp.engine import local_lane, solver_lane
 from teamhire_cp.engine import schedule as engine
 from teamhire_cp.engine.bound import lp_steps, prices
 from teamhire_cp.engine.bound.branching import Tree
@@ -255,7 +256,7 @@ def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(
 def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, problem):
     optimal = []
     for case in cases(120, problem=problem):
-        if problem == "pfth" and not engine.suits_cover_search(case.problem):
+        if problem == "pfth" and not local_lane.suits_cover_search(case.problem):
             continue
         pairs = case.problem.useful_pairs()
         plan = local_search(case.search, relax(case.search), pairs, 60_000, case.search.random(0))
@@ -314,7 +315,7 @@ def market_and_its_optimum(seed):
 def test_all_stages_together_match_the_whole_model(backend, threads, monkeypatch):
     monkeypatch.setattr(engine, "TINY_PAIRS", 0)
     monkeypatch.setattr(engine, "SMALL_SIZE", 0)
-    monkeypatch.setattr(engine, "NEIGHBOURHOOD_PROJECTS", 2)
+    monkeypatch.setattr(solver_lane, "NEIGHBOURHOOD_PROJECTS", 2)
     for instance, least in map(market_and_its_optimum, range(3)):
         result = th.solve(instance, backend=backend, threads=threads)
         assert (result.status, result.cost) == ("optimal", least)

@@ -142,8 +142,9 @@ class Prices:
         entries = self.cut, cuts.kind, np.arange(len(cuts.keys) + 1)
         cut_pay = csr_array(entries, shape=(len(cuts.keys), problem.n_kinds))
         work = problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr))
+        dense = problem.n_kinds * problem.tells_pairs_apart + problem.capacities.loads.nnz // 4
         possible = np.flatnonzero(~self.box.excluded)
-        work = np.cumsum(work[possible] + problem.n_kinds * problem.tells_pairs_apart)
+        work = np.cumsum(work[possible] + dense)
         breaks = np.flatnonzero(np.diff(work // ENTRIES_AT_ONCE)) + 1
         blocks = np.split(possible, breaks)
 

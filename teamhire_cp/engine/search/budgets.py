@@ -28,9 +28,6 @@ class Budgets:
         if self._charge[:n_hires].sum() <= np.maximum(at.objective[:n_hires], 0).sum():
             self._rows = self._rows[:0]
 
-    def __len__(self) -> int:
-        return len(self._rows)
-
     def steer(self, at: Layout, now: State) -> None:
         """Set the energy for a stage, by whether the plan would fit with its holes filled."""
         if len(self._rows):

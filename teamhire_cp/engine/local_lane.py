@@ -1,0 +1,109 @@
+"""The local search's lane: annealing or row weighting, and for heavy loads, dives and squeezes."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from teamhire_cp.engine.board import Board
+from teamhire_cp.engine.context import Search
+from teamhire_cp.engine.search import annealing_moves, row_weighting
+from teamhire_cp.engine.search.annealing import anneal
+from teamhire_cp.engine.search.cover_search import search_cover
+from teamhire_cp.engine.search.diving import dive
+from teamhire_cp.engine.search.squeezing import Squeezer
+from teamhire_cp.kernels import Kernel
+from teamhire_cp.modelling.arrays import distinct
+from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.running.workers import POLL_SECONDS
+
+HEAVY_LOAD = 4  # projects for each member
+MOST_SQUEEZES = 12  # in a row
+WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
+
+
+class LocalLane:
+    """Restarts of the local search, on cores of several widths, for ever longer."""
+
+    def __init__(self, search: Search, board: Board, number: int) -> None:
+        self._search, self._board, self._number = search, board, number
+        self._random = search.random(2, number)
+        self._squeezer = Squeezer(search, self._random)
+
+    def work(self) -> Iterator[None]:
+        """Yield after each piece."""
+        search, board, kernel = self._search, self._board, kernel_for(self._search.problem)
+        if suits_cover_search(search.problem):
+            local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
+        else:
+            local_search, steps, widths = anneal, max(5_000_000, 1000 * search.size), (3, 6, 2)
+        while not is_compiled(search, kernel):
+            if kernel.failed and search.options.cores > 1:
+                return
+            yield  # the solver's lane stands in
+        part = None
+        for run in itertools.count(self._number):
+            yield from self._squeeze(steps)
+            while not board.priced.wait(POLL_SECONDS):
+                search.clock.checkpoint()
+                yield from self._squeeze(steps)
+            guide = part or board.relaxation
+            core = guide.core(widths[run % len(widths)] * search.size)[0]
+            plan = local_search(search, guide, distinct(core, guide.support), steps, self._random)
+            value = board.note("local search", len(core), plan)
+            yield
+            best, bound = search.incumbent.value, search.incumbent.bound or 0
+            if self._has_heavy_loads():
+                yield from self._dive(steps)
+            elif value - best > (best - bound) / 2:  # it is far behind, so the tree gets a turn
+                part = board.branch(2 + run)
+            steps = min(int(1.25 * steps), 10**10)
+
+    def _has_heavy_loads(self) -> bool:
+        """Whether those hired have so many projects each that local moves cannot choose them."""
+        best, problem = self._search.incumbent.best, self._search.problem
+        heavy = best is None or len(best.plan.experts) >= HEAVY_LOAD * len(best.team)
+        return heavy and problem.only_hires_cost and problem.limit.max(initial=0) >= HEAVY_LOAD
+
+    def _squeeze(self, steps: int) -> Iterator[None]:
+        for _ in range(MOST_SQUEEZES):
+            if not (self._squeezer.is_worthwhile and self._has_heavy_loads()):
+                return
+            again = self._squeezer.attempt(steps // 2)
+            self._board.log("squeeze", steps // 2, "")
+            if not again:
+                break
+        yield
+
+    def _dive(self, steps: int) -> Iterator[None]:
+        """Choose a team by the LP, and staff it a few times."""
+        search, guide = self._search, dive(self._board.relaxation, self._random)
+        paid = search.problem.cost[guide.master.box.hired].sum()
+        for width in (4, 8, 3):
+            if paid < search.incumbent.value:
+                pairs = distinct(guide.core(width * search.size)[0], guide.support)
+                plan = anneal(search, guide, pairs, steps, self._random, reluctant=True)
+                self._board.note(f"dive to {paid}", len(pairs), plan)
+            yield
+
+
+def suits_cover_search(problem: Problem) -> bool:
+    """Whether the problem is plain set cover, with one holder wanted for each skill."""
+    plain = problem.only_hires_cost and problem.bars.all() and not len(problem.upper)
+    return bool(problem.is_set_cover and plain and (problem.needs.data == 1).all())
+
+
+def kernel_for(problem: Problem) -> Kernel[...]:
+    return row_weighting.run if suits_cover_search(problem) else annealing_moves.run
+
+
+def is_compiled(search: Search, kernel: Kernel[...], patience: float = POLL_SECONDS) -> bool:
+    """Whether a kernel can run. A solve that is meant to repeat exactly waits for it."""
+    options = search.options
+    repeatable = options.cores == 1 and (options.time_limit or math.inf) >= WORTH_WAITING
+    while True:
+        search.clock.checkpoint()
+        ready = kernel.ready(POLL_SECONDS if repeatable else patience)
+        if ready or kernel.failed or not repeatable:
+            return ready

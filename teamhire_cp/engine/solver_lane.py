@@ -1,0 +1,89 @@
+"""The solver's lane: the LP, then narrow cores, the proof or the tree, and neighbourhoods."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from teamhire_cp.engine.board import PAIRS_PER_EFFORT, Board
+from teamhire_cp.engine.bound.relaxation import EVERY_PAIR
+from teamhire_cp.engine.context import Effort, Search
+from teamhire_cp.engine.search.cores import solve_pairs
+from teamhire_cp.engine.search.neighbourhoods import restaff
+from teamhire_cp.modelling.arrays import Ints, distinct
+
+FIRST_PROOF_EFFORT = 40.0
+PROOF_PAIRS_PER_EFFORT = 175
+NEIGHBOURHOOD_PROJECTS = 20
+RESTAFF_EFFORT = 0.7
+
+
+class SolverLane:
+    """Work for the user's backend, with growing effort."""
+
+    def __init__(self, search: Search, board: Board, threads: int) -> None:
+        self._search, self._board, self._threads = search, board, threads
+        self._narrow = search.size
+        self._proof_effort = FIRST_PROOF_EFFORT
+        self._neighbourhood = float(NEIGHBOURHOOD_PROJECTS)
+        self._random = search.random(1)
+
+    def work(self) -> Iterator[None]:
+        """Yield after each piece; end only if the solver gives up on the whole problem."""
+        search = self._search
+        self._board.solve_lp()
+        for level in itertools.count():
+            effort = 2.0**level
+            self._narrow_cores(effort)
+            yield
+            if self.is_complete(int(PROOF_PAIRS_PER_EFFORT * max(self._proof_effort, 8 * effort))):
+                if not self._prove():
+                    return
+            else:
+                self._board.branch(2 * effort)
+            yield
+            if len(search.problem.kind_of) > 2 * NEIGHBOURHOOD_PROJECTS and search.incumbent.best:
+                self._neighbourhoods(effort)
+                yield
+
+    def _narrow_cores(self, effort: float) -> None:
+        """Solve the narrow core, doubling it for as long as that is quick."""
+        while not self.is_complete(4 * self._narrow):
+            self._search.clock.checkpoint()
+            pairs, beyond = self._board.relaxation.core(self._narrow)
+            pairs = distinct(pairs, self._board.relaxation.support, *self._board.elites)
+            run = Effort(max(effort, len(pairs) / PAIRS_PER_EFFORT), "teams", self._threads)
+            if not self._solve("narrow core", pairs, beyond, run):
+                return
+            self._narrow *= 2
+
+    def _prove(self) -> bool:
+        """Solve the core that holds every better team; return whether to go on."""
+        pairs, beyond = self._board.relaxation.core(EVERY_PAIR)
+        if self._solve("proof", pairs, beyond, Effort(self._proof_effort, "proof", self._threads)):
+            return False  # if that was no proof, the user's parameters allow none
+        self._proof_effort *= 4
+        # Only a limit among the user's parameters keeps a solver from using this much effort.
+        return self._proof_effort < 1e9
+
+    def _neighbourhoods(self, effort: float) -> None:
+        budget = 3 * effort
+        while budget > 0:
+            size = int(self._neighbourhood)
+            ended = restaff(
+                self._search, self._board.relaxation, size, RESTAFF_EFFORT, self._random
+            )
+            budget -= 0.4 if ended else 1
+            grown = self._neighbourhood * (1.2 if ended else 0.8)
+            self._neighbourhood = min(max(grown, 5), len(self._search.problem.kind_of))
+        self._board.log("neighbourhoods", int(self._neighbourhood), "")
+
+    def is_complete(self, size: int) -> bool:
+        """Whether the core of this size holds every better team."""
+        return self._board.relaxation.core(size)[1] > self._search.incumbent.ceiling
+
+    def _solve(self, stage: str, pairs: Ints, beyond: int, run: Effort) -> bool:
+        cuts = self._board.relaxation.prices.cuts, self._board.relaxation.hire_cuts
+        ended = solve_pairs(self._search, pairs, run, beyond=beyond, cuts=cuts)
+        self._board.log(stage, len(pairs), "solved" if ended else "out of effort")
+        return ended
