@@ -217,10 +217,13 @@ class Problem:
     def fills(self, pairs: Ints) -> csr_array:
         """Return pairs x needs: which needs of the kind the expert can meet. None is benched."""
         experts, kinds = self.split(pairs)
-        pair, skills, _ = entries_of(self.holds, experts)
-        keys = kinds[pair] * self.needs.shape[1] + skills
-        need = np.searchsorted(self._need_keys, keys)
-        met = np.append(self._need_keys, -1)[need] == keys
+        if np.diff(self.holds.indptr)[experts].sum() <= np.diff(self.needs.indptr)[kinds].sum():
+            pair, skills, _ = entries_of(self.holds, experts)
+            need, met = _places(self._need_keys, kinds[pair] * self.needs.shape[1] + skills)
+        else:  # from the projects' side, as that has fewer skills to go through
+            pair, skills, _ = entries_of(self.needs, kinds)
+            need = _places(self._need_keys, kinds[pair] * self.needs.shape[1] + skills)[0]
+            met = _places(self._held_keys, experts[pair] * self.needs.shape[1] + skills)[1]
         starts = np.bincount(pair[met] + 1, minlength=len(pairs) + 1).cumsum()
         return csr_array(
             (np.ones(starts[-1]), need[met], starts), shape=(len(pairs), self.needs.nnz)
@@ -252,5 +255,15 @@ class Problem:
         return self.need_kind * self.needs.shape[1] + self.needs.indices
 
     @cached_property
+    def _held_keys(self) -> Ints:
+        return np.sort(entry_rows(self.holds) * self.needs.shape[1] + self.holds.indices)
+
+    @cached_property
     def _barred(self) -> csr_array:
         return self.rows.spread(abs(self.rows.by_cell) @ self.bars.astype(float))
+
+
+def _places(known: Ints, keys: Ints) -> tuple[Ints, Flags]:
+    """Return where each key is among the sorted ones, and whether it is there at all."""
+    place = np.searchsorted(known, keys)
+    return place, np.append(known, -1)[place] == keys
