@@ -11,6 +11,7 @@ from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.relaxation import Relaxation, relaxations
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.search.cores import solve_pairs
+from teamhire_cp.engine.search.neighbourhoods import Restaffer
 from teamhire_cp.modelling.arrays import Ints, distinct
 from teamhire_cp.modelling.problem import Plan
 
@@ -18,6 +19,7 @@ _log = logging.getLogger(__name__)
 
 PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
 BRANCHING_EFFORT = 1.0
+REST = 3  # parts to pass over, after one whose core came to nothing
 ELITES = 6
 
 
@@ -28,8 +30,9 @@ class Board:
         self._search, self._rounds = search, relaxations(search)
         self._latest: Relaxation | None = None
         self._tree: Tree | None = None
-        self._branching = threading.Lock()
+        self._branching, self._rest = threading.Lock(), 0
         self.priced = threading.Event()
+        self.restaffing_luck = 0.0  # the share of the latest neighbourhoods that found better plans
         self.elites: list[Ints] = []  # the pairs of the latest local optima
 
     @property
@@ -65,15 +68,28 @@ class Board:
                     effort -= max(self._tree.grow(BRANCHING_EFFORT), 0.1)
                     if (guide := self._tree.promising()) is None:
                         break
-                    pairs = distinct(guide.core(self._search.size)[0], guide.support)
-                    run = Effort(max(1, len(pairs) / PAIRS_PER_EFFORT))
-                    cuts = guide.prices.cuts, guide.hire_cuts
-                    ended = solve_pairs(self._search, pairs, run, cuts=cuts)
-                    effort -= run.seconds * (0.2 if ended else 1)
-                    self.log("part's core", len(pairs), "solved" if ended else "out of effort")
+                    effort -= self._staff(guide)
             finally:
                 self._branching.release()
         return guide
+
+    def restaff(self, restaffer: Restaffer, effort: float) -> None:
+        """Search neighbourhoods of the best plan."""
+        for improved in restaffer.tries(self.relaxation, effort):
+            self.restaffing_luck += 0.15 * (improved - self.restaffing_luck)
+        self.log("neighbourhoods", int(restaffer.size), "")
+
+    def _staff(self, part: Relaxation) -> float:
+        """Give the solver a part's core, unless that was lately in vain; return the effort."""
+        search, self._rest = self._search, self._rest - 1
+        if self._rest >= 0:
+            return 0
+        pairs, before = distinct(part.core(search.size)[0], part.support), search.incumbent.value
+        run = Effort(max(1, len(pairs) / PAIRS_PER_EFFORT))
+        ended = solve_pairs(search, pairs, run, cuts=(part.prices.cuts, part.hire_cuts))
+        self.log("part's core", len(pairs), "solved" if ended else "out of effort")
+        self._rest = 0 if ended or search.incumbent.value < before else REST
+        return run.seconds * (0.2 if ended else 1)
 
     def log(self, stage: str, size: int, outcome: str) -> None:
         incumbent = self._search.incumbent

@@ -12,6 +12,7 @@ from teamhire_cp.engine.search import annealing_moves, row_weighting
 from teamhire_cp.engine.search.annealing import anneal
 from teamhire_cp.engine.search.cover_search import search_cover
 from teamhire_cp.engine.search.diving import dive
+from teamhire_cp.engine.search.neighbourhoods import Restaffer
 from teamhire_cp.engine.search.squeezing import Squeezer
 from teamhire_cp.kernels import Kernel
 from teamhire_cp.modelling.arrays import distinct
@@ -19,6 +20,7 @@ from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.running.workers import POLL_SECONDS
 
 HEAVY_LOAD = 4  # projects for each member
+LUCKY = 0.15  # where more neighbourhoods than this find better plans, this lane joins in
 MOST_SQUEEZES = 12  # in a row
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
 
@@ -29,6 +31,7 @@ class LocalLane:
     def __init__(self, search: Search, board: Board, number: int) -> None:
         self._search, self._board, self._number = search, board, number
         self._random = search.random(2, number)
+        self._restaffer = Restaffer(search, self._random)
         self._squeezer = Squeezer(search, self._random)
 
     def work(self) -> Iterator[None]:
@@ -54,6 +57,8 @@ class LocalLane:
             value = board.note("local search", len(core), plan)
             yield
             best, bound = search.incumbent.value, search.incumbent.bound or 0
+            while value > best and board.restaffing_luck > LUCKY and search.options.cores > 1:
+                board.restaff(self._restaffer, 1)
             if self._has_heavy_loads():
                 yield from self._dive(steps)
             elif value - best > (best - bound) / 2:  # it is far behind, so the tree gets a turn

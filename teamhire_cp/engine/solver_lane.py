@@ -9,13 +9,11 @@ from teamhire_cp.engine.board import PAIRS_PER_EFFORT, Board
 from teamhire_cp.engine.bound.relaxation import EVERY_PAIR
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.search.cores import solve_pairs
-from teamhire_cp.engine.search.neighbourhoods import restaff
+from teamhire_cp.engine.search.neighbourhoods import Restaffer
 from teamhire_cp.modelling.arrays import Ints, distinct
 
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
-NEIGHBOURHOOD_PROJECTS = 20
-RESTAFF_EFFORT = 0.7
 
 
 class SolverLane:
@@ -23,10 +21,9 @@ class SolverLane:
 
     def __init__(self, search: Search, board: Board, threads: int) -> None:
         self._search, self._board, self._threads = search, board, threads
-        self._narrow = search.size
+        self._narrow, self._narrow_due = search.size, 0  # one that was in vain skips a turn
         self._proof_effort = FIRST_PROOF_EFFORT
-        self._neighbourhood = float(NEIGHBOURHOOD_PROJECTS)
-        self._random = search.random(1)
+        self._restaffer = Restaffer(search, search.random(1))
 
     def work(self) -> Iterator[None]:
         """Yield after each piece; end only if the solver gives up on the whole problem."""
@@ -34,7 +31,10 @@ class SolverLane:
         self._board.solve_lp()
         for level in itertools.count():
             effort = 2.0**level
-            self._narrow_cores(effort)
+            if level >= self._narrow_due:
+                before = search.incumbent.value
+                if not self._narrow_cores(effort) and search.incumbent.value == before:
+                    self._narrow_due = level + 2
             yield
             if self.is_complete(int(PROOF_PAIRS_PER_EFFORT * max(self._proof_effort, 8 * effort))):
                 if not self._prove():
@@ -42,20 +42,22 @@ class SolverLane:
             else:
                 self._board.branch(2 * effort)
             yield
-            if len(search.problem.kind_of) > 2 * NEIGHBOURHOOD_PROJECTS and search.incumbent.best:
-                self._neighbourhoods(effort)
+            if self._restaffer.applies:
+                self._board.restaff(self._restaffer, effort)
                 yield
 
-    def _narrow_cores(self, effort: float) -> None:
-        """Solve the narrow core, doubling it for as long as that is quick."""
+    def _narrow_cores(self, effort: float) -> bool:
+        """Solve the narrow core, doubling it while that is quick; say if any was solved."""
+        first = self._narrow
         while not self.is_complete(4 * self._narrow):
             self._search.clock.checkpoint()
             pairs, beyond = self._board.relaxation.core(self._narrow)
             pairs = distinct(pairs, self._board.relaxation.support, *self._board.elites)
             run = Effort(max(effort, len(pairs) / PAIRS_PER_EFFORT), "teams", self._threads)
             if not self._solve("narrow core", pairs, beyond, run):
-                return
+                return self._narrow > first
             self._narrow *= 2
+        return True
 
     def _prove(self) -> bool:
         """Solve the core that holds every better team; return whether to go on."""
@@ -65,18 +67,6 @@ class SolverLane:
         self._proof_effort *= 4
         # Only a limit among the user's parameters keeps a solver from using this much effort.
         return self._proof_effort < 1e9
-
-    def _neighbourhoods(self, effort: float) -> None:
-        budget = 3 * effort
-        while budget > 0:
-            size = int(self._neighbourhood)
-            ended = restaff(
-                self._search, self._board.relaxation, size, RESTAFF_EFFORT, self._random
-            )
-            budget -= 0.4 if ended else 1
-            grown = self._neighbourhood * (1.2 if ended else 0.8)
-            self._neighbourhood = min(max(grown, 5), len(self._search.problem.kind_of))
-        self._board.log("neighbourhoods", int(self._neighbourhood), "")
 
     def is_complete(self, size: int) -> bool:
         """Whether the core of this size holds every better team."""

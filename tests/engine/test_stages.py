@@ -7,25 +7,29 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from enumeration import optimum, price, staffings
+from firms import firm
 from samples import small, with_rules
 
 import teamhire_cp as th
-from teamhire_cp.engine import local_lane, solver_lane
+from teamhire_cp.engine import local_lane
 from teamhire_cp.engine import schedule as engine
 from teamhire_cp.engine.bound import lp_steps, prices
 from teamhire_cp.engine.bound.branching import Tree
+from teamhire_cp.engine.bound.crowding import crowding_bound
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.master import Master
 from teamhire_cp.engine.bound.relaxation import relaxations
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.presolve import presolve
-from teamhire_cp.engine.search import annealing_moves, row_weighting
+from teamhire_cp.engine.search import annealing_moves, neighbourhoods, row_weighting
 from teamhire_cp.engine.search.annealing import anneal
 from teamhire_cp.engine.search.cores import solve_pairs
 from teamhire_cp.engine.search.cover_search import search_cover
+from teamhire_cp.engine.search.diving import dive
 from teamhire_cp.engine.search.first_team import Draft, first_team
 from teamhire_cp.engine.search.neighbourhoods import restaff
+from teamhire_cp.engine.search.squeezing import Squeezer
 from teamhire_cp.engine.weights import Weights
 from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.copies import add_paths
@@ -81,6 +85,12 @@ class Case:
             (reduce(numbered(team, staff, {})), price(self.instance, team) / self._unit)
             for team, staff in staffings(self.instance, self._name)
         ]
+
+
+def search_of(model):
+    contents, options = Contents(model), Options(threads=1)
+    incumbent = Incumbent(Referee(contents, compiled(contents)), options, Endless())
+    return Search(incumbent, presolve(incumbent.problem), options, Endless())
 
 
 def cases(count, backend="cpsat", problem="pcth", rules=True):
@@ -284,12 +294,54 @@ def test_annealing_fits_a_budget_that_is_not_the_objective():
     model = th.pcth(instance)
     model.add(model.cost <= 1.1 * th.solve(instance, gap=0.05, threads=1).cost)
     model.maximize(model.hired())
-    contents, options = Contents(model), Options(threads=1)
-    incumbent = Incumbent(Referee(contents, compiled(contents)), options, Clock())
-    search = Search(incumbent, presolve(incumbent.problem), options, Clock())
-    relaxation = relax(search)
+    search = search_of(model)
+    relaxation, incumbent = relax(search), search.incumbent
     assert anneal(search, relaxation, relaxation.core(3 * search.size)[0], 10**6, search.random(0))
     assert incumbent.value <= 0.9 * incumbent.bound < 0
+
+
+@functools.cache
+def shifts(seed):
+    """Tasks at fixed times, for people who can each do most of them, one at a time."""
+    r = np.random.default_rng(seed)
+    starts, names = r.integers(100, size=60).tolist(), [f"t{n}" for n in range(60)]
+    tasks = [
+        th.Project(name, [name], start=start, end=start + int(r.integers(5, 20)))
+        for name, start in zip(names, starts, strict=True)
+    ]
+    return th.Instance(
+        [th.Expert(f"w{n}", 1, r.choice(names, 90).tolist(), 1) for n in range(24)], tasks
+    )
+
+
+@pytest.mark.usefixtures("machine_code")
+@pytest.mark.parametrize("way", ["squeeze", "dive"])
+def test_heavy_loads_are_packed_on_as_few_as_the_busiest_moment_needs(way):
+    search, instance = search_of(th.pcth(shifts(0))), shifts(0)
+    busiest = max(sum(p.start <= t <= p.end for p in instance.projects) for t in range(120))
+    assert crowding_bound(search.problem) == busiest
+    search.incumbent.raise_bound(busiest)
+    if way == "squeeze":
+        squeezer = Squeezer(search, search.random(0))
+        while search.incumbent.value > busiest and squeezer.attempt(200_000):
+            pass
+    else:
+        guide = dive(relax(search), search.random(0))
+        pairs = search.problem.useful_pairs()
+        anneal(search, guide, pairs, 300_000, search.random(0), reluctant=True)
+    assert search.incumbent.value == busiest
+
+
+def test_bounds_with_capacities_hold_for_every_plan():
+    """The busiest moment's, and the LP's with each person's rents."""
+    rented = 0
+    for case in (firm(seed, ("dates", "load", "busy", "seats")) for seed in range(60)):
+        if case.plans and case.goal == "cost":
+            search, least = search_of(case.model()), case.by_enumeration()[0]
+            rented += bool(relax(search).prices.rents)
+            for bound in (crowding_bound(search.problem), search.incumbent.bound):
+                assert search.problem.real(bound) <= least
+    assert rented > 10
 
 
 def test_lp_alone_proves_deep_infeasibility():
@@ -315,7 +367,7 @@ def market_and_its_optimum(seed):
 def test_all_stages_together_match_the_whole_model(backend, threads, monkeypatch):
     monkeypatch.setattr(engine, "TINY_PAIRS", 0)
     monkeypatch.setattr(engine, "SMALL_SIZE", 0)
-    monkeypatch.setattr(solver_lane, "NEIGHBOURHOOD_PROJECTS", 2)
+    monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 2)
     for instance, least in map(market_and_its_optimum, range(3)):
         result = th.solve(instance, backend=backend, threads=threads)
         assert (result.status, result.cost) == ("optimal", least)

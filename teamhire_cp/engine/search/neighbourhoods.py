@@ -6,6 +6,8 @@ still in the program, so its solutions are plans of the whole problem. Its bound
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +22,35 @@ from teamhire_cp.modelling.formulation import formulate
 from teamhire_cp.modelling.problem import Plan, Problem
 
 PAIRS_PER_NEED = 6
+FIRST_SIZE = 20  # projects
+EFFORT = 0.7
+
+
+class Restaffer:
+    """Neighbourhoods of the size that the solver can about finish."""
+
+    def __init__(self, search: Search, random: np.random.Generator) -> None:
+        self._search, self._random, self.size = search, random, float(FIRST_SIZE)
+
+    @property
+    def applies(self) -> bool:
+        """Whether there is a plan, with enough projects for a part of it to be easier."""
+        search = self._search
+        return len(search.problem.kind_of) > 2 * FIRST_SIZE and search.incumbent.best is not None
+
+    def tries(self, relaxation: Relaxation, effort: float) -> Iterator[bool]:
+        """Yield whether each finds a better plan. While they do, go on, within reason."""
+        search, left, most = self._search, 3 * effort, 10 + 6 * effort
+        while min(left, most) > 0:
+            before = search.incumbent.value
+            ended = restaff(search, relaxation, int(self.size), EFFORT, self._random)
+            spent = EFFORT * (0.4 if ended else 1)
+            left, most = left - spent, most - spent
+            if improved := search.incumbent.value < before:
+                left = max(left, 2 + effort)
+            grown = self.size * (1.15 if ended else 0.8)
+            self.size = min(max(grown, 5), len(search.problem.kind_of))
+            yield improved
 
 
 def restaff(
@@ -72,6 +103,11 @@ def _related_projects(
     hired = np.diff(jobs.indptr)[experts] > 0
     entries = np.ones(hired.sum()), (kinds[hired], experts[hired])
     suited = csr_array(entries, shape=(problem.n_kinds, problem.n_experts))
+    suited_by, switches = suited.T.tocsr(), problem.switch[problem.kind_of]
+    by_switch: defaultdict[int, list[int]] = defaultdict(list)
+    for project in np.flatnonzero(switches >= 0).tolist():
+        by_switch[switches[project]].append(project)
+    together = {p: parts for parts in by_switch.values() if len(parts) <= size for p in parts}
     freed, chosen = np.zeros(n_projects, dtype=bool), list[int]()
     for _ in range(20 * size):
         if len(chosen) >= min(size, n_projects):
@@ -80,7 +116,10 @@ def _related_projects(
         project = int(random.integers(n_projects)) if jump else chosen[random.integers(len(chosen))]
         people = row(suited, problem.kind_of[project])
         theirs = row(jobs, random.choice(people)).tolist() if len(people) else []
-        for other in [project, *theirs]:
+        if len(people) and len(problem.upper):  # also one that may be declined, and would suit them
+            wanted = row(suited_by, random.choice(people))
+            theirs.append(problem.first_project[random.choice(wanted)])
+        for other in (part for one in (project, *theirs) for part in together.get(one, [one])):
             if not freed[other]:
                 freed[other] = True
                 chosen.append(other)

@@ -7,6 +7,8 @@ It is a heuristic: its plans go to the checker.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from teamhire_cp.engine.context import Search
@@ -77,11 +79,12 @@ class Squeezer:
         guide = Guide(price, np.zeros(len(problem.rows)), team)
         annealer = Annealer(search, guide, problem.useful_pairs(np.flatnonzero(team)), self._random)
         fewest = search.size
-        for stage in range(STAGES):
-            pace = Pace(0.05 * 0.4 ** (stage / STAGES), growth=0.005, decay=0.003, retrying=0)
+        for stage in range(4 * STAGES):
+            cooling = min(stage / STAGES, 1)
+            pace = Pace(0.05 * 0.6**cooling, growth=0.005, decay=0.003 / 6**cooling, retrying=0)
             if annealer.run(pace, steps // STAGES + 1):
                 return 0
             fewest = min(fewest, annealer.faults)
-            if stage == STAGES // 4 and fewest > 10 * CLOSE:
+            if fewest > (1 if stage >= STAGES else 10 * CLOSE if 4 * stage >= STAGES else math.inf):
                 break
         return fewest
