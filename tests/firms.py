@@ -86,7 +86,7 @@ def draw(seed, fields, n_experts=4, n_projects=3, skills="abc", decimals=True):
 
 
 def exact(number):
-    return Fraction(str(number))
+    return number if type(number) is int else Fraction(str(number))
 
 
 def day(moment, absent):
@@ -118,7 +118,8 @@ class Firm:
             self.value[first.id,] = sum(worth)
             self.rows.append(({(first.id,): 1}, int(self.goal == "cost" or not worth), 1))
             self.rows += [({(first.id,): 1, (other.id,): -1}, 0, 0) for other in rest]
-        self.rows += [*self._needs(), *self._people(), *self._rules()]
+        rows = [*self._needs(), *self._people(), *self._rules()]
+        self.rows += {repr(row): row for row in rows}.values()
         self.loss = {key: cost * (self.goal != "value") for key, cost in self.cost.items()}
         self.loss |= {key: -value * (self.goal != "cost") for key, value in self.value.items()}
 

@@ -17,7 +17,7 @@ from teamhire_cp import rules
         ({"cost": float("inf")}, "cost must be finite"),
         ({"cost": True}, "cost must be a number"),
         ({"cost": 10**400}, "too large"),
-        ({"limit": 1.5}, "limit must be a whole number"),
+        ({"limit": -1.5}, "limit must not be negative"),
         ({"skills": "python"}, "skills must be a list"),
     ],
 )

@@ -96,8 +96,9 @@ def show_result(instance: Instance, result: Result, *, full: bool) -> None:
 
     show_verdict(result, full=full)
     if result.status == "infeasible":
-        say("teamhire-cp explain finds a smallest conflict, and its repairs.", "dim")
-        say("--partial staffs as much as can be.", "dim")
+        say(
+            "teamhire-cp explain finds a conflict and repairs; --partial staffs what can be.", "dim"
+        )
     if not result.has_team or not (result.team or result.declined or result.changes):
         return
     if "preference_score" in result.metrics:

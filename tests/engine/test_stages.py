@@ -335,8 +335,8 @@ def test_heavy_loads_are_packed_on_as_few_as_the_busiest_moment_needs(way):
 def test_bounds_with_capacities_hold_for_every_plan():
     """The busiest moment's, and the LP's with each person's rents."""
     rented = 0
-    for case in (firm(seed, ("dates", "load", "busy", "seats")) for seed in range(60)):
-        if case.plans and case.goal == "cost":
+    for case in (firm(seed, ("dates", "load", "busy", "seats")) for seed in range(100)):
+        if case.goal == "cost" and case.plans:
             search, least = search_of(case.model()), case.by_enumeration()[0]
             rented += bool(relax(search).prices.rents)
             for bound in (crowding_bound(search.problem), search.incumbent.bound):
