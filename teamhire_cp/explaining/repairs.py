@@ -15,6 +15,7 @@ from teamhire_cp.explaining.inquiry import Inquiry, by_project, without
 from teamhire_cp.modelling import shortage
 from teamhire_cp.modelling.arrays import row
 from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.expressions import Expression
 from teamhire_cp.modelling.limits import limits
 from teamhire_cp.modelling.statement import WIDEST_INTEGER, Contents, Stated, availability, cover
 
@@ -74,29 +75,26 @@ def least_limits(contents: Contents, inquiry: Inquiry) -> Iterator[Repair]:
     amounts += [booking.load for expert in experts for booking in expert.busy]
     step = Fraction(1, math.lcm(*(exact(amount or 0).denominator for amount in set(amounts))))
     step = max(step, Fraction(1, FINEST))
-    model, extras, ids = unlimited.statement, {}, list(instance.project_by_id)
+    model, words, extras = unlimited.statement, unlimited.vocabulary, {}
     useful = problem.useful(np.arange(len(experts)))
     kinds = [set(row(useful, number).tolist()) for number in range(len(experts))]
     most = min(math.ceil(sum(exact(p.load) for p in instance.projects) / step), WIDEST_INTEGER)
-    # Where bookings leave no room, a rise is not counted on to make any.
     exhaustive = step > Fraction(1, FINEST)
     for capacity in limits(instance):
         inquiry.clock.checkpoint()
         loads = capacity.projects.weights
         for number, room in capacity.rooms.items():
-            expert, theirs = (
-                experts[number],
-                {ids[p]: loads[p] for p in kinds[number] & loads.keys()},
-            )
-            if sum(theirs.values()) <= room:
+            if sum(loads[kind] for kind in kinds[number] & loads.keys()) <= room:
                 continue
-            if expert.busy and not room:
-                model.add(model.assigned(expert.id, list(theirs)) <= 0)
+            expert = experts[number]
+            load = Expression(words, [(1, words.experts.group(expert.id), capacity.projects)])
+            if expert.busy and not room:  # a rise is not counted on to outgrow the bookings
+                model.add(load <= 0)
                 exhaustive &= expert.limit != 0 and all(b.load is None for b in expert.busy)
                 continue
             if number not in extras:
                 extras[number] = model.integer(f"(extra {expert.id})", 0, most)
-            model.add(model.assigned(expert.id, theirs) <= room + step * extras[number])
+            model.add(load <= room + step * extras[number])
     model.minimize(sum(extras.values()))
     if extras and (result := inquiry.solve(Contents(model), SHARE)).has_team:
         rises = {e: step * int(result.values.get(f"(extra {e.id})", 0)) for e in experts}
