@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 from teamhire_cp.data import checker
 from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_memory, listing
@@ -23,6 +24,7 @@ from teamhire_cp.running.workers import leaving_no_work, supervise
 from teamhire_cp.solving.changes import changes
 
 Step = Callable[["Run"], object]
+NO_PLAN: dict[str, Any] = {"metrics": dict.fromkeys(MEASURES)}
 
 
 class Run:
@@ -146,50 +148,45 @@ class Run:
         bound = None
         if incumbent and incumbent.bound is not None and status != "infeasible":
             bound = incumbent.problem.real(int(incumbent.bound))
-        instance, name = contents.instance, contents.objective_name
+        name, gap = contents.objective_name, None
+        if value is not None and bound is not None:
+            gap = float(checker.relative_gap(value, bound))
+        plan = self._plan_fields(best, final=stop_reason != "running") if best else NO_PLAN
         return Result(
             status=status,
             stop_reason=stop_reason,
-            cost=rounded(checker.plan_cost(instance, best.team, best.assignments))
-            if best
-            else None,
             bound=rounded(bound) if bound is not None and name == "cost" else None,
-            gap=None
-            if value is None or bound is None
-            else float(checker.relative_gap(value, bound)),
-            team=best.team if best else (),
-            assignments=best.assignments if best else {},
+            gap=gap,
             problem=contents.problem,
             method=options.method,
             backend=options.backend if options.method == "exact" else None,
             seed=options.seed,
             seconds=round(self.clock.seconds, 4),
-            metrics=measure(
-                instance,
-                best.team,
-                best.assignments,
-                contents.problem,
-                declines=bool(contents.optional),
-            )
-            if best
-            else dict.fromkeys(MEASURES),
             reasons=tuple(self._reasons or [self._usual_reason()] * (status == "infeasible")),
             warnings=(*self._warnings, *self._unavailable_members(best)),
             objective_name=name,
             objective=None if value is None else rounded(value),
             objective_bound=None if bound is None else rounded(bound),
-            values={n: v for n, v in best.values.items() if n not in contents.optional}
-            if best
-            else {},
-            declined=best.declined if best else (),
-            lacking=lacking_skills(instance, best.assignments, best.declined, contents.problem)
-            if best and best.declined and stop_reason != "running"
-            else {},
             partial=contents.partial,
-            changes=changes(options.keep, instance, best.assignments)
-            if best and options.keep
-            else None,
+            **plan,
         )
+
+    def _plan_fields(self, best: Staffing, *, final: bool) -> dict[str, Any]:
+        contents, keep = self.contents, self.options.keep
+        instance, problem, staff = contents.instance, contents.problem, best.assignments
+        explained = best.declined and final  # it takes too long to do at each improvement
+        return {
+            "cost": rounded(checker.plan_cost(instance, best.team, staff)),
+            "team": best.team,
+            "assignments": staff,
+            "metrics": measure(
+                instance, best.team, staff, problem, declines=bool(contents.optional)
+            ),
+            "values": {n: value for n, value in best.values.items() if n not in contents.optional},
+            "declined": best.declined,
+            "lacking": lacking_skills(instance, staff, best.declined, problem) if explained else {},
+            "changes": changes(keep, instance, staff) if keep else None,
+        }
 
     def _unavailable_members(self, best: Staffing | None) -> list[str]:
         team = best.team if best and self.contents.problem == "pfth" else ()
