@@ -15,9 +15,7 @@ from teamhire_cp.data.errors import InputError, did_you_mean, no_such, quoted
 from teamhire_cp.data.records import Expert, Moment, Preference, Project, extras
 from teamhire_cp.data.rules import (
     HeadCount,
-    ProjectCount,
     Rule,
-    TeamCount,
     experts_named,
     project_named,
 )
@@ -101,7 +99,7 @@ class Instance:
     def features(self) -> frozenset[str]:
         """The fields and rules in use that came with version 3."""
         used = {name for record in (*self.experts, *self.projects) for name in extras(record)}
-        used.update(r.name for r in self.rules if isinstance(r, TeamCount | ProjectCount))
+        used.update(rule.name for rule in self.rules if rule.version > 2)
         if any(isinstance(expert.limit, float) for expert in self.experts):
             used.add("fractional limit")
         return frozenset(used)

@@ -50,6 +50,7 @@ class Rule:
     """The base of all rules. `name` is a rule's name in files, exports and messages."""
 
     name: ClassVar[str]
+    version: ClassVar[int] = 2  # of the format that first had it
     _sentence: ClassVar[str]
 
     def __post_init__(self) -> None:
@@ -213,6 +214,7 @@ class TeamCount(Rule):
     at_least: int | None = None
     at_most: int | None = None
     name = "team-count"
+    version = 3
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -234,6 +236,7 @@ class ProjectCount(Rule):
     at_most: int | None = None
     project: str | None = None
     name = "project-count"
+    version = 3
 
     def __post_init__(self) -> None:
         super().__post_init__()
