@@ -31,6 +31,9 @@ class Board:
         self._latest: Relaxation | None = None
         self._tree: Tree | None = None
         self._branching, self._rest = threading.Lock(), 0
+        self._width = (
+            1.0  # of a part's core, in pairs for each need: what the solver can about finish
+        )
         self.priced = threading.Event()
         self.restaffing_luck = 0.0  # the share of the latest neighbourhoods that found better plans
         self.elites: list[Ints] = []  # the pairs of the latest local optima
@@ -84,11 +87,12 @@ class Board:
         search, self._rest = self._search, self._rest - 1
         if self._rest >= 0:
             return 0
-        pairs, before = distinct(part.core(search.size)[0], part.support), search.incumbent.value
-        run = Effort(max(1, len(pairs) / PAIRS_PER_EFFORT))
+        pairs = distinct(part.core(int(self._width * search.size))[0], part.support)
+        run, before = Effort(max(1, len(pairs) / PAIRS_PER_EFFORT)), search.incumbent.value
         ended = solve_pairs(search, pairs, run, cuts=(part.prices.cuts, part.hire_cuts))
         self.log("part's core", len(pairs), "solved" if ended else "out of effort")
-        self._rest = 0 if ended or search.incumbent.value < before else REST
+        in_vain = not ended and search.incumbent.value == before and self._width == 1
+        self._rest, self._width = REST * in_vain, max(self._width * (1.3 if ended else 0.7), 1)
         return run.seconds * (0.2 if ended else 1)
 
     def log(self, stage: str, size: int, outcome: str) -> None:

@@ -61,8 +61,8 @@ class LocalLane:
                 board.restaff(self._restaffer, 1)
             if self._has_heavy_loads():
                 yield from self._dive(steps)
-            elif value - best > (best - bound) / 2:  # it is far behind, so the tree gets a turn
-                part = board.branch(2 + run)
+            elif (lag := (value - best) / max(best - bound, 1)) > 0.5:  # in gaps, behind the best
+                part = board.branch((2 + run) * min(max(lag, 1), 4))
             steps = min(int(1.25 * steps), 10**10)
 
     def _has_heavy_loads(self) -> bool:
