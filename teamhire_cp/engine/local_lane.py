@@ -21,6 +21,7 @@ from teamhire_cp.running.workers import POLL_SECONDS
 
 HEAVY_LOAD = 4  # projects for each member
 LUCKY = 0.15  # where more neighbourhoods than this find better plans, this lane joins in
+MOST_LAG = 4
 MOST_SQUEEZES = 12  # in a row
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
 
@@ -56,14 +57,22 @@ class LocalLane:
             plan = local_search(search, guide, distinct(core, guide.support), steps, self._random)
             value = board.note("local search", len(core), plan)
             yield
-            best, bound = search.incumbent.value, search.incumbent.bound or 0
-            while value > best and board.restaffing_luck > LUCKY and search.options.cores > 1:
+            lag = self._lag(value)
+            while lag and board.restaffing_luck > LUCKY and search.options.cores > 1:
                 board.restaff(self._restaffer, 1)
             if self._has_heavy_loads():
                 yield from self._dive(steps)
-            elif (lag := (value - best) / max(best - bound, 1)) > 0.5:  # in gaps, behind the best
-                part = board.branch((2 + run) * min(max(lag, 1), 4))
+            elif lag > 0.5:
+                part = board.branch((2 + run) * max(lag, 1))
             steps = min(int(1.25 * steps), 10**10)
+
+    def _lag(self, value: float) -> float:
+        """Return by how many times the gap a value is behind the best, up to a few."""
+        best, bound = self._search.incumbent.best, self._search.incumbent.bound or 0
+        if best is None:
+            return 0
+        gap = max(best.value - bound, 1)  # whole units may be too large for floats
+        return MOST_LAG if value > best.value + MOST_LAG * gap else max(value - best.value, 0) / gap
 
     def _has_heavy_loads(self) -> bool:
         """Whether those hired have so many projects each that local moves cannot choose them."""
