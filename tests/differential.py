@@ -13,6 +13,7 @@ from collections import Counter
 from fractions import Fraction
 
 import plain_model
+from firms import MiddleFirm
 from own_models import OwnModel
 
 import teamhire_cp as th
@@ -158,8 +159,10 @@ def main():
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--workers", type=int, help="by default one for each core")
     parser.add_argument("--own-models", action="store_true", help="random constraints and goals")
+    parser.add_argument("--firms", action="store_true", help="dates, hours, levels and values")
     given = parser.parse_args()
-    kind, per_backend = (OwnModel, 1) if given.own_models else (Case, SOLVES_PER_BACKEND)
+    kind = OwnModel if given.own_models else MiddleFirm if given.firms else Case
+    per_backend = SOLVES_PER_BACKEND if kind is Case else 1
     count = -(-given.solves // (len(BACKENDS) * per_backend))
     endings, wrong = Counter(), 0
     with multiprocessing.Pool(given.workers, maxtasksperchild=100) as pool:

@@ -237,3 +237,23 @@ def firm(seed, fields=None, **sizes):
 
 def middle_firm(seed):
     return firm(seed, n_experts=40, n_projects=12, skills="abcdefg", decimals=False)
+
+
+class MiddleFirm:
+    """A case for the long differential run."""
+
+    def __init__(self, seed):
+        self.seed, self.case = seed, middle_firm(seed)
+        self.best = self.case.by_plain_model()
+
+    def trials(self, backend):
+        """Yield a description, the result and the faults of one seeded way to solve."""
+        r = random.Random(f"{self.seed} {backend}")
+        options = {"threads": r.choice([1, 2]), "seed": r.randrange(100), "time_limit": 20}
+        result, faults = self.case.model().solve(backend=backend, **options), []
+        if result.stop_reason != "time-limit":
+            try:
+                self.case.assert_exact(result, self.best)
+            except AssertionError:
+                faults.append(f"{result.status} at {result.objective}, for a loss of {self.best}")
+        yield f"firm {self.seed}, {backend}, {options}", result, faults
