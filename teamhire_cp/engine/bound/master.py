@@ -24,6 +24,7 @@ from teamhire_cp.modelling.problem import Problem
 
 TOLERANCE = 2e-4  # of the bound: less progress than this is no progress
 MOST_COST_CUTS = 3
+SIZE_FOR_COST_CUTS = 200  # they level the penalties, which would widen a small proof's core
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Master:
         self._fine = 3 * float(
             abs(np.r_[weights.outlay[able], weights.variable_cost]).max(initial=1)
         )
-        self._cost_cuts = 0
+        self._cost_cuts = 0 if search.size > SIZE_FOR_COST_CUTS else MOST_COST_CUTS
         self._rents: Floats | None = None
         self._last: dict[str, tuple[Ints, Floats]] = {}  # values and duals, by group and key
 
