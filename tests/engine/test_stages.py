@@ -48,7 +48,8 @@ def machine_code():
 
 
 @pytest.fixture(autouse=True)
-def _quick_lp():
+def _the_lp_of_large_problems(monkeypatch):
+    monkeypatch.setattr("teamhire_cp.engine.bound.master.SIZE_FOR_COST_CUTS", 0)
     lp_steps.run.ready(patience=120)
 
 
