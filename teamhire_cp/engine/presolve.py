@@ -101,8 +101,7 @@ def _can_merge(problem: Problem) -> bool:
 
 
 def _merged(problem: Problem) -> Problem:
-    most = np.zeros(problem.needs.shape[1], dtype=problem.needs.dtype)
-    np.maximum.at(most, problem.needs.indices, problem.needs.data)
+    most = problem.most_asked(problem.needs.data)
     needs = from_entries(np.zeros(len(most), np.int64), np.arange(len(most)), most, (1, len(most)))
     merged = _with_kinds(problem, ints([0]), ints([1]), needs)
     return replace(merged, limit=np.minimum(problem.limit, 1))

@@ -123,6 +123,12 @@ class Problem:
         """The same, for the needs that no variable switches off."""
         return self.demand * (self.switch[self.need_kind] < 0)
 
+    def most_asked(self, counts: Ints) -> Ints:
+        """Return, for each skill, the largest of these counts over its needs."""
+        most = np.zeros(self.needs.shape[1], dtype=counts.dtype)
+        np.maximum.at(most, self.needs.indices, counts)
+        return most
+
     @property
     def tells_pairs_apart(self) -> bool:
         """Whether more than needs and limits care who works where, and not only who is hired."""

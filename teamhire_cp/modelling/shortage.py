@@ -51,8 +51,7 @@ def shortages(problem: Problem) -> list[Shortage]:
     capacity, demand = supply_and_demand(problem)
     holders = available_holders(problem)
     needs, counts = problem.needs, problem.needs.data * (problem.firm_demand > 0)
-    most_heads = np.zeros(len(demand), dtype=np.int64)
-    np.maximum.at(most_heads, needs.indices, counts)
+    most_heads = problem.most_asked(counts)
     found = []
     for skill in np.flatnonzero((capacity < demand) | (holders < most_heads)).tolist():
         asking = np.flatnonzero((needs.indices == skill) & (counts > 0))

@@ -59,9 +59,7 @@ class Squeezer:
         problem, team = self._search.problem, np.flatnonzero(kept)
         breadth = np.diff(problem.useful(team).indptr) * problem.usual_load[team]
         noise = 1 + 0.15 * self._random.random(len(team))
-        asked = np.zeros(problem.needs.shape[1])
-        np.maximum.at(asked, problem.needs.indices, problem.needs.data)
-        spare = problem.holds[team].sum(axis=0) - asked
+        spare = problem.holds[team].sum(axis=0) - problem.most_asked(problem.needs.data)
         for member in team[np.argsort(-noise * self._search.weights.cost[team] / (breadth + 1))]:
             if (
                 saving > 0
