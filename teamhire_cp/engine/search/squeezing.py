@@ -18,7 +18,7 @@ from teamhire_cp.engine.search.annealing_state import Pace
 from teamhire_cp.modelling.arrays import Flags, entry_rows, row
 
 STAGES = 60
-FIRST_STRIDE = 0.7  # of the gap
+FIRST_STRIDE, LEAST_STRIDE = 0.7, 0.1  # of the gap
 CLOSE = 4  # holes; an attempt that gets so far is worth repeating
 FEW_OTHERS = 1.3  # with no more candidates than so many times the team, all are considered
 MOST_PAIRS = 1_000_000
@@ -49,10 +49,13 @@ class Squeezer:
             return False
         if (holes := self._staff(kept, steps)) == 0:
             return bool(search.incumbent.value < cost)
-        is_least = plan is not None and kept.sum() >= len(plan.team) - 1
-        self._stride *= 0.7 if holes <= CLOSE else 0.4
-        self.is_worthwhile = holes <= CLOSE or not (is_least or self._stride < 0.1)
-        return not is_least or (holes <= CLOSE and self._random.random() < 0.8)
+        smallest_step = plan is not None and kept.sum() >= len(plan.team) - 1
+        if holes <= CLOSE:
+            self._stride *= 0.7
+            return not smallest_step or self._random.random() < 0.8
+        self._stride *= 0.4
+        self.is_worthwhile = not smallest_step and self._stride >= LEAST_STRIDE
+        return not smallest_step
 
     def _let_go(self, kept: Flags, saving: int) -> None:
         """Drop those who can do least for their cost, as long as each need keeps its holders."""
@@ -83,6 +86,13 @@ class Squeezer:
             if annealer.run(pace, steps // STAGES + 1):
                 return 0
             fewest = min(fewest, annealer.faults)
-            if fewest > (1 if stage >= STAGES else 10 * CLOSE if 4 * stage >= STAGES else math.inf):
+            if fewest > _holes_with_hope(stage):
                 break
         return fewest
+
+
+def _holes_with_hope(stage: int) -> float:
+    """Return how many holes a run may have got down to by this stage, and still go on."""
+    if stage >= STAGES:
+        return 1
+    return 10 * CLOSE if 4 * stage >= STAGES else math.inf
