@@ -14,13 +14,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entry_rows, from_rows, ints
+from teamhire_cp.modelling.arrays import ExactInts, Flags, Floats, Ints, entry_rows, from_rows, ints
 from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.program import product
 
 DIVISORS = (2, 3, 4, 5)
 LEAST_VIOLATION = 0.03  # in people
+MOST_BOUGHT = 1000  # people; with more, rounding their number gains nothing
 COST_STEPS = 500  # the cost row is rounded to whole multiples of the divisor over this
 
 
@@ -117,7 +118,7 @@ def separate_cost(
     worth = np.maximum(cost - np.maximum(reduced_cost, 0), 0)
     costs, which = np.unique(cost, return_inverse=True)
     usual = costs[np.argmax(np.bincount(which, hired * (hired < 0.999) * (cost > 0)))]
-    if not (problem.only_hires_cost and 0 < bound < 1000 * usual):
+    if not (problem.only_hires_cost and 0 < bound < MOST_BOUGHT * usual):
         return HireCuts.none(problem)
     # Rounding the weights up and the demand down keeps the row valid; `bound` has a float margin.
     demand = ints([math.floor(bound / usual * COST_STEPS)])
@@ -129,20 +130,23 @@ def separate_cost(
 
 
 def separate_ceiling(stated: Formulation, values: Floats, ceiling: int) -> HireCuts:
-    """Return `cost <= ceiling`, divided by a usual cost and rounded down, if a solution breaks it.
-
-    424 buys only 16 people at 25. It holds for the teams under the ceiling, and not for all.
-    """
+    """Return the rounded ceiling on hires, if a solution breaks it. It holds only under that."""
     problem, hired = stated.problem, _hired(stated, values)
-    if problem.only_hires_cost and len(
-        fractional := np.flatnonzero((hired > 0.01) & (hired < 0.99))
-    ):
+    fractional = (hired > 0.01) & (hired < 0.99)
+    if problem.only_hires_cost and fractional.any():
         usual = Counter(problem.cost[fractional].tolist()).most_common(1)[0][0]
-        if usual > 1 and 0 <= (most := ceiling // usual) < 1000:
-            shares = np.minimum(problem.cost // usual, most + 1).astype(np.int64)
+        if rounded := rounded_ceiling(problem.cost, ceiling, usual):
+            shares, most = rounded
             if shares @ hired > most + LEAST_VIOLATION:
                 return _on_hires(problem, -shares, ints([-most]))
     return HireCuts.none(problem)
+
+
+def rounded_ceiling(costs: ExactInts, ceiling: int, usual: int) -> tuple[Ints, int] | None:
+    """Divide `costs @ x <= ceiling` by a usual cost and round down: 424 buys only 16 at 25."""
+    if usual > 1 and costs.min() >= 0 and 0 <= (most := ceiling // usual) < MOST_BOUGHT:
+        return np.minimum(costs // usual, most + 1).astype(np.int64), most
+    return None
 
 
 def _on_hires(problem: Problem, weight: Ints, least: Ints) -> HireCuts:

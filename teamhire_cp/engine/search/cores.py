@@ -12,17 +12,14 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-import numpy as np
-
 from teamhire_cp.backends.optimize import Minimum
 from teamhire_cp.engine.bound.cuts import Cuts
-from teamhire_cp.engine.bound.hire_cuts import HireCuts
+from teamhire_cp.engine.bound.hire_cuts import HireCuts, rounded_ceiling
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.modelling.arrays import Ints, ints
 from teamhire_cp.modelling.copies import add_paths
 from teamhire_cp.modelling.formulation import Formulation, formulate
 from teamhire_cp.modelling.program import sums
-from teamhire_cp.modelling.rows import DIGIT
 
 
 def solve_pairs(
@@ -53,9 +50,9 @@ def solve_pairs(
 
 
 def _round_ceiling(stated: Formulation, ceiling: int) -> None:
-    """Divide `cost <= ceiling` by the commonest cost and round down: 424 buys only 16 at 25."""
+    """Add the rounded ceiling, if a good share of the columns cost the same."""
     columns, costs = stated.objective
     for usual, times in Counter(costs[costs > 1].tolist()).most_common(1):
-        if 4 * times > len(costs) and 0 <= ceiling // usual < DIGIT and costs.min() >= 0:
-            shares = np.minimum(costs // usual, DIGIT)
-            stated.program.at_most("cheaper", ints([0]), ceiling // usual, sums(0, columns, shares))
+        if 4 * times > len(costs) and (rounded := rounded_ceiling(costs, ceiling, usual)):
+            shares, most = rounded
+            stated.program.at_most("cheaper", ints([0]), most, sums(0, columns, shares))
