@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from teamhire_cp.modelling.arrays import ints, row
 from teamhire_cp.modelling.checking import Valuation
@@ -20,7 +21,7 @@ from teamhire_cp.modelling.statement import Contents, Stated
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.solving.exact import minimize_exactly
 from teamhire_cp.solving.run import Run
-from teamhire_cp.solving.ties import watched
+from teamhire_cp.solving.ties import pass_on, watched
 
 SHARE_FOR_OBJECTIVE = 0.6  # of the time limit, when preferences need the rest
 MANY_NEEDS = 200  # from here on, the exact model alone finds little
@@ -47,16 +48,11 @@ def _maximize_score(run: Run, held: Sequence[Stated], cheapest: Staffing) -> boo
     allowance = exact_number(options.slack) * abs(problem.real(cheapest.value) / problem.unit)
     models = _Models(run, held, cheapest.value + math.floor(allowance))
 
-    def pass_on(best: Staffing) -> None:
-        plan = best.plan._replace(values=best.plan.values[: len(problem.upper)])
-        if staffing := first.referee.passed(plan):
-            first.adopt(staffing)
-
     def take(best: Staffing) -> None:
         if lean := first.referee.passed(pruned(problem, best.plan)):
             second.offer(second.referee.plan_of(lean.team, lean.assignments, models.values(lean)))
 
-    second = watched(models.exact(), options, clock, pass_on)
+    second = watched(models.exact(), options, clock, partial(pass_on, first))
     take(cheapest)
     if problem.needs.nnz > MANY_NEEDS:
         early = Clock(SHARE_FOR_GENEROUS * clock.remaining, parent=clock)

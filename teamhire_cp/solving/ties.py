@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from teamhire_cp.modelling.checking import Valuation
 from teamhire_cp.modelling.compiling import compiled
@@ -33,10 +34,6 @@ def break_ties(run: Run, goals: Sequence[Expression]) -> list[Stated]:
             goal <= Valuation(contents, best.team, best.assignments, best.values).of(goal)
         )
 
-    def adopt(best: Staffing) -> None:
-        if staffing := first.referee.passed(best.plan):
-            first.adopt(staffing)
-
     for goal in goals:
         run.clock.checkpoint()
         model = contents.varied(added=[*contents.added, as_good_as_now(earlier), *held]).statement
@@ -44,13 +41,20 @@ def break_ties(run: Run, goals: Sequence[Expression]) -> list[Stated]:
         repeatable = run.options.cores == 1 and run.clock.remaining == math.inf
         seconds = None if repeatable else max(run.clock.seconds, LEAST_SECONDS)
         options, clock = replace(run.options, start=None), Clock(seconds, parent=run.clock)
-        second = watched(Contents(model), options, clock, adopt)
+        second = watched(Contents(model), options, clock, partial(pass_on, first))
         assert first.answer
         second.offer(first.answer.plan)
         minimize_exactly(second, options, clock)
         second.close()
         held.append(as_good_as_now(goal))
     return held
+
+
+def pass_on(first: Incumbent, best: Staffing) -> None:
+    """Make a later goal's plan the answer, without the variables that only that goal has."""
+    plan = best.plan._replace(values=best.plan.values[: len(first.problem.upper)])
+    if staffing := first.referee.passed(plan):
+        first.adopt(staffing)
 
 
 def watched(
