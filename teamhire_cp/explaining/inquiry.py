@@ -33,13 +33,15 @@ class Inquiry:
         if error := supervise(self.clock, work):
             raise error
 
-    def solve(self, contents: Contents, share: float, **changes: Any) -> Result:
+    def solve(
+        self, contents: Contents, share: float, *, ties: bool = True, **changes: Any
+    ) -> Result:
         """Solve in a share of the time that is left."""
         seconds = share * self.clock.remaining
         options = replace(
             self.options, time_limit=seconds if math.isfinite(seconds) else None, **changes
         )
-        result = solve_with(contents, options, self.clock)
+        result = solve_with(contents, options, self.clock, ties=ties)
         if result.stop_reason == "error":
             self.notes += [note for note in result.warnings if note not in self.notes]
         return result

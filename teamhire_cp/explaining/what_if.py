@@ -55,7 +55,7 @@ class WhatIf:
             r for r in instance.rules if not (isinstance(r, MustHire | Pin) and r.expert == member)
         ]
         lost = self._contents.varied(instance.replace(rules=[*rules, NeverHire(member)]))
-        other = self._inquiry.solve(lost, share, start=base)
+        other = self._inquiry.solve(lost, share, ties=False, start=base)
         if other.status == "infeasible":
             self.losses[member] = Loss(member, proved=True)
         elif other.has_team:
@@ -67,7 +67,9 @@ class WhatIf:
 
     def _drop(self, project: str, share: float) -> None:
         base = self._base
-        other = self._inquiry.solve(without(self._contents, [project]), share, start=base)
+        other = self._inquiry.solve(
+            without(self._contents, [project]), share, ties=False, start=base
+        )
         if (
             other.has_team
             and (saving := self._worse_by(base, other)) >= self.savings[project].saving

@@ -95,11 +95,15 @@ def solve(
     return delivered(root, solve_with(contents, options, root))
 
 
-def solve_with(contents: Contents, options: Options, root: Clock) -> Result:
-    """Solve a statement with options that are already validated, perhaps as part of more."""
+def solve_with(contents: Contents, options: Options, root: Clock, *, ties: bool = True) -> Result:
+    """Solve a statement with options that are already validated, perhaps as part of more.
+
+    Without `ties`, any plan with the best objective will do.
+    """
     if options.method != "exact":
         return _by_the_paper(Run(contents, options, root))
     contents, later = _goals(contents, options)
+    later = later if ties else []
     if options.keep and options.start is None:
         options = replace(options, start=options.keep)
     share = (
