@@ -41,7 +41,7 @@ class LocalLane:
         if suits_cover_search(search.problem):
             local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
         else:
-            local_search, steps, widths = anneal, max(5_000_000, 1000 * search.size), (3, 6, 2)
+            local_search, steps, widths = anneal, max(5_000_000, 1000 * search.size), (4, 7, 3)
         while not is_compiled(search, kernel):
             if kernel.failed and search.options.cores > 1:
                 return

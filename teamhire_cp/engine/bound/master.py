@@ -40,6 +40,7 @@ class Round:
     entering: Ints  # the absent pairs that would help most
     bound: float
     support: Ints  # the pairs that the solution uses
+    amounts: Floats  # how much of each
     hire_cuts: HireCuts  # those that bind
 
     @property
@@ -90,11 +91,12 @@ class Master:
         prices = Prices(stated, self._cuts, self._hire_cuts, duals, weights, self.box, self._rents)
         reduced_cost, entering = self._price(prices, threads)
         self._rents = prices.rents.by_row if prices.rents else None
-        support = self.pairs[values[stated.columns_of(self.pairs)] > 1e-3]
+        amounts = values[stated.columns_of(self.pairs)]
+        used = self.pairs[amounts > 1e-3], amounts[amounts > 1e-3]
         binding = self._hire_cuts.only(self._recall("whole-hires", self._hire_cuts.keys) > 0)
         bound = prices.bound(reduced_cost)
         return Round(
-            stated, lp, values, duals, prices, reduced_cost, entering, bound, support, binding
+            stated, lp, values, duals, prices, reduced_cost, entering, bound, *used, binding
         )
 
     def resumed(self, pairs: Ints) -> tuple[Formulation, Lp, Floats, Floats]:

@@ -35,12 +35,14 @@ class Relaxation:
     bound: float
     hire_cuts: HireCuts
     support: Ints  # the pairs that the LP solution uses
+    amounts: Floats  # how much of each
     _ranked: tuple[Ints, Floats, float] = field(default=(ints(), np.zeros(0), 0.0))
 
     @classmethod
     def of(cls, master: Master, last: Round) -> Relaxation:
         """Keep a master's latest round."""
-        return cls(copy.copy(master), last.prices, last.bound, last.hire_cuts, last.support)
+        used = last.support, last.amounts
+        return cls(copy.copy(master), last.prices, last.bound, last.hire_cuts, *used)
 
     @property
     def search(self) -> Search:

@@ -17,12 +17,14 @@ from teamhire_cp.engine.search import annealing_moves as moves
 from teamhire_cp.engine.search.annealing_layout import Guide, empty_state, laid_out
 from teamhire_cp.engine.search.annealing_state import BEST_COST, Pace
 from teamhire_cp.engine.search.first_team import first_team
+from teamhire_cp.engine.search.leaning import surprises
 from teamhire_cp.modelling.arrays import Ints
 from teamhire_cp.modelling.problem import Plan
 
 STAGES, LATE_STAGES = 100, 40
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
 RELUCTANCE = 10  # how much dearer further hires look, until near the end, if a team is given
+LAST_LEANING = 0.1
 EXPONENTIALS = -np.log((np.arange(4096) + 0.5) / 4096)
 
 
@@ -35,6 +37,7 @@ class Annealer:
         self._search = search
         self._at, self.experts, room, self._budgets = laid_out(search, guide, pairs)
         self._now = empty_state(search.problem, self._at, room, random)
+        self._surprises = surprises(search.problem, guide, self._at, self.experts)
         self.best: Plan | None = None
 
     @property
@@ -47,11 +50,13 @@ class Annealer:
         now = self._now
         return self._plan(now.job_pair, now.job_project, now.team, now.value)
 
-    def run(self, pace: Pace, steps: int, reluctance: float = 1) -> bool:
+    def run(self, pace: Pace, steps: int, reluctance: float = 1, leaning: float = 0) -> bool:
         """Take so many steps; hand in a better plan if they find one, and say if they did."""
         search, at, now = self._search, self._at, self._now
-        at.cost[: len(self.experts)] = reluctance * at.objective[: len(self.experts)]
+        at.cost[:] = at.objective
+        at.cost[: len(self.experts)] *= reluctance
         self._budgets.steer(at, now)
+        at.cost[:] += leaning * self._surprises
         before = now.totals[BEST_COST]
         for done in range(0, steps, MOST_STEPS_AT_ONCE):
             search.clock.checkpoint()
@@ -86,7 +91,8 @@ def anneal(
     annealer, found_at = Annealer(search, Guide.of(relaxation), pairs, random), 0
     for stage in range(STAGES + LATE_STAGES):
         fading = min(max((STAGES + 10 - stage) / 20, 0), 1) * reluctant
-        if annealer.run(_pace(stage / STAGES), steps // STAGES + 1, RELUCTANCE**fading):
+        leaning = LAST_LEANING ** (stage / STAGES)
+        if annealer.run(_pace(stage / STAGES), steps // STAGES + 1, RELUCTANCE**fading, leaning):
             found_at = stage
         if (
             annealer.best

@@ -11,7 +11,7 @@ from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search.annealing_state import Layout, State
 from teamhire_cp.engine.search.budgets import Budgets
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entry_rows
+from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entry_rows, ints
 from teamhire_cp.modelling.problem import Problem
 
 MOST_OUSTED = 4  # jobs, to make room for one
@@ -21,11 +21,13 @@ LEAST_ROW_WEIGHT = 0.1
 
 
 class Guide(NamedTuple):
-    """The price of each need and of each side row, and who counts as paid for."""
+    """The price of each need and of each side row, who counts as paid for, and the LP's solution."""
 
     need: Floats
     side: Floats
     paid: Flags
+    support: Ints = ints()
+    amounts: Floats = np.zeros(0)
 
     @classmethod
     def of(cls, relaxation: Relaxation) -> Guide:
@@ -33,7 +35,8 @@ class Guide(NamedTuple):
         prices, cuts = relaxation.prices, relaxation.prices.cuts
         size = np.diff(cuts.needs.indptr)
         need = prices.need + (prices.cut * np.ceil(size / cuts.divisor) / size) @ cuts.needs
-        return cls(need, prices.side, relaxation.master.box.hired)
+        paid = relaxation.master.box.hired
+        return cls(need, prices.side, paid, relaxation.support, relaxation.amounts)
 
 
 def laid_out(search: Search, guide: Guide, pairs: Ints) -> tuple[Layout, Ints, Ints, Budgets]:

@@ -28,12 +28,12 @@ def dive(guide: Relaxation, random: np.random.Generator) -> Relaxation:
     master = guide.master.within(guide.master.box)
     while True:
         last = master.solve(RESTARTS)
-        master.grow(last, drop=True, cut=False)
+        master.grow(last, drop=True)
         people, box = last.stated.hire.keys, master.box
         hired = last.values[last.stated.hire.columns] * ~box.hired[people]
         open_ = np.flatnonzero(hired > WHOLE)
         if not len(open_):
-            return replace(guide, master=master, support=last.support)
+            return replace(guide, master=master, support=last.support, amounts=last.amounts)
         order = open_[np.argsort(-hired[open_] - NOISE * random.random(len(open_)))]
         count = (hired >= SURE).sum() + int(SHARE * hired[hired < SURE].sum())
         chosen = people[order[: max(count, 1)]]
