@@ -6,6 +6,8 @@ import itertools
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from teamhire_cp.engine.board import Board
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search import annealing_moves, row_weighting
@@ -91,12 +93,13 @@ class LocalLane:
         yield
 
     def _dive(self, steps: int) -> Iterator[None]:
-        """Choose a team by the LP, and staff it a few times."""
+        """Choose a team by the LP, and staff it: on all of its pairs, then on the likeliest."""
         search, guide = self._search, dive(self._board.relaxation, self._random)
-        paid = search.problem.cost[guide.master.box.hired].sum()
-        for width in (4, 8, 3):
+        team = np.flatnonzero(guide.master.box.hired)
+        paid = search.problem.cost[team].sum()
+        for more in (search.problem.useful_pairs(team), guide.support):
             if paid < search.incumbent.value:
-                pairs = distinct(guide.core(width * search.size)[0], guide.support)
+                pairs = distinct(guide.core(4 * search.size)[0], more)
                 plan = anneal(search, guide, pairs, steps, self._random, reluctant=True)
                 self._board.note(f"dive to {paid}", len(pairs), plan)
             yield

@@ -24,7 +24,8 @@ from teamhire_cp.modelling.problem import Plan
 STAGES, LATE_STAGES = 100, 40
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
 RELUCTANCE = 10  # how much dearer further hires look, until near the end, if a team is given
-LAST_LEANING = 0.1
+LAST_LEANING, LAST_RELUCTANT_LEANING = 0.1, 0.4
+PRICE_FLOOR = 1.5  # in mean prices: with the team given, no hole is cheap to fill
 EXPONENTIALS = -np.log((np.arange(4096) + 0.5) / 4096)
 
 
@@ -88,10 +89,14 @@ def anneal(
     """
     if not len(pairs):
         return None
-    annealer, found_at = Annealer(search, Guide.of(relaxation), pairs, random), 0
+    guide, last_leaning = Guide.of(relaxation), LAST_LEANING
+    if reluctant:
+        guide = guide._replace(need=guide.need + PRICE_FLOOR * guide.need.mean())
+        last_leaning = LAST_RELUCTANT_LEANING
+    annealer, found_at = Annealer(search, guide, pairs, random), 0
     for stage in range(STAGES + LATE_STAGES):
         fading = min(max((STAGES + 10 - stage) / 20, 0), 1) * reluctant
-        leaning = LAST_LEANING ** (stage / STAGES)
+        leaning = last_leaning ** (stage / STAGES)
         if annealer.run(_pace(stage / STAGES), steps // STAGES + 1, RELUCTANCE**fading, leaning):
             found_at = stage
         if (

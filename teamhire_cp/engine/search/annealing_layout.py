@@ -21,7 +21,7 @@ LEAST_ROW_WEIGHT = 0.1
 
 
 class Guide(NamedTuple):
-    """The price of each need and of each side row, who counts as paid for, and the LP's solution."""
+    """The prices of needs and side rows, who counts as paid for, and the LP's solution."""
 
     need: Floats
     side: Floats
