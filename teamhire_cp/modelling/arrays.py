@@ -37,7 +37,9 @@ def empty(height: int, width: int) -> csr_array:
     return csr_array((height, width))
 
 
-def from_entries(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> csr_array:
+def from_entries(
+    rows: Ints, columns: Ints, values: Floats | Ints, shape: tuple[int, int]
+) -> csr_array:
     """Return the matrix in which these entries are added up, without zeros."""
     if not len(rows):
         return empty(*shape)
