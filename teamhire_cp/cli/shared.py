@@ -91,7 +91,7 @@ class Source:
 
     def read(self) -> Instance:
         """Read the instance, and clip it to the window."""
-        from teamhire_cp.io.extra_columns import moment_in
+        from teamhire_cp.io.tables.own_columns import moment_in
 
         if self.first is None and self.until is None:
             return self._whole()

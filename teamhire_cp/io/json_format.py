@@ -21,7 +21,8 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Booking, Expert, Preference, Project, extra_fields, extras
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import RULE_TYPES, Rule
-from teamhire_cp.io import files, headers
+from teamhire_cp.io import files
+from teamhire_cp.io.tables import headers
 
 log = logging.getLogger("teamhire_cp")
 

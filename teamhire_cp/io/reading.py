@@ -12,11 +12,12 @@ from typing import Any
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.io import files, headers, json_format, orlib, rule_tables, sheets, workbooks
+from teamhire_cp.io import files, json_format, orlib, sheets, workbooks
 from teamhire_cp.io.decoding import decode
-from teamhire_cp.io.extra_columns import fields_in_use
 from teamhire_cp.io.sheets import Sheet
-from teamhire_cp.io.tables import Table
+from teamhire_cp.io.tables import headers, rules
+from teamhire_cp.io.tables.entries import Table
+from teamhire_cp.io.tables.own_columns import fields_in_use
 
 EXAMPLE_PREFIX = "example:"
 TABLES = ("experts", "projects", "rules", "preferences")
@@ -137,7 +138,7 @@ class _Reader:
             return Table(sheet, kind, self._named(kind), self.decimal, self._known_skills, self.use)
 
         def extras(kind: str) -> list[Any]:
-            return rule_tables.records(self._sheet(sources[kind], kind), kind, plain, self.decimal)
+            return rules.records(self._sheet(sources[kind], kind), kind, plain, self.decimal)
 
         tables = _for_each(TABLES[:2], table)
         plain = Instance(name=name, **_for_each(TABLES[:2], lambda kind: tables[kind].records()))
@@ -198,7 +199,7 @@ class _Reader:
 
     def _score(self, cells: Sequence[Any], kind: str) -> int:
         if kind in TABLES[2:]:
-            return rule_tables.header_score(cells, kind)
+            return rules.header_score(cells, kind)
         return len(headers.recognised(cells, kind, self._named(kind)))
 
     def _named(self, kind: str) -> dict[str, str]:

@@ -14,9 +14,9 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.values import exact, rounded
-from teamhire_cp.io import extra_columns
 from teamhire_cp.io.json_format import plain, rule_fields
-from teamhire_cp.io.rule_tables import COLUMNS
+from teamhire_cp.io.tables import own_columns
+from teamhire_cp.io.tables.rules import COLUMNS
 
 Rows = list[list[Any]]  # the header first; a cell that lists names is a tuple
 _OWN_OBJECTIVE = ("objective", "objective_bound")
@@ -34,7 +34,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         "projects": [["id", "skills"], *([p.id, p.skills] for p in instance.projects)],
     }
     for kind in tables if instance.features else ():
-        more = extra_columns.written(kind, getattr(instance, kind))
+        more = own_columns.written(kind, getattr(instance, kind))
         tables[kind] = [cells + others for cells, others in zip(tables[kind], more, strict=True)]
     extras = {
         "rules": list(map(rule_fields, instance.rules)),

@@ -11,10 +11,11 @@ from typing import Any
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.values import tidy
-from teamhire_cp.io import files, json_format, skill_cells, views, workbooks
-from teamhire_cp.io.numbers import unambiguous
+from teamhire_cp.io import files, json_format, views, workbooks
 from teamhire_cp.io.reading import TABLES
 from teamhire_cp.io.sheets import guarded
+from teamhire_cp.io.tables import skill_cells
+from teamhire_cp.io.tables.numbers import unambiguous
 from teamhire_cp.io.views import Rows, printable
 
 DELIMITERS = {".csv": ",", ".tsv": "\t"}

@@ -15,10 +15,11 @@ from typing import Any
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.records import Expert, Project
-from teamhire_cp.io import extra_columns, files, headers
-from teamhire_cp.io.numbers import NumberStyle
+from teamhire_cp.io import files
 from teamhire_cp.io.sheets import HEADER_SEARCH_ROWS, Row, Sheet
-from teamhire_cp.io.skill_cells import SkillLists, as_text, mark
+from teamhire_cp.io.tables import headers, own_columns
+from teamhire_cp.io.tables.numbers import NumberStyle
+from teamhire_cp.io.tables.skill_cells import SkillLists, as_text, mark
 
 log = logging.getLogger("teamhire_cp")
 
@@ -119,7 +120,7 @@ class Table:
             grid = self._grid = Grid(sheet, lambda cells: int(len(cells) > 1), decimal)
         with files.blaming(f"{sheet.name}, header in row {max(grid.header.number, 0)}"):
             self._columns = self._locate(named)
-            self._whole_limits = extra_columns.MARK not in grid.header.cells and "load" not in use
+            self._whole_limits = own_columns.MARK not in grid.header.cells and "load" not in use
             self._extras = self._locate_extras(use)
             self._columns |= {field: [column] for field, column in self._extras.items()}
             listed = self._columns.get("skills", [])
@@ -132,7 +133,7 @@ class Table:
         grid.check_shape(max(*self._marked, *(c for found in columns.values() for c in found), 0))
         styles = {
             name: grid.number_style(columns[name][0])
-            for name in ("cost", "limit", *extra_columns.NUMBERS)
+            for name in ("cost", "limit", *own_columns.NUMBERS)
             if name in columns
         }
         skills = [self._skills(row) for row in grid.rows]
@@ -166,12 +167,12 @@ class Table:
 
     def _locate_extras(self, use: set[str]) -> dict[str, int]:
         grid, taken = self._grid, [column for found in self._columns.values() for column in found]
-        present = extra_columns.locate(grid.header.cells, self._kind, taken)
-        if extra_columns.MARK in grid.header.cells:
+        present = own_columns.locate(grid.header.cells, self._kind, taken)
+        if own_columns.MARK in grid.header.cells:
             return present
         if unused := [field for field in present if field not in use and "skills" in self._columns]:
             titles = ", ".join(quoted(grid.header.cells[present[field]]) for field in unused)
-            flag = extra_columns.use_of(unused)
+            flag = own_columns.use_of(unused)
             log.warning(f"{grid.sheet.name}: not read: {titles}; to read them, give --use {flag}")
         return {field: column for field, column in present.items() if field in use}
 
@@ -247,7 +248,7 @@ class Table:
         if cell is None and entry.row is not row:
             return
         if name in self._extras or style is None:
-            number = None if cell is None else extra_columns.read(name, cell, style)
+            number = None if cell is None else own_columns.read(name, cell, style)
         elif name == "cost":
             number = values.amount(style.read(cell, name), name)
         elif cell is None or str(cell).casefold() in NO_LIMIT:

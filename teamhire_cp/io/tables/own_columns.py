@@ -13,10 +13,10 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.records import Booking, Expert, Project, extra_fields, extras
-from teamhire_cp.io import headers
 from teamhire_cp.io.json_format import plain
-from teamhire_cp.io.numbers import NumberStyle, unambiguous
-from teamhire_cp.io.skill_cells import SkillLists, as_text
+from teamhire_cp.io.tables import headers
+from teamhire_cp.io.tables.numbers import NumberStyle, unambiguous
+from teamhire_cp.io.tables.skill_cells import SkillLists, as_text
 
 MARK = "teamhire-cp 3"  # the header of a last, empty column
 USES = {

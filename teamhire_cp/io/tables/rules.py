@@ -9,11 +9,11 @@ from teamhire_cp.data.errors import InputError, did_you_mean, quoted
 from teamhire_cp.data.instance import Instance, reference_faults
 from teamhire_cp.data.records import Preference
 from teamhire_cp.data.rules import NUMBER_FIELDS, RULE_FIELDS
-from teamhire_cp.io import headers
 from teamhire_cp.io.json_format import rule_from_fields
 from teamhire_cp.io.sheets import Sheet
-from teamhire_cp.io.skill_cells import SkillLists, as_text
-from teamhire_cp.io.tables import Grid
+from teamhire_cp.io.tables import headers
+from teamhire_cp.io.tables.entries import Grid
+from teamhire_cp.io.tables.skill_cells import SkillLists, as_text
 
 COLUMNS = {
     "rules": ("rule", *RULE_FIELDS),

@@ -1,0 +1,1 @@
+"""What the cells of a firm's tables mean."""
