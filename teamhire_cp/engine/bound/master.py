@@ -162,7 +162,7 @@ class Master:
         if len(problem.capacities) and not (len(problem.rows.cells) or len(problem.gain.cells)):
             # Someone with room to spare would take any project, also one that pays nothing.
             working = problem.at_work(absent)
-            unpaid = problem.fills(working) @ prices.need < 1e-3 * np.median(prices.near)
+            unpaid = problem.fills(working) @ prices.need_with_cuts < 1e-3 * np.median(prices.near)
             absent = absent[~np.isin(absent, working[unpaid])]
         return reduced_cost, absent[: max(300, 2 * problem.needs.nnz)]
 

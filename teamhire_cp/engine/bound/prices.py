@@ -119,6 +119,12 @@ class Prices:
                 sizes = rows.spread(abs(rows.by_cell) @ price) @ rows.where.max(axis=0).toarray()
                 self._magnitude += float(problem.limit @ (rows.who @ sizes))
 
+    @property
+    def need_with_cuts(self) -> Floats:
+        """The price of each need, with that of each cut shared among its needs."""
+        size = np.diff(self.cuts.needs.indptr)
+        return self.need + (self.cut * np.ceil(size / self.cuts.divisor) / size) @ self.cuts.needs
+
     def bound(self, reduced_cost: Floats) -> float:
         """Return the Lagrangian bound, lowered by more than rounding can have raised it."""
         gaining = reduced_cost < 0

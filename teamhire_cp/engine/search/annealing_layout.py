@@ -31,12 +31,8 @@ class Guide(NamedTuple):
 
     @classmethod
     def of(cls, relaxation: Relaxation) -> Guide:
-        """Take the LP's prices, sharing that of each cut among its needs."""
-        prices, cuts = relaxation.prices, relaxation.prices.cuts
-        size = np.diff(cuts.needs.indptr)
-        need = prices.need + (prices.cut * np.ceil(size / cuts.divisor) / size) @ cuts.needs
-        paid = relaxation.master.box.hired
-        return cls(need, prices.side, paid, relaxation.support, relaxation.amounts)
+        prices, paid = relaxation.prices, relaxation.master.box.hired
+        return cls(prices.need_with_cuts, prices.side, paid, relaxation.support, relaxation.amounts)
 
 
 def laid_out(search: Search, guide: Guide, pairs: Ints) -> tuple[Layout, Ints, Ints, Budgets]:
