@@ -25,12 +25,13 @@ class TeamhireError(Exception):
 class InputError(TeamhireError, ValueError):
     """Data or options that cannot be used; `faults` has one sentence for each cause."""
 
-    def __init__(self, *faults: str) -> None:
-        super().__init__(*faults)
-        self.faults = faults
+    def __init__(self, *faults: str, questions: Sequence[str] = ()) -> None:
+        super().__init__(*questions, *faults)
+        self.faults = (*questions, *faults)
+        self._most_shown = len(questions) + MOST_FAULTS_SHOWN  # no open question is held back
 
     def __str__(self) -> str:
-        shown = list(self.faults[:MOST_FAULTS_SHOWN])
+        shown = list(self.faults[: self._most_shown])
         if hidden := len(self.faults) - len(shown):
             shown.append(f"... and {hidden:,} more")
         return "\n".join(shown)

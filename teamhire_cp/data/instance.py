@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property
 from typing import Any, TypeVar
@@ -25,7 +25,11 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """A staffing problem. Skills that differ only in case or form take their first spelling."""
+    """A staffing problem. Skills that differ only in case or form take their first spelling.
+
+    `warnings` says what was assumed or left out when it was read, and goes into every result.
+    Like the currency and people's names, it does not make two instances differ.
+    """
 
     experts: Sequence[Expert]
     projects: Sequence[Project]
@@ -33,6 +37,8 @@ class Instance:
     name: str | None = None
     rules: Sequence[Rule] = ()
     preferences: Sequence[Preference] = ()
+    currency: str | None = field(default=None, compare=False)
+    warnings: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         values.clean_fields(
@@ -42,6 +48,8 @@ class Instance:
             rules=lambda items, what: _records(items, what, Rule),
             preferences=lambda items, what: _records(items, what, Preference),
             name=values.optional(values.text),
+            currency=values.optional(values.text),
+            warnings=values.texts,
         )
         self._unify_spellings()
         if faults := [*self._repeats(), *self._dangling_references(), *self._mixed_dates()]:

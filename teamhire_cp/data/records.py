@@ -74,7 +74,7 @@ class Expert(_Dated):
     skills: Sequence[str]
     limit: float | None = None
     _: KW_ONLY
-    name: str | None = None
+    name: str | None = dataclasses.field(default=None, compare=False)
     rate: float = 0
     levels: Mapping[str, float] = NO_LEVELS
     tags: Sequence[str] = ()
@@ -100,7 +100,7 @@ class Project(_Dated):
     id: str
     skills: Sequence[str]
     _: KW_ONLY
-    name: str | None = None
+    name: str | None = dataclasses.field(default=None, compare=False)
     levels: Mapping[str, float] = NO_LEVELS
     start: Moment | None = None
     end: Moment | None = None

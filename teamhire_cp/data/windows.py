@@ -56,8 +56,9 @@ def clipped(instance: Instance, start: Any, end: Any) -> Instance:
                 left[0], value=rounded(sum(map(exact, lost), exact(left[0].value or 0)))
             )
         kept |= {project.id: project for project in left}
-    if gone := [name for name in instance.project_by_id if name not in kept]:
-        log.warning(f"left out, as outside the window: {listing(gone)}")
+    if gone := [p.name or p.id for p in instance.projects if p.id not in kept]:
+        log.warning(warning := f"left out, as outside the window: {listing(gone)}")
+        instance = instance.replace(warnings=(*instance.warnings, warning))
     instance = instance.with_only(list(kept))
     return instance.replace(
         projects=[kept[project.id] for project in instance.projects],

@@ -43,7 +43,8 @@ class Inquiry:
         )
         result = solve_with(contents, options, self.clock, ties=ties)
         if result.stop_reason == "error":
-            self.notes += [note for note in result.warnings if note not in self.notes]
+            known = {*self.notes, *contents.instance.warnings}
+            self.notes += [note for note in result.warnings if note not in known]
         return result
 
     def any_team(self, contents: Contents, share: float) -> Result:

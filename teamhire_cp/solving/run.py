@@ -47,7 +47,7 @@ class Run:
         self._problem = problem
         self._incumbent: Incumbent | None = None  # made once the clock is watched, as it takes time
         self._reasons: list[str] = []
-        self._warnings: list[str] = []
+        self._warnings = list(contents.instance.warnings)
         self._callback_error: BaseException | None = None
         self._ended = False
 

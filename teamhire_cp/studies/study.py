@@ -181,6 +181,16 @@ def _numbers(
     return list(dict.fromkeys(clean(number, what) for number in _listed(given)))
 
 
+def _bare(instance: Instance) -> Instance:
+    """Leave out what no run depends on, so that it cannot keep a study from resuming."""
+    if "name" in instance.features:
+        instance = instance.replace(
+            experts=[replace(expert, name=None) for expert in instance.experts],
+            projects=[replace(project, name=None) for project in instance.projects],
+        )
+    return instance.replace(preferences=(), currency=None, warnings=())
+
+
 def _named(sources: Source | Iterable[Source]) -> dict[str, Instance]:
     named: dict[str, Instance] = {}
     for number, source in enumerate(_listed(sources), start=1):
@@ -190,7 +200,7 @@ def _named(sources: Source | Iterable[Source]) -> dict[str, Instance]:
             name += f"-{number}"
         if "value" in instance.features:
             warnings.warn(f"{name}: a study staffs every project, whatever its value", stacklevel=3)
-        named[name] = instance.replace(preferences=()) if instance.preferences else instance
+        named[name] = _bare(instance)
     if not named:
         raise InputError("a study needs at least one instance")
     return named
