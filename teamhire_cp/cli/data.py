@@ -10,7 +10,7 @@ from typer import Option
 
 import teamhire_cp as th
 from teamhire_cp.cli import shared
-from teamhire_cp.cli.shared import Source, takes_instance
+from teamhire_cp.cli.source import Source, takes_instance
 from teamhire_cp.data.errors import InputError, quoted
 
 Output = Annotated[
@@ -27,11 +27,13 @@ Output = Annotated[
 
 @takes_instance
 def info(source: Source, as_json: shared.Json = False) -> None:
-    """Show an instance's sizes, costs and scarcest skills."""
+    """Show an instance's sizes, costs and scarcest skills, and how each column was read."""
     from teamhire_cp.cli import terminal
+    from teamhire_cp.io.tables.account import Account
     from teamhire_cp.reports.facts import describe
 
-    facts = describe(source.read())
+    facts = describe(source.read(account := Account()))
+    facts["columns"] = [reading._asdict() for reading in account.readings]
     terminal.print_json(facts) if as_json else terminal.show_facts(facts)
 
 
@@ -39,12 +41,14 @@ def info(source: Source, as_json: shared.Json = False) -> None:
 def convert(
     source: Source,
     output: Output = None,
-    template: Annotated[bool, Option("--template", help="Write blank tables to fill in.")] = False,
+    template: Annotated[bool, Option("--template", help="Write tables to fill in.")] = False,
 ) -> None:
-    """Write an instance in another format, or write a blank template."""
-    if template and (source.instance or any(source.tables)):
+    """Write an instance in another format, or write a template with example rows."""
+    from teamhire_cp.io.tables.template import template as example
+
+    if template and (source.instance or source.tables):
         raise InputError("--template takes no instance")
-    _deliver(th.Instance([], []) if template else source.read(), output, source, only_new=template)
+    _deliver(example() if template else source.read(), output, source, only_new=template)
 
 
 def generate(
@@ -103,7 +107,7 @@ def _deliver(
         return
     present = [path for path in writing.instance_paths(instance, output) if path.exists()]
     if only_new and present:
-        raise InputError(f"{present[0]}: it exists, and a blank template would wipe it out")
+        raise InputError(f"{present[0]}: it exists, and a template would wipe it out")
     source.protect(*present)
     for path in th.write(instance, output):
         terminal.notify("wrote", str(path))

@@ -13,7 +13,8 @@ from typer import Argument, Exit, Option
 
 import teamhire_cp as th
 from teamhire_cp.cli import shared, streams
-from teamhire_cp.cli.shared import EXIT_CODES, Source, takes_instance
+from teamhire_cp.cli.shared import EXIT_CODES
+from teamhire_cp.cli.source import Source, takes_instance
 from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.running.options import METHODS
 
@@ -112,8 +113,7 @@ def solve(
     try:
         _write_all(instance, result, output or [])
     finally:
-        for warning in result.warnings:
-            terminal.notify("warning", warning)
+        terminal.warn(result.warnings, instance)
         if as_json:
             terminal.print_json(json_format.result_document(result))
         else:
@@ -129,7 +129,7 @@ def check(
     """Check a result against its instance."""
     from teamhire_cp.cli import terminal
 
-    if result is None and any(source.tables):
+    if result is None and source.tables:
         source, result = replace(source, instance=None), source.instance
     if result is None:
         raise InputError("check needs an instance and a RESULT")
@@ -212,8 +212,7 @@ def alternatives(
             seed=seed,
             cancel=streams.stop_event(),
         )
-    for warning in dict.fromkeys(warning for result in results for warning in result.warnings):
-        terminal.notify("warning", warning)
+    terminal.warn((warning for result in results for warning in result.warnings), instance)
     if as_json:
         terminal.print_json({"version": 1, "results": list(map(result_document, results))})
     else:

@@ -16,7 +16,7 @@ from typer import Argument, Exit, Option
 
 import teamhire_cp as th
 from teamhire_cp.cli import shared
-from teamhire_cp.cli.shared import Source
+from teamhire_cp.cli.source import TABLES, Source, takes_instance
 from teamhire_cp.data.errors import InputError, quoted
 
 INTERRUPTED = 130
@@ -26,7 +26,9 @@ def _sizes(what: str) -> Any:
     return Option(metavar="N,...", help=f"Draw cases with so many {what}.")
 
 
+@takes_instance
 def study(
+    source: Source,
     out: Annotated[
         Path, Option(metavar="FOLDER", help="For runs.csv and report.html. Run again to resume.")
     ],
@@ -58,21 +60,15 @@ def study(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
     ] = None,
-    experts: Annotated[str | None, shared.table_option("The experts")] = None,
-    projects: Annotated[str | None, shared.table_option("The projects")] = None,
-    column: shared.Columns = None,
-    encoding: shared.Encoding = None,
-    decimal: shared.Decimal = None,
 ) -> None:
     """Measure methods against the optimum, and write a report."""
     from teamhire_cp.cli import terminal
     from teamhire_cp.running.options import GREEDIES
     from teamhire_cp.studies import analysis
 
-    style = Source(column=column, encoding=encoding, decimal=decimal)
-    sources = [replace(style, instance=path) for path in instances or ()]
-    if experts or projects or not sources:
-        sources.append(replace(style, experts=experts, projects=projects))
+    sources = [replace(source, instance=path, **dict.fromkeys(TABLES)) for path in instances or ()]
+    if source.tables or not sources:
+        sources.append(source)
     try:
         with terminal.counting() as progress:
             runs = th.study(

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -45,6 +46,13 @@ def notify(kind: str, text: str) -> None:
     """Print a message on standard error."""
     line = Text.assemble((f"{kind}: ", _STYLES.get(kind, "red")), printable(text))
     _console(stderr=True).print(line, soft_wrap=True)
+
+
+def warn(warnings: Iterable[str], instance: Instance) -> None:
+    """Print a result's warnings, but for those that were printed when the instance was read."""
+    for warning in dict.fromkeys(warnings):
+        if warning not in instance.warnings:
+            notify("warning", warning)
 
 
 def print_json(document: dict[str, Any]) -> None:
@@ -167,6 +175,11 @@ def show_facts(facts: dict[str, Any]) -> None:
     show_table(["", "min", "median", "mean", "max"], spreads, right=range(1, 5))
     scarce = [list(map(str, entry.values())) for entry in facts["scarcest_skills"]]
     show_table(["scarcest skills", "needed", "capacity", "holders"], scarce, right=range(1, 4))
+    for table, readings in itertools.groupby(facts["columns"], lambda reading: reading["table"]):
+        alike: dict[str, list[str]] = {}
+        for reading in readings:
+            alike.setdefault(reading["read_as"], []).append(reading["column"] or "all of it")
+        show_table([table, "read as"], [[", ".join(names), how] for how, names in alike.items()])
 
 
 @contextmanager

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import codecs
-import logging
 import re
+from collections.abc import Callable
 
 from teamhire_cp.data.errors import InputError, quoted
-
-log = logging.getLogger("teamhire_cp")
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,7 +33,7 @@ _SIGNS = re.compile("[\u00a0\u2013\u2014\u2018\u2019\u201c\u201d€…•®™°
 SAMPLE_BYTES = 200_000
 
 
-def decode(content: bytes, encoding: str | None, source: object) -> str:
+def decode(content: bytes, encoding: str | None, warn: Callable[[str], object]) -> str:
     """Return a file's text. A byte-order mark outranks `encoding`, which outranks detection."""
     marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
     if stated := marked or encoding or _unmarked_utf16(content):
@@ -55,7 +53,7 @@ def decode(content: bytes, encoding: str | None, source: object) -> str:
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError as error:
-            text = _legacy_text(content, error, source)
+            text = _legacy_text(content, error, warn)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     # Text pasted from a chat may still be in its code fence; the line numbers stay as they were.
     fenced = re.fullmatch(r"```\w*(\r?\n.*\n)```\s*", text, re.S)
@@ -70,7 +68,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _legacy_text(content: bytes, error: UnicodeDecodeError, source: object) -> str:
+def _legacy_text(content: bytes, error: UnicodeDecodeError, warn: Callable[[str], object]) -> str:
     line = content.count(b"\n", 0, error.start) + 1
     if error.reason == "unexpected end of data" and not content[: error.start].isascii():
         raise InputError(f"line {line}: it ends in the middle of a character: truncated?")
@@ -91,9 +89,7 @@ def _legacy_text(content: bytes, error: UnicodeDecodeError, source: object) -> s
     fitting = [page for page in fitting if page in readings]
     if len({readings[page] for page in fitting}) == 1:
         word = quoted(_first_foreign_word(readings[fitting[0]]))
-        log.warning(
-            f"{source}: not UTF-8, so read as {fitting[0]}; if {word} is wrong, give the encoding"
-        )
+        warn(f"not UTF-8, so read as {fitting[0]}; if {word} is wrong, give --encoding")
         return readings[fitting[0]]
     shown = ", ".join(
         f"{quoted(_first_foreign_word(readings[page]))} in {page}"

@@ -33,7 +33,8 @@ def from_frame(name: str, frame: Any, is_id: Callable[[str], bool] | None = None
                 columns.insert(0, cells)
         if is_id and index.nlevels == 1 and len(headers) > frame.shape[1]:
             headers[0] = headers[0] if any(map(is_id, headers)) else ""  # as in a matrix's corner
-    return Sheet(name, rows_from(enumerate([headers, *zip(*columns, strict=True)], start=-1)))
+    rows = rows_from(enumerate([headers, *zip(*columns, strict=True)], start=-1))
+    return Sheet(name, name, name, rows)
 
 
 def cells_of(column: Any) -> list[Any]:
@@ -47,7 +48,7 @@ def cells_of(column: Any) -> list[Any]:
 
 def _plain(cell: Any) -> Any:
     if isinstance(cell, dict):
-        raise InputError(f"a cell holds a dict, {cell!r:.60}; give a list of skills")
+        return {key: _plain(item) for key, item in cell.items()}
     if pd.api.types.is_list_like(cell):
         items = sorted(cell, key=str) if isinstance(cell, set | frozenset) else cell
         return [item for item in map(_plain, items) if item is not None]

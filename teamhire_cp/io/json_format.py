@@ -8,15 +8,15 @@ from __future__ import annotations
 import dataclasses
 import difflib
 import json
-import logging
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError, quoted, require_choice
+from teamhire_cp.data.errors import InputError, listing, quoted, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Booking, Expert, Preference, Project, extra_fields, extras
 from teamhire_cp.data.result import Result
@@ -24,19 +24,18 @@ from teamhire_cp.data.rules import RULE_TYPES, Rule
 from teamhire_cp.io import files
 from teamhire_cp.io.tables import headers
 
-log = logging.getLogger("teamhire_cp")
-
 INSTANCE_VERSION, RESULT_VERSION = 3, 3
 DEEPEST_NESTING = 32
 MOST_FAULTS = 1000
 _ID_KEYS = ("id", "expert", "other", "project", "group")
+_NOT_KEYS = ("currency", "warnings")  # a key like these is no slip for them
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
 
 def parse_instance(text: str) -> Instance:
     """Read an instance, reporting all the faults found at once."""
-    document = _parse(text, INSTANCE_VERSION)
-    faults = list(_key_faults(document, Instance, also=("version",)))
+    document = parse_object(text, INSTANCE_VERSION)
+    faults = list(_key_faults(document, Instance, also=("version",), unknown=_NOT_KEYS))
     is_new, ignored = (document.get("version") or 1) >= 3, dict[str, None]()
 
     def record_of(kind: type, fields: Any) -> Any:
@@ -77,9 +76,24 @@ def parse_instance(text: str) -> Instance:
                     break
     if faults:
         raise InputError(*faults)
+    with suppress(InputError):  # it is a key of the user's own, then
+        parts["currency"] = values.text(document.get("currency"), "currency")
+    warnings = []
     if ignored:
-        log.warning(f'ignored, as these keys count only under "version": 3: {", ".join(ignored)}')
-    return Instance(name=document.get("name") or None, **parts)
+        warnings.append(f'not used, as they count only under "version": 3: {", ".join(ignored)}')
+    if unknown := [quoted(key) for key in _unknown_keys(document, parts) if key not in ignored]:
+        warnings.append(f"keys that are not used: {listing(unknown, 12)}")
+    parts |= {"name": document.get("name") or None, "warnings": warnings}
+    return Instance(**parts)
+
+
+def _unknown_keys(document: dict[str, Any], parts: dict[str, Any]) -> Iterator[str]:
+    known = {"version", "name", *parts}
+    yield from (key for key, value in document.items() if key not in known and value is not None)
+    for part in ("experts", "projects", "rules", "preferences"):
+        pairs = zip(document.get(part) or (), parts[part], strict=True)
+        found = (key for given, record in pairs for key in given if key not in vars(record))
+        yield from (key for key in dict.fromkeys(found) if key != "rule")
 
 
 def rule_from_fields(fields: Any) -> Rule:
@@ -99,7 +113,7 @@ def rule_from_fields(fields: Any) -> Rule:
 
 def parse_result(text: str) -> Result:
     """Read a result."""
-    result: Result = _record(Result, _parse(text, RESULT_VERSION))
+    result: Result = _record(Result, parse_object(text, RESULT_VERSION))
     return result
 
 
@@ -108,8 +122,9 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     document: dict[str, Any] = {"version": 2 if instance.rules or instance.preferences else 1}
     if instance.features:
         document["version"] = 3
-    if instance.name:
-        document["name"] = instance.name
+    for key in ("name", "currency"):
+        if value := getattr(instance, key):
+            document[key] = value
     document["experts"] = [
         {"id": e.id, "cost": e.cost, "limit": e.limit, "skills": e.skills} | plain(extras(e))
         for e in instance.experts
@@ -165,7 +180,8 @@ def dumps(document: dict[str, Any], *, ascii_only: bool = False) -> str:
     return "{\n" + ",\n".join(f" {flat(k)}: {spread(v)}" for k, v in document.items()) + "\n}\n"
 
 
-def _parse(text: str, newest: int) -> dict[str, Any]:
+def parse_object(text: str, newest: int) -> dict[str, Any]:
+    """Parse a JSON object within the limits on size, unless its version is too new."""
     if (
         text.count(",") > files.MOST_VALUES
         or text.count("{") + text.count("[") > files.MOST_VALUES // 4

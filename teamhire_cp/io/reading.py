@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import logging
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -12,62 +12,39 @@ from typing import Any
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.io import files, json_format, orlib, sheets, workbooks
+from teamhire_cp.io import files, json_format, orlib, workbooks
 from teamhire_cp.io.decoding import decode
-from teamhire_cp.io.sheets import Sheet
-from teamhire_cp.io.tables import headers, rules
-from teamhire_cp.io.tables.entries import Table
-from teamhire_cp.io.tables.own_columns import fields_in_use
+from teamhire_cp.io.sources import Opener
+from teamhire_cp.io.tables.account import Account
+from teamhire_cp.io.tables.answers import Answers
+from teamhire_cp.io.tables.assembling import assemble
+from teamhire_cp.io.tables.headers import SIDES
+from teamhire_cp.io.tables.layout import Offered
+
+log = logging.getLogger("teamhire_cp")
 
 EXAMPLE_PREFIX = "example:"
-TABLES = ("experts", "projects", "rules", "preferences")
-SHEET_TITLES = {
-    "experts": ("experts", "expert", "people", "staff", "employees", "candidates", "freelancers"),
-    "projects": ("projects", "project", "jobs", "tasks", "postings"),
-    "rules": ("rules",),
-    "preferences": ("preferences",),
-}
-COLUMN_OPTIONS = ("id", "cost", "limit", "skills", "project-id", "project-skills")
+Columns = Mapping[str, str | Sequence[str] | None]
 
 
 def read(
     path: files.AnyPath,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Columns | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     use: str | Iterable[str] = (),
+    answers: Mapping[str, Any] | files.AnyPath | None = None,
 ) -> Instance:
     """Read an instance: JSON, a workbook, a folder of tables, OR-Library, or `example:NAME`.
 
     The keywords are those of `read_tables`.
     """
-    reader = _Reader(columns or {}, encoding, decimal, fields_in_use(use))
     if not isinstance(path, str | os.PathLike):
         raise InputError(
             f"expected a path, not {type(path).__name__}; read_tables takes DataFrames"
         )
-    if str(path).startswith(EXAMPLE_PREFIX):
-        return _example(str(path).removeprefix(EXAMPLE_PREFIX))
-    name = Path(path).stem.strip() or None
-    if os.path.isdir(path):
-        return reader.instance(_tables_in(Path(path)), name)
-    with files.blaming(path):
-        content = files.read_bytes(path)
-        if not workbooks.is_workbook(content):
-            text = decode(content, encoding, path)
-            if orlib.looks_like(text):
-                return orlib.parse(text, name or "set cover")
-            if text.lstrip().startswith(("{", "[")) or Path(path).suffix.lower() == ".json":
-                return json_format.parse_instance(text)
-            raise InputError(
-                "it is no instance; if it is one of two tables, give --experts and --projects"
-            )
-        book, title = workbooks.read_sheets(str(path), content)
-        found = {kind: sheet for kind in TABLES if (sheet := reader.pick(book, kind))}
-        if found["experts"] is found["projects"]:
-            raise InputError("a workbook needs two sheets, named Experts and Projects")
-    return reader.instance(found, (title or "").strip() or name)
+    return read_from(path, _answers(answers, columns, encoding, decimal, use), Account())
 
 
 def read_tables(
@@ -76,162 +53,102 @@ def read_tables(
     *,
     rules: Any = None,
     preferences: Any = None,
-    columns: Mapping[str, str] | None = None,
+    skills: Any = None,
+    project_skills: Any = None,
+    bookings: Any = None,
+    columns: Columns | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     use: str | Iterable[str] = (),
+    answers: Mapping[str, Any] | files.AnyPath | None = None,
 ) -> Instance:
-    """Read an instance from tables, each a DataFrame or the path of a CSV, TSV or xlsx file.
+    """Read an instance from tables, each a DataFrame or the path of a CSV, TSV, xlsx or ods file.
+
+    What was assumed or left out is in the instance's `warnings`.
 
     Args:
-        experts: Ids, costs, skills and perhaps limits.
-        projects: Ids and skills.
+        experts: Ids and skills, and perhaps costs, limits and more.
+        projects: Ids and skills, and perhaps more.
         rules: One rule a row.
         preferences: Expert, project and score.
-        columns: Headers that are not recognised, under the keys id, cost, limit, skills,
-            project-id and project-skills. An empty header says that there is no such column.
+        skills: The experts' skills, joined to them by id or name.
+        project_skills: Likewise the projects' skills, or their roles.
+        bookings: A person, a start, an end and perhaps a load in each row.
+        columns: The header, or the headers, of a field such as `cost` or `project-skills`. An
+            empty header says that there is no such column.
         encoding: The code page of text files that are not Unicode, such as `cp1250`.
         decimal: `.` or `,`, where the numbers do not tell.
-        use: Which further columns count, in a table that we did not write: `dates`, `values`,
-            `hours`, `loads`, `bookings`, `rates`, `levels`, `tags`, `roles`, `names` or `all`.
+        use: Which columns that change the problem count: `dates`, `values`, `hours`, `loads`,
+            `bookings`, `rates`, `levels`, `tags`, `roles` or `all`.
+        answers: The command's other flags for reading, as in `{"skip": "Status=Done"}`, or the
+            path of a file that `--save-answers` wrote.
     """
-    given = dict(zip(TABLES, (experts, projects, rules, preferences), strict=True))
-    tables = {
-        kind: table for kind, table in given.items() if table is not None or kind in TABLES[:2]
-    }
-    return _Reader(columns or {}, encoding, decimal, fields_in_use(use)).instance(tables, None)
+    others = {"rules": rules, "preferences": preferences, "skills": skills}
+    others |= {"project-skills": project_skills, "bookings": bookings}
+    given = {"experts": experts, "projects": projects}
+    given |= {kind: table for kind, table in others.items() if table is not None}
+    return read_from(given, _answers(answers, columns, encoding, decimal, use), Account())
 
 
 def read_result(path: files.AnyPath) -> Result:
     """Read a result from JSON."""
     with files.blaming(path):
-        return json_format.parse_result(decode(files.read_bytes(path), None, path))
+        return json_format.parse_result(decode(files.read_bytes(path), None, log.warning))
 
 
-@dataclass
-class _Reader:
-    columns: Mapping[str, str]
-    encoding: str | None
-    decimal: str | None
-    use: set[str]
-    _known_skills: set[str] = field(default_factory=set)
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.columns, Mapping) or not all(
-            isinstance(k, str) for k in self.columns
-        ):
-            raise InputError(f"columns must map fields to headers, not {quoted(self.columns)}")
-        self.columns = {
-            key.replace("_", "-"): "" if header is None else str(header)
-            for key, header in self.columns.items()
-        }
-        for key in self.columns:
-            require_choice("column", key, COLUMN_OPTIONS)
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
-
-    def instance(self, sources: Mapping[str, Any], name: str | None) -> Instance:
-        """Build an instance, reporting the faults of both tables together."""
-
-        def table(kind: str) -> Table:
-            sheet = self._sheet(sources[kind], kind)
-            return Table(sheet, kind, self._named(kind), self.decimal, self._known_skills, self.use)
-
-        def extras(kind: str) -> list[Any]:
-            return rules.records(self._sheet(sources[kind], kind), kind, plain, self.decimal)
-
-        tables = _for_each(TABLES[:2], table)
-        plain = Instance(name=name, **_for_each(TABLES[:2], lambda kind: tables[kind].records()))
-        more = _for_each([kind for kind in TABLES[2:] if kind in sources], extras)
-        return plain.replace(**more) if more else plain
-
-    def pick(self, book: Mapping[str, Sheet], kind: str) -> Sheet | None:
-        """Choose a workbook's sheet by its title, or else by its header."""
-        titled = [
-            s for title, s in book.items() if headers.normal(title) in SHEET_TITLES[kind] and s.rows
-        ]
-        if kind in TABLES[2:]:
-            return titled[0] if titled else None
-        filled = [sheet for sheet in book.values() if sheet.rows]
-        fitting = titled or [sheet for sheet in filled if self._kind_of(sheet) == kind]
-        if len(fitting) == 1 or len(filled) == 1:
-            return (fitting or filled)[0]
-        raise InputError(
-            f"cannot tell which of the sheets ({', '.join(book)}) holds the {kind}; "
-            f"name it {kind.capitalize()}"
-        )
-
-    def _kind_of(self, sheet: Sheet) -> str | None:
-        rows = [
-            row.cells
-            for row in sheet.rows[: sheets.HEADER_SEARCH_ROWS]
-            if sum(c is not None for c in row.cells) > 1
-        ]
-        if any(
-            {"id", "cost"} <= headers.recognised(cells, "experts", self._named("experts"))
-            for cells in rows
-        ):
-            return "experts"
-        return "projects" if any(self._score(cells, "projects") for cells in rows) else None
-
-    def _sheet(self, source: Any, kind: str) -> Sheet:
-        if isinstance(source, Sheet):
-            return source
-        if not isinstance(source, str | os.PathLike):
-            with files.blaming(kind):
-                from teamhire_cp.io.frames import from_frame
-
-                def is_id(header: str) -> bool:
-                    return "id" in headers.recognised([header], kind, self._named(kind))
-
-                return from_frame(
-                    f"the {kind} DataFrame", source, is_id if kind in TABLES[:2] else None
-                )
-        with files.blaming(source):
-            content = files.read_bytes(source)
-            if workbooks.is_workbook(content):
-                book = workbooks.read_sheets(str(source), content)[0]
-                if sheet := self.pick(book, kind) or (len(book) == 1 and next(iter(book.values()))):
-                    return sheet
-                raise InputError(f"it has no sheet named {kind.capitalize()}")
-            text = decode(content, self.encoding, source)
-            return sheets.from_text(str(source), text, lambda cells: self._score(cells, kind))
-
-    def _score(self, cells: Sequence[Any], kind: str) -> int:
-        if kind in TABLES[2:]:
-            return rules.header_score(cells, kind)
-        return len(headers.recognised(cells, kind, self._named(kind)))
-
-    def _named(self, kind: str) -> dict[str, str]:
-        return {
-            key.removeprefix("project-"): header
-            for key, header in self.columns.items()
-            if key.startswith("project-") == (kind == "projects")
-        }
+def read_from(
+    source: files.AnyPath | dict[str, Any], answers: Answers, account: Account
+) -> Instance:
+    """Read a path, or a table for each of some kinds, and log the instance's warnings."""
+    if isinstance(source, dict):
+        instance = assemble(Opener(answers, account).tables(source), answers, account, None)
+    elif str(source).startswith(EXAMPLE_PREFIX):
+        instance = _example(str(source).removeprefix(EXAMPLE_PREFIX))
+    elif os.path.isdir(source):
+        offered = Opener(answers, account).folder(Path(source))
+        instance = assemble(offered, answers, account, Path(source).stem.strip() or None)
+    else:
+        instance = _file(Path(source), answers, account)
+    for warning in instance.warnings:
+        log.warning(warning)
+    return instance
 
 
-def _for_each(kinds: Sequence[str], build: Callable[[str], Any]) -> dict[str, Any]:
-    built, faults = {}, list[str]()
-    for kind in kinds:
-        try:
-            built[kind] = build(kind)
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(*faults)
-    return built
+def _answers(saved: Any, columns: Any, encoding: Any, decimal: Any, use: Any) -> Answers:
+    if columns and not (isinstance(columns, Mapping) and all(isinstance(k, str) for k in columns)):
+        raise InputError(f"columns must map fields to headers, not {quoted(columns)}")
+    given = {
+        "column": columns or None,
+        "encoding": encoding or None,
+        "decimal": decimal,
+        "use": use,
+    }
+    return Answers.of(saved) | Answers.of(given)
 
 
-def _tables_in(folder: Path) -> dict[str, Path]:
-    tables = {}
-    for kind in TABLES:
-        paths = [folder / f"{kind}{suffix}" for suffix in (".csv", ".tsv", ".xlsx")]
-        present = [path for path in paths if path.exists()]
-        if len(present) > 1 or (not present and kind in TABLES[:2]):
-            raise InputError(f"{folder}: a folder needs exactly one {kind}.csv, .tsv or .xlsx")
-        if present:
-            tables[kind] = present[0]
-    return tables
+def _file(path: Path, answers: Answers, account: Account) -> Instance:
+    name = path.stem.strip() or None
+    with files.blaming(path):
+        content = files.read_bytes(path)
+        if not workbooks.is_workbook(content):
+            instance = _parsed(decode(content, answers.encoding, account.doubts.append), path)
+            if answers != Answers(encoding=answers.encoding):
+                account.doubts.append("it is no table, so the flags for tables are not used")
+            notes = [f"{path.name}: {doubt}" for doubt in account.doubts]
+            return instance.replace(warnings=(*notes, *instance.warnings)) if notes else instance
+        book, title = workbooks.read_sheets(path, content)
+        if len(book) < 2:
+            raise InputError("a workbook needs two sheets, named Experts and Projects")
+    offered = Offered(dict.fromkeys(SIDES, (str(path), book)))
+    return assemble(offered, answers, account, (title or "").strip() or name)
+
+
+def _parsed(text: str, path: Path) -> Instance:
+    if orlib.looks_like(text):
+        return orlib.parse(text, path.stem.strip() or "set cover")
+    if text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
+        return json_format.parse_instance(text)
+    raise InputError("it is no instance; if it is one of two tables, give --experts and --projects")
 
 
 def _example(name: str) -> Instance:

@@ -7,9 +7,12 @@ import io
 import itertools
 import re
 import threading
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from teamhire_cp.data.errors import InputError
@@ -37,26 +40,80 @@ class Unreadable:
     def error_value(cls, shown: str) -> Unreadable:
         return cls(f"{shown}, the error value of a formula that failed")
 
+    @classmethod
+    def uncalculated(cls) -> Unreadable:
+        return cls("a formula without a saved value; open the workbook and save it again")
+
+
+class _Whole(int):
+    sign: str
+
+
+class _Real(float):
+    sign: str
+
+
+def signed(number: float, sign: str) -> float:
+    """Return a number that remembers the currency or the percent sign of its cell's format."""
+    kept = _Whole(number) if isinstance(number, int) else _Real(number)
+    kept.sign = sign
+    return kept
+
+
+def sign_of(cell: object) -> str | None:
+    """Return the sign that a cell's format shows, if any."""
+    return getattr(cell, "sign", None)
+
 
 class Row(NamedTuple):
     """A row that is not empty, with the number that a spreadsheet shows for it."""
 
     number: int
-    cells: Sequence[Any]
+    cells: list[Any]
 
     def at(self, column: int) -> Any:
         """Return a cell; rows may end early."""
         return self.cells[column] if column < len(self.cells) else None
 
 
-@dataclass(frozen=True)
+class Area(NamedTuple):
+    """Merged cells: the numbers of their rows, and their columns."""
+
+    rows: range
+    columns: range
+
+
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """Rows, with the name under which to report their faults."""
+    """Rows, with a full name for errors, a short label for warnings, and a title to choose by."""
 
     name: str
+    label: str
+    title: str
     rows: list[Row]
     delimiter: str | None = None
     ends_abruptly: bool = False  # the last line has no line end
+    hidden: bool = False
+    remarks: Sequence[str] = ()
+
+
+class Page(NamedTuple):
+    """A sheet as a workbook stores it."""
+
+    title: str
+    rows: list[Row]
+    hidden: bool
+    merged: Sequence[Area]
+    has_hidden_rows: bool
+    has_comments: bool
+
+    def in_book(self, path: Path) -> Sheet:
+        remarks = ["its hidden rows are read too"] * self.has_hidden_rows
+        remarks += ["comments on cells are not read"] * self.has_comments
+        label, rows = f"sheet {self.title}", unmerged(self.rows, self.merged)
+        return Sheet(
+            f"{path}, {label}", label, self.title, rows, hidden=self.hidden, remarks=remarks
+        )
 
 
 def clean(cell: Any) -> Any:
@@ -80,22 +137,43 @@ def rows_from(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
     return rows
 
 
-def from_text(name: str, text: str, header_score: Callable[[Sequence[Any]], int]) -> Sheet:
+def unmerged(rows: list[Row], areas: Iterable[Area]) -> list[Row]:
+    """Give merged cells their value in each row; across, only a number or a mark, not a title."""
+    numbers, filled = [row.number for row in rows], 0
+    for area in areas:
+        inside = rows[bisect_left(numbers, area.rows.start) : bisect_left(numbers, area.rows.stop)]
+        if not inside or inside[0].number != area.rows.start:
+            continue
+        if (value := inside[0].at(area.columns.start)) is not None:
+            is_title = isinstance(value, str) and len(value) > 1
+            columns = area.columns[:1] if is_title else area.columns
+            if (filled := filled + len(inside) * columns.stop) > 10 * files.MOST_VALUES:
+                raise InputError("too many cells are merged; unmerge them")
+            for _, cells in inside:
+                cells += [None] * (columns.stop - len(cells))
+                cells[columns.start : columns.stop] = [value] * len(columns)
+    return rows
+
+
+def from_text(path: Path, text: str, header_score: Callable[[Sequence[Any]], int]) -> Sheet:
     """Split a text by the delimiter under which one of its first rows looks most like a header."""
     if max(map(text.count, DELIMITERS + "\n")) > files.MOST_VALUES:
         raise InputError(f"the table is too large: the limit is {files.MOST_VALUES:,} cells")
 
-    def fit(delimiter: str) -> tuple[int, int]:
+    def fit(delimiter: str) -> tuple[int, int, int]:
         lines = csv.reader(io.StringIO(text[:200_000], newline=""), delimiter=delimiter)
-        first = itertools.islice(filter(any, lines), HEADER_SEARCH_ROWS)
-        return max(((header_score(cells), len(cells)) for cells in first), default=(0, 0))
+        first = list(itertools.islice(filter(any, lines), HEADER_SEARCH_ROWS))
+        alike = Counter(len(cells) for cells in first if len(cells) > 1)
+        ranks = ((header_score(cells), alike[len(cells)], len(cells)) for cells in first)
+        return max(ranks, default=(0, 0, 0))
 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
     with _long_cells():
         known = declared and declared[1] in DELIMITERS
         delimiter = declared[1] if declared and known else max(DELIMITERS, key=fit)
         rows = rows_from(_records(text, delimiter))
-    return Sheet(name, rows, delimiter, ends_abruptly=not text.endswith(("\n", "\r")))
+    ends_abruptly = not text.endswith(("\n", "\r"))
+    return Sheet(str(path), path.name, path.stem, rows, delimiter, ends_abruptly)
 
 
 def guarded(text: str) -> str:

@@ -28,10 +28,13 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
     """Return the experts and the projects, and the rules and preferences if there are any."""
     tables: dict[str, Rows] = {
         "experts": [
-            ["id", "cost", "limit", "skills"],
+            own_columns.PLAIN_HEADERS["experts"],
             *([e.id, e.cost, e.limit, e.skills] for e in instance.experts),
         ],
-        "projects": [["id", "skills"], *([p.id, p.skills] for p in instance.projects)],
+        "projects": [
+            own_columns.PLAIN_HEADERS["projects"],
+            *([p.id, p.skills] for p in instance.projects),
+        ],
     }
     for kind in tables if instance.features else ():
         more = own_columns.written(kind, getattr(instance, kind))

@@ -1,25 +1,39 @@
-"""Workbooks in the .xlsx format, through openpyxl."""
+"""Workbooks: .xlsx through openpyxl, and .ods."""
 
 from __future__ import annotations
 
+import functools
 import io
+import itertools
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from teamhire_cp.data.errors import InputError
-from teamhire_cp.io import files
-from teamhire_cp.io.sheets import Sheet, Unreadable, rows_from
+from teamhire_cp.io import files, ods
+from teamhire_cp.io.sheets import (
+    HEADER_SEARCH_ROWS,
+    Area,
+    Page,
+    Sheet,
+    Unreadable,
+    rows_from,
+    signed,
+)
+from teamhire_cp.io.tables.numbers import currency_in
 
 ZIP_MARK, OLD_EXCEL_MARK = b"PK", b"\xd0\xcf\x11\xe0"
 MOST_UNPACKED_BYTES = 300_000_000
 MOST_ROWS = 1_048_576  # Excel's own limits
 LONGEST_CELL = 32_767
 WIDEST_COLUMN = 60
-UNCALCULATED = Unreadable("a formula without a saved value; open the workbook and save it again")
 ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")  # how a workbook stores, say, a return
+_FORMULA = re.compile(rb"[<:]f[ />]")
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_HIDDEN_ROW = re.compile(rb'<row [^<>]*hidden="(?:1|true)"')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -27,38 +41,25 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP_MARK + b"\x03\x04", OLD_EXCEL_MARK))
 
 
-def read_sheets(name: str, content: bytes) -> tuple[dict[str, Sheet], str | None]:
-    """Return the visible sheets by title, and the workbook's own title."""
+def read_sheets(path: Path, content: bytes) -> tuple[list[Sheet], str | None]:
+    """Return the sheets that have content, and the workbook's own title."""
     if content.startswith(OLD_EXCEL_MARK):
         raise InputError("it is an old .xls workbook, or has a password; save it as a plain .xlsx")
-    import openpyxl
-
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
                 raise InputError(
                     f"it is too large unpacked: the limit is {MOST_UNPACKED_BYTES // 10**6} MB"
                 )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            saved, typed = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
-                for values in (True, False)
-            )
-            sheets = {
-                page.title: Sheet(
-                    f"{name}, sheet {page.title}", rows_from(_cells(page, typed[page.title]))
-                )
-                for page in saved.worksheets
-                if page.sheet_state == "visible"
-            }
-            return sheets, saved.properties.title
+            is_ods = "content.xml" in archive.namelist()
+            pages, title = (list(ods.pages(archive)), None) if is_ods else _pages(content)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive can fail in any layer
         raise InputError(
-            f"it is not a readable .xlsx workbook: damaged or truncated? ({error})"
+            f"it is not a readable .xlsx or .ods workbook: damaged or truncated? ({error})"
         ) from None
+    return [page.in_book(path) for page in pages if page.rows], title
 
 
 def write_sheets(
@@ -88,25 +89,73 @@ def write_sheets(
         book.save(scratch)
 
 
+def _pages(content: bytes) -> tuple[list[Page], str | None]:
+    from openpyxl.reader.excel import ExcelReader
+
+    @functools.cache
+    def opened(*, values: bool) -> Any:
+        reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=values)
+        reader.read()
+        return reader
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        saved, pages = opened(values=True), []
+        parts = {sheet.name: link.target for sheet, link in saved.parser.find_sheets()}
+        for page in saved.wb.worksheets:
+            xml = saved.archive.read(parts[page.title])  # a streamed sheet tells nothing but cells
+            typed = opened(values=False).wb[page.title] if _FORMULA.search(xml) else None
+            hidden = page.sheet_state != "visible"
+            rows = _cells(page, typed)
+            pages.append(
+                Page(
+                    page.title,
+                    rows_from(itertools.islice(rows, HEADER_SEARCH_ROWS) if hidden else rows),
+                    hidden,
+                    merged=[_area(cells.decode()) for cells in _MERGED.findall(xml)],
+                    has_hidden_rows=bool(_HIDDEN_ROW.search(xml)),
+                    has_comments=b"legacyDrawing " in xml,
+                )
+            )
+        return pages, saved.wb.properties.title
+
+
+def _area(cells: str) -> Area:
+    from openpyxl.utils import range_boundaries
+
+    left, top, right, bottom = range_boundaries(cells)
+    return Area(range(top, bottom + 1), range(left - 1, right))
+
+
 def _cells(saved: Any, typed: Any) -> Iterator[tuple[int, list[Any]]]:
-    for page in (saved, typed):
+    for page in filter(None, (saved, typed)):
         page.reset_dimensions()  # the size that a file claims may be wrong, or huge
-    for number, (cells, formulas) in enumerate(zip(saved.rows, typed.values, strict=True), start=1):
+    formulas = typed.values if typed else itertools.repeat(itertools.repeat(None))
+    for number, (cells, theirs) in enumerate(zip(saved.rows, formulas, strict=False), start=1):
         if number > MOST_ROWS:
             raise InputError(f"a sheet is too long: the limit is {MOST_ROWS:,} rows")
-        yield number, [_value(cell, formula) for cell, formula in zip(cells, formulas, strict=True)]
+        yield number, list(map(_value, cells, theirs))
 
 
 def _value(cell: Any, formula: Any) -> Any:
     if cell.value is None:
-        return UNCALCULATED if formula is not None and cell.data_type == "n" else None
+        return Unreadable.uncalculated() if formula is not None and cell.data_type == "n" else None
     if cell.data_type == "e":
         return Unreadable.error_value(cell.value)
     if isinstance(cell.value, str):
         return ESCAPED_CONTROL.sub(lambda code: chr(int(code[1], 16)), cell.value)
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # an id shown as 007
+    if type(cell.value) in (int, float) and (sign := _sign_in(cell.number_format or "")):
+        return signed(cell.value, sign)
     return cell.value
+
+
+@functools.lru_cache(maxsize=1000)
+def _sign_in(number_format: str) -> str | None:
+    """Return the currency that a format shows, or the percent sign if it shows hundredths."""
+    shown = re.sub(r"[_*].|\[\$([^\]-]*)[^\]]*\]|\[.*?\]", r" \1 ", number_format[:200])
+    return "%" if "%" in re.sub(r'".*?"|\\.', "", shown) else currency_in(shown)
 
 
 def _put(cell: Any, value: Any) -> None:

@@ -12,12 +12,12 @@ from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.values import tidy
 from teamhire_cp.io import files, json_format, views, workbooks
-from teamhire_cp.io.reading import TABLES
 from teamhire_cp.io.sheets import guarded
 from teamhire_cp.io.tables import skill_cells
-from teamhire_cp.io.tables.numbers import unambiguous
+from teamhire_cp.io.tables.numbers import currency_in, unambiguous
 from teamhire_cp.io.views import Rows, printable
 
+TABLES = ("experts", "projects", "rules", "preferences")
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
 INSTANCE_SUFFIXES = (".json", ".xlsx", *DELIMITERS)
 
@@ -35,6 +35,8 @@ def write(instance: Instance, path: files.AnyPath) -> list[Path]:
         return [path]
     with files.blaming(path):
         tables = as_cells(views.instance_tables(instance), skill_cells.joined, _unchanged)
+        if instance.currency and currency_in(instance.currency):
+            tables["experts"][0][1] += f" ({_unchanged(instance.currency)})"
         if not path.suffix:
             path.mkdir(exist_ok=True)
             if stale := [k for k in TABLES if k not in tables and (path / f"{k}.csv").exists()]:

@@ -77,6 +77,8 @@ def describe(instance: Instance) -> dict[str, Any]:
             },
         },
         "scarcest_skills": skills[:SCARCEST_SHOWN],
+        "currency": instance.currency,
+        "warnings": instance.warnings,
     }
 
 

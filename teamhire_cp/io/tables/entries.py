@@ -1,274 +1,261 @@
-"""Experts and projects from tables, in any of three layouts.
-
-Skills are a list in a cell, or one row for each skill, or a matrix of marks under skill headers.
-"""
+"""Rows gathered by id: skills as a list in a cell, a row for each skill or role, or a matrix."""
 
 from __future__ import annotations
 
-import logging
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
-from teamhire_cp.data.records import Expert, Project
-from teamhire_cp.io import files
-from teamhire_cp.io.sheets import HEADER_SEARCH_ROWS, Row, Sheet
-from teamhire_cp.io.tables import headers, own_columns
-from teamhire_cp.io.tables.numbers import NumberStyle
-from teamhire_cp.io.tables.skill_cells import SkillLists, as_text, mark
+from teamhire_cp.data.values import skill_key
+from teamhire_cp.io.sheets import Row
+from teamhire_cp.io.tables import marks, own_columns
+from teamhire_cp.io.tables.answers import flag
+from teamhire_cp.io.tables.grid import Place
+from teamhire_cp.io.tables.identity import text_at
+from teamhire_cp.io.tables.numbers import least_reading
+from teamhire_cp.io.tables.quantities import Readers, tags_in
+from teamhire_cp.io.tables.skill_cells import SkillLists, as_text
+from teamhire_cp.io.tables.table import Table
 
-log = logging.getLogger("teamhire_cp")
-
-NO_LIMIT = ("unlimited", "no limit", "any", "inf", "infinity", "∞", "null")
-TOTALS = ("total", "totals", "sum", "grand total")
-MOST_FAULTS = 1000
-
-
-class Grid:
-    """A sheet under its header row, which gathers the faults found in its cells."""
-
-    def __init__(
-        self, sheet: Sheet, header_score: Callable[[Sequence[Any]], int], decimal: str | None
-    ) -> None:
-        self.sheet, self.faults, self._decimal = sheet, list[str](), decimal
-        if not sheet.rows:
-            raise InputError(f"{sheet.name}: the table is empty")
-        self.header = max(
-            sheet.rows[:HEADER_SEARCH_ROWS], key=lambda row: header_rank(row, header_score)
-        )
-        below = (row for row in sheet.rows if row.number > self.header.number)
-        self.rows = [row for row in below if row.cells != self.header.cells]
-
-    @contextmanager
-    def cell(self, row: Row, column: int | None = None) -> Iterator[None]:
-        """Note the faults raised inside, under this row and column."""
-        try:
-            yield
-        except InputError as error:
-            place = f"{self.sheet.name}, row {row.number}"
-            if column is not None:
-                place += f", column {quoted(self.header.at(column) or column + 1)}"
-            self.faults += error.at(place).faults
-            if len(self.faults) > MOST_FAULTS:
-                self.finish()
-
-    def number_style(self, column: int) -> NumberStyle:
-        """Return how a column writes its numbers."""
-        cells = (row.at(column) for row in self.rows)
-        return NumberStyle.of(cells, self._decimal, self.sheet.delimiter, self.sheet.name)
-
-    def check_shape(self, last_used: int) -> None:
-        """Note rows of a text file that do not line up with the header."""
-        if self.sheet.delimiter is None:
-            return
-        width = max(column for column, cell in enumerate(self.header.cells) if cell is not None) + 1
-        for row in self.rows:
-            with self.cell(row):
-                if any(cell is not None for cell in row.cells[len(self.header.cells) :]):
-                    raise InputError(
-                        f"it has {len(row.cells)} cells, but the header has {width}; "
-                        f"put quotes around cells that contain {quoted(self.sheet.delimiter)}"
-                    )
-                others_whole = row is self.rows[-1] and all(
-                    len(r.cells) > last_used for r in self.rows[:-1]
-                )
-                if others_whole and self.sheet.ends_abruptly and len(row.cells) <= last_used:
-                    raise InputError(
-                        f"the file ends after {len(row.cells)} of {width} cells: truncated?"
-                    )
-
-    def finish(self) -> None:
-        """Raise the faults noted, if any."""
-        if self.faults:
-            raise InputError(*self.faults)
+SCHEDULE = ("start", "end", "duration", "load", "hours", "total-hours")
 
 
-def header_rank(row: Row, header_score: Callable[[Sequence[Any]], int]) -> tuple[bool, int]:
-    """Rank a row as the header. A title may well read `Projects`, but it stands alone."""
-    score = header_score(row.cells)
-    return score > 0 and sum(cell is not None for cell in row.cells) > 1, score
+class Level(NamedTuple):
+    """How well a skill is held or wanted, as it was typed."""
+
+    cell: Any
+    place: Place
+    in_matrix: bool = False
 
 
-@dataclass
-class _Entry:
+@dataclass(slots=True)
+class Entry:
+    """All that the tables say of one person, project or role."""
+
+    table: Table
     row: Row
     skills: list[str] = field(default_factory=list)
     fields: dict[str, Any] = field(default_factory=dict)
+    levels: list[tuple[str, Level]] = field(default_factory=list)
+    counts: dict[str, int] = field(default_factory=dict)  # of people with one skill
+    parts: dict[str, Entry] = field(default_factory=dict)  # a project's roles; a person's bookings
+
+    @property
+    def place(self) -> Place:
+        return self.table.grid.cell(self.row)
 
 
-class Table:
-    """The experts' or the projects' table."""
+def with_parts(entries: dict[str, Entry]) -> Iterator[Entry]:
+    for entry in entries.values():
+        yield entry
+        yield from entry.parts.values()
 
-    def __init__(
-        self,
-        sheet: Sheet,
-        kind: str,
-        named: Mapping[str, str],
-        decimal: str | None,
-        known: set[str],
-        use: set[str],
-    ) -> None:
-        self._kind = kind
-        grid = self._grid = Grid(
-            sheet, lambda cells: len(headers.recognised(cells, kind, named)), decimal
-        )
-        if not headers.recognised(grid.header.cells, kind, named):
-            grid = self._grid = Grid(sheet, lambda cells: int(len(cells) > 1), decimal)
-        with files.blaming(f"{sheet.name}, header in row {max(grid.header.number, 0)}"):
-            self._columns = self._locate(named)
-            self._whole_limits = own_columns.MARK not in grid.header.cells and "load" not in use
-            self._extras = self._locate_extras(use)
-            self._columns |= {field: [column] for field, column in self._extras.items()}
-            listed = self._columns.get("skills", [])
-            self._marked = [] if listed else self._marked_columns()
-        self._lists = SkillLists((row.at(c) for row in grid.rows for c in listed), known)
 
-    def records(self) -> list[Any]:
-        """Return the experts or projects."""
-        grid, columns = self._grid, self._columns
-        grid.check_shape(max(*self._marked, *(c for found in columns.values() for c in found), 0))
-        styles = {
-            name: grid.number_style(columns[name][0])
-            for name in ("cost", "limit", *own_columns.NUMBERS)
-            if name in columns
+class Gatherer:
+    """Adds a table's rows to the entries of its side."""
+
+    def __init__(self, table: Table, readers: Readers, lists: SkillLists) -> None:
+        self._table, self._grid, self._lists = table, table.grid, lists
+        self._readers = readers.by_field
+        listed = table.columns.get("skills", [])
+        # A level is of the skills column before it.
+        self._level_of = {
+            max((c for c in listed if c < column), default=listed[0]): column
+            for column in (table.columns.get("level", ()) if listed else ())
         }
-        skills = [self._skills(row) for row in grid.rows]
-        one_skill_a_row = not self._marked and all(len(found) <= 1 for found in skills)
-        entries: dict[str, _Entry] = {}
-        for row, found in zip(grid.rows, skills, strict=True):
-            with grid.cell(row, columns["id"][0]):
-                entry = self._entry(row, found, entries, one_skill_a_row)
-                entry.skills += found
-                for name in (name for name in columns if name not in ("id", "skills")):
-                    with grid.cell(row, columns[name][0]):
-                        self._read_field(row, entry, name, styles.get(name))
-        grid.finish()
-        if "cost" in columns and _ends_in_total(entries):
-            entries.popitem()
-        if len(entries) > files.MOST_RECORDS:
-            raise InputError(f"{grid.sheet.name}: the limit is {files.MOST_RECORDS:,} {self._kind}")
-        if self._kind == "projects" and (
-            idle := [name for name, e in entries.items() if not e.skills]
+        for column in set(table.columns.get("level", ())) - set(self._level_of.values()):
+            del self._grid.readings[column]
+        self._cross = self._meaning_of_cross()
+        self._found = [self._skills(row) for row in self._grid.rows]
+        self._single = not table.matrix and all(len(skills) <= 1 for skills, _ in self._found)
+        self._by_role = table.side == "projects" and self._rows_are_roles()
+
+    def add_to(self, entries: dict[str, Entry]) -> None:
+        table, key, seen = self._table, None, set[tuple[int, str]]()
+        for row, (skills, levels) in zip(self._grid.rows, self._found, strict=True):
+            with self._grid.cell(row, table.columns["id"][0]):
+                key = self._id(row, key, skills)
+                if table.kind != "main" and key not in entries:  # their own row was left out
+                    continue
+                entry = whole = entries.get(key) or entries.setdefault(key, Entry(table, row))
+                if table.kind == "bookings":
+                    entry = whole.parts[f"{id(table)} {row.number}"] = Entry(table, row)
+                elif self._by_role:
+                    entry = self._role(whole, row, skills)
+                elif table.kind == "main" and entry.row is not row:
+                    self._require_sequel(key, entry, skills, seen)
+                seen.update((id(entry), skill) for skill in skills if self._single)
+                entry.skills += skills
+                entry.levels += levels
+                self._read_fields(row, whole, entry, skills)
+
+    def _id(self, row: Row, last: str | None, skills: list[str]) -> str:
+        table = self._table
+        if key := table.ids.get(row.number):
+            return key
+        role = table.at(row, "role")
+        if (
+            table.at(row, "id") is None
+            and last
+            and (role or (self._single and skills and self._only_adds(row)))
         ):
-            log.warning(
-                f"{grid.sheet.name}: {len(idle)} projects list no skill, as {quoted(idle[0])}"
-            )
-        build = Expert if self._kind == "experts" else Project
-        records = []
-        for name, entry in entries.items():
-            with grid.cell(entry.row):
-                records.append(build(id=name, skills=entry.skills, **entry.fields))
-        grid.finish()
-        return records
+            return last  # the id is given once, as in merged cells
+        return as_text(table.at(row, "id"), "id")
 
-    def _locate_extras(self, use: set[str]) -> dict[str, int]:
-        grid, taken = self._grid, [column for found in self._columns.values() for column in found]
-        present = own_columns.locate(grid.header.cells, self._kind, taken)
-        if own_columns.MARK in grid.header.cells:
-            return present
-        if unused := [field for field in present if field not in use and "skills" in self._columns]:
-            titles = ", ".join(quoted(grid.header.cells[present[field]]) for field in unused)
-            flag = own_columns.use_of(unused)
-            log.warning(f"{grid.sheet.name}: not read: {titles}; to read them, give --use {flag}")
-        return {field: column for field, column in present.items() if field in use}
-
-    def _locate(self, named: Mapping[str, str]) -> dict[str, list[int]]:
-        cells, rows = self._grid.header.cells, self._grid.rows
-        columns = headers.locate(cells, self._kind, named)
-        unnamed = (
-            c for c, cell in enumerate(cells) if cell is None and rows and rows[0].at(c) is not None
+    def _only_adds(self, row: Row) -> bool:
+        """Whether a row has nothing but a skill, and figures about it."""
+        columns = self._table.columns
+        about = {
+            c for name in ("skills", "level", "seats", *SCHEDULE) for c in columns.get(name, ())
+        }
+        return all(
+            cell is None
+            or c in about
+            or (c not in self._grid.readings and least_reading(cell) is not None)
+            for c, cell in enumerate(row.cells)
         )
-        if "id" not in columns and (first := next(unnamed, None)) is not None:
-            columns["id"] = [first]  # as a matrix, or an index, leaves its corner blank
-        for name in ("id", "cost") if self._kind == "experts" else ("id",):
-            if name not in columns:
-                option = "project-id" if self._kind == "projects" else name
-                seen = ", ".join(quoted(cell) for cell in cells[:8] if cell is not None)
-                raise InputError(
-                    f"no {name} column among {seen}; name it with --column {option}=HEADER"
-                )
-        return columns
 
-    def _marked_columns(self) -> list[int]:
-        """Return the columns of a matrix: those that hold marks, at least for the most part."""
-        grid, marked, ignored = self._grid, list[int](), list[int]()
-        used = {column for found in self._columns.values() for column in found}
-        for column, title in enumerate(grid.header.cells):
-            if title is not None and column not in used:
-                cells = [row.at(column) for row in grid.rows if row.at(column) is not None]
-                strays = sum(mark(cell) is None for cell in cells)
-                (marked if 2 * strays <= len(cells) else ignored).append(column)
-        if not any(mark(row.at(column)) for row in grid.rows for column in marked) and (
-            ignored or not marked
-        ):
-            option = "project-skills" if self._kind == "projects" else "skills"
-            raise InputError(
-                f"no skills column, and no matrix of marks; name it with --column {option}=HEADER"
-            )
-        if ignored:
-            titles = ", ".join(quoted(grid.header.cells[column]) for column in ignored[:10])
-            log.warning(f"{grid.sheet.name}: not read as skills, as they hold no marks: {titles}")
-        return marked
+    def _require_sequel(
+        self, key: str, entry: Entry, skills: list[str], seen: set[tuple[int, str]]
+    ) -> None:
+        if entry.table is not self._table:
+            raise InputError(f"duplicate id {quoted(key)}, also in {entry.table.grid.sheet.label}")
+        if not self._single or all((id(entry), skill) in seen for skill in skills):
+            raise InputError(f"duplicate id {quoted(key)}, first in row {entry.row.number}")
 
-    def _skills(self, row: Row) -> list[str]:
-        grid, found = self._grid, []
-        for column in self._columns.get("skills", []):
-            with grid.cell(row, column):
-                found += self._lists.split(row.at(column))
-        for column in self._marked:
-            if (marked := mark(row.at(column))) is not False:
-                with grid.cell(row, column):
-                    if marked is None:
-                        raise InputError(
-                            f"{quoted(row.at(column))} is not a mark; use x or 1, and blank or 0"
-                        )
-                    found.append(as_text(grid.header.cells[column], "the header"))
-        return found
-
-    def _entry(
-        self, row: Row, skills: list[str], entries: dict[str, _Entry], one_skill_a_row: bool
-    ) -> _Entry:
-        """Return the entry that a row starts or goes on with."""
-        cell = row.at(self._columns["id"][0])
-        filled = sum(value is not None for value in row.cells)
-        if cell is None and one_skill_a_row and entries and skills and filled == 1:
-            return next(reversed(entries.values()))  # the id is given once, as in merged cells
-        name = as_text(cell, "id")
-        entry = entries.setdefault(name, _Entry(row))
-        if entry.row is not row and (not one_skill_a_row or set(skills) <= set(entry.skills)):
-            raise InputError(f"duplicate id {quoted(name)}, first in row {entry.row.number}")
-        return entry
-
-    def _read_field(self, row: Row, entry: _Entry, name: str, style: NumberStyle | None) -> None:
-        cell = row.at(self._columns[name][0])
-        if cell is None and entry.row is not row:
-            return
-        if name in self._extras or style is None:
-            number = None if cell is None else own_columns.read(name, cell, style)
-        elif name == "cost":
-            number = values.amount(style.read(cell, name), name)
-        elif cell is None or str(cell).casefold() in NO_LIMIT:
-            number = None
-        else:
-            number = (values.count if self._whole_limits else values.amount)(
-                style.read(cell, name), name
-            )
-        if (first := entry.fields.setdefault(name, number)) != number:
-            raise InputError(
-                f"duplicate id with another {name}: {number} here, "
-                f"{first} in row {entry.row.number}"
-            )
-
-
-def _ends_in_total(entries: dict[str, _Entry]) -> bool:
-    """Whether the last row only adds up the costs above it."""
-    if len(entries) < 2:
+    def _rows_are_roles(self) -> bool:
+        table, columns = self._table, self._table.columns
+        scheduled = [columns[name][0] for name in SCHEDULE if name in columns]
+        if table.is_own or not (table.matrix or "skills" in columns):
+            return False
+        if "role" in columns or (scheduled and table.kind != "main"):
+            return True
+        if "seats" in columns and not self._single and table.kind != "main":
+            return True
+        for rows in table.rows_by_id().values():
+            listed = [text_at(row, columns.get("skills", [])) for row in rows]
+            if (
+                "seats" in columns
+                and len(rows) > 1
+                and (not self._single or len(set(listed)) < len(rows))
+            ):
+                return True
+            if any(len({str(row.at(c)) for row in rows} - {"None"}) > 1 for c in scheduled):
+                return True
         return False
-    *others, (name, last) = entries.items()
-    total = math.fsum(entry.fields["cost"] for _, entry in others)
-    adds_up = math.isclose(total, last.fields["cost"], rel_tol=1e-6) and total > 0
-    return name.casefold().rstrip(":") in TOTALS and not last.skills and adds_up
+
+    def _role(self, project: Entry, row: Row, skills: list[str]) -> Entry:
+        """Return a row's role: a new one, unless the row adds a skill to one of its name."""
+        named = text_at(row, self._table.columns.get("role", []))
+        last = next(reversed(project.parts.values()), None)
+        if last and "role" in self._table.columns and self._single and not named:
+            return last
+        label = name = named or ", ".join(skills) or "role"
+        if (
+            (same := project.parts.get(label))
+            and named
+            and self._single
+            and not set(skills) <= set(same.skills)
+        ):
+            return same
+        if label in project.parts:
+            name = f"{label} {len(project.parts) + 1}"
+        return project.parts.setdefault(name, Entry(self._table, row))
+
+    def _read_fields(self, row: Row, whole: Entry, entry: Entry, skills: list[str]) -> None:
+        table, grid = self._table, self._grid
+        if "name" in table.columns and (name := text_at(row, table.columns["name"])):
+            with grid.cell(row, table.columns["name"][0]):
+                _put(whole, "name", name)
+        elif table.at(row, "name") is not None:
+            grid.pass_over(row, table.columns["name"][0])
+        for column in table.columns.get("tags", ()):
+            with grid.cell(row, column):
+                entry.fields.setdefault("tags", []).extend(tags_in(row.at(column)))
+        for name, read in self._readers.items():
+            if marks.is_blank(cell := row.at(column := table.columns[name][0])):
+                continue
+            with grid.cell(row, column):
+                entry.fields.setdefault(f"has {name}", True)
+                value = read(cell, row)
+                if (
+                    name == "seats"
+                    and self._single
+                    and skills
+                    and not (self._by_role or table.is_own)
+                ):
+                    entry.counts[skills[0]] = entry.counts.get(skills[0], 0) + value
+                elif value is not None:
+                    _put(whole if name == "group" else entry, name, value)
+
+    def _skills(self, row: Row) -> tuple[list[str], list[tuple[str, Level]]]:
+        table, grid = self._table, self._grid
+        skills, levels = list[str](), list[tuple[str, Level]]()
+        for column in table.columns.get("skills", ()):
+            with grid.cell(row, column):
+                skills += (listed := self._lists.split(row.at(column)))
+                if (beside := self._level_of.get(column)) is not None:
+                    levels += self._levels(listed, row, beside)
+        for column in table.matrix:
+            if (cell := row.at(column)) is not None:
+                with grid.cell(row, column):
+                    if self._is_held(cell):
+                        skills.append(as_text(grid.header.cells[column], "the header"))
+                        if marks.mark(cell) is None:
+                            levels.append((skills[-1], Level(cell, grid.cell(row, column), True)))
+        for column in table.columns.get("levels", ()):
+            with grid.cell(row, column):
+                given = own_columns.levels_in(row.at(column)).items()
+                levels += [(skill, Level(cell, grid.cell(row, column))) for skill, cell in given]
+        return skills, levels
+
+    def _levels(self, skills: list[str], row: Row, column: int) -> list[tuple[str, Level]]:
+        """A level is for all the skills beside it, unless there is one for each."""
+        if (cell := row.at(column)) is None or (marks.is_blank(cell) and marks.level_in(cell) != 0):
+            return []
+        if not skills:
+            self._grid.pass_over(row, column)
+        each = SkillLists().split(cell) if len(skills) > 1 and isinstance(cell, str | list) else []
+        cells = each if len(each) == len(skills) else [cell] * len(skills)
+        return [
+            (s, Level(c, self._grid.cell(row, column))) for s, c in zip(skills, cells, strict=True)
+        ]
+
+    def _is_held(self, cell: Any) -> bool:
+        said = self._cross if str(cell).casefold() in marks.CROSSES else marks.mark(cell)
+        if (level := self._table.answers.score(cell)) is None and said is None:
+            level = marks.level_in(cell)
+        if level is None and said is None:
+            raise InputError(f"{quoted(cell)} is not a mark; use x, 1 or a level, and blank or 0")
+        return bool(said if level is None else level)
+
+    def _meaning_of_cross(self) -> bool:
+        """Alone, x means yes. Beside ticks it means no, if nothing else does."""
+        grid, matrix = self._grid, self._table.matrix
+        seen = {
+            str(row.at(c) or "").casefold() for row in grid.rows for c in matrix if row.at(c) != 0
+        }
+        crosses = sorted(c for c in seen & marks.CROSSES if grid.answers.score(c) is None)
+        if not crosses or not seen & marks.TICKS:
+            return True
+        yes, no = (flag("scale", crosses[0], score) for score in "10")
+        others = seen - marks.CROSSES - marks.TICKS
+        if others == {""}:
+            grid.ask(
+                f"beside ticks and blanks, does {crosses[0]} mean yes or no? Give {yes} or {no}"
+            )
+        else:
+            meant, advice = ("yes", no) if others else ("no", yes)
+            grid.doubt(
+                f"beside ticks, {crosses[0]} is read as {meant}; if that is wrong, give {advice}"
+            )
+        return bool(others)
+
+
+def _put(entry: Entry, name: str, value: Any) -> None:
+    first = entry.fields.setdefault(name, value)
+    if first != value and not (name == "name" and skill_key(first) == skill_key(value)):
+        raise InputError(
+            f"duplicate id with another {name}: {value} here, {first} in row {entry.row.number}"
+        )

@@ -2,130 +2,124 @@
 
 from __future__ import annotations
 
-import difflib
 import functools
 import re
-from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from teamhire_cp.data.errors import InputError, did_you_mean, quoted
 from teamhire_cp.data.values import skill_key
+from teamhire_cp.io.tables.units import PER, PERIODS, UNITS, Unit
+from teamhire_cp.io.tables.vocabulary import IDS, PATTERNS, TOTAL, USUAL_NAMES
 
-
-def _names(listed: str) -> tuple[str, ...]:
-    return tuple(listed.split(", "))
-
-
-# For ids, the first that is present wins; elsewhere only the first name outranks the others.
-IDS = {
-    "experts": _names(
-        "id, expert id, employee id, staff id, person id, worker id, name, full name, expert, "
-        "expert name, employee, employee name, person, worker, freelancer, consultant, candidate, "
-        "staff, staff member, team member, member, resource, email"
+SIDES = ("experts", "projects")
+FIELDS = {
+    "experts": (
+        *("id", "name", "cost", "limit", "skills", "level", "rate", "period", "currency"),
+        *("capacity", "start", "end", "booked", "booked-until", "busy", "levels", "tags"),
     ),
-    "projects": _names(
-        "id, project id, job id, task id, project code, project, project name, name, job, task, "
-        "project title, job title, title, posting, code"
+    "projects": (
+        *("id", "name", "skills", "level", "role", "seats", "start", "end", "duration"),
+        *("load", "hours", "total-hours", "value", "currency", "group", "levels"),
     ),
 }
-MEANINGS = {
-    "cost": _names(
-        "cost, costs, salary, rate, price, fee, pay, wage, compensation, hourly rate, day rate, "
-        "daily rate, monthly rate, annual salary, monthly salary, total cost, hiring cost"
-    ),
-    "limit": _names(
-        "limit, limits, max projects, maximum projects, capacity, project limit, max, maximum, "
-        "max project, max jobs, max load, max assignments, participation limit, project capacity, "
-        "participation constraint, max number of projects, max no of projects, max of projects, "
-        "maximum number of projects, projects max, max concurrent projects"
-    ),
-    "skills": _names(
-        "skills, skill, required skills, skills required, skills needed, needed skills, skill set, "
-        "skillset, required skill, needs, requires, requirements, expertise, competencies"
-    ),
+COLUMN_KEYS = {
+    "project-" * (side == "projects") + field: (side, field)
+    for side in SIDES
+    for field in FIELDS[side]
 }
-FIELDS = {"experts": ("id", "cost", "limit", "skills"), "projects": ("id", "skills")}
+KEY_OF = {meaning: key for key, meaning in COLUMN_KEYS.items()}
+USES = {
+    **dict.fromkeys(("start", "end", "duration"), "dates"),
+    **dict.fromkeys(("load", "capacity"), "loads"),
+    **dict.fromkeys(("hours", "total-hours"), "hours"),
+    "rate": "rates",
+    **dict.fromkeys(("busy", "booked", "booked-until"), "bookings"),
+    "value": "values",
+    **dict.fromkeys(("level", "levels"), "levels"),
+    **dict.fromkeys(("seats", "role", "group"), "roles"),
+    "tags": "tags",
+}
+FIRST, USUAL, LIKELY, WEAK = range(4)
 LONGEST_HEADER = 100
 
 
+class Meaning(NamedTuple):
+    """A field, and how surely a header names it. Of rival columns, the lowest rank wins."""
+
+    field: str
+    rank: int = LIKELY
+
+
+_NOISE = {*UNITS, *PERIODS, *PER, "in", "of", "the", "date", "dt"}
+_CURRENCY_CODE = "usd|eur|gbp|chf|inr|cad|aud|jpy"
+
+
 def normal(header: object) -> str:
-    """Reduce a header to lower-case words, without units: `Rate (EUR)` is `rate`."""
-    return _words_of(str(header)[:LONGEST_HEADER])
+    """Reduce a header to lower-case words, without units in brackets: `Rate (EUR)` is `rate`."""
+    return _normal(str(header)[:LONGEST_HEADER])
+
+
+def means(header: object, field: str) -> bool:
+    """Whether a header is a usual name for an expert's id, cost, limit or skills."""
+    words = re.sub(r" ?\d+$", "", normal(header)) if field == "skills" else normal(header)
+    return words in (IDS["experts"] if field == "id" else USUAL_NAMES.get(field, ()))
+
+
+def meaning(header: object, side: str) -> Meaning | None:
+    """Return the field that a header names by its words; its cells may yet say otherwise."""
+    return _meaning(header[:LONGEST_HEADER], side) if isinstance(header, str) else None
+
+
+def identifies(header: object, side: str) -> bool:
+    """Whether a header is for an id, a key or a name."""
+    found = meaning(header, side)
+    return normal(header) in IDS[side] or bool(found and found.field in ("key", "name"))
 
 
 @functools.lru_cache(maxsize=1000)
-def _words_of(header: str) -> str:
-    words = skill_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
-    words = re.sub(r"\(.*?\)|\[.*?\]|(/| per ).*", " ", words)
-    words = " ".join(re.findall(r"[^\W_]+", words))
-    return re.sub(r"( in)? (usd|eur|gbp|chf|inr|cad|aud|jpy)$", "", words)
+def _normal(header: str) -> str:
+    words = re.sub(r"\(.*?\)|\[.*?\]|(/| per ).*", " ", _spaced(header))
+    return re.sub(rf"( in)? ({_CURRENCY_CODE})$", "", " ".join(re.findall(r"[^\W_]+", words)))
 
 
-def means(header: object, field: str, table: str = "experts") -> bool:
-    """Whether a header is a usual name for a field."""
-    words = normal(header)
-    if field == "skills":
-        words = re.sub(r" ?\d+$", "", words)  # Skill 1, Skill 2
-    return words in (IDS[table] if field == "id" else MEANINGS.get(field, ()))
+def _spaced(header: str) -> str:
+    return skill_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
 
 
-def recognised(cells: Sequence[object], table: str, named: Mapping[str, str]) -> set[str]:
-    """Return the fields that a row names, if it is a header."""
-    return {field for field in FIELDS[table] if _candidates(cells, field, table, named)}
+@functools.lru_cache(maxsize=10_000)
+def _meaning(header: str, side: str) -> Meaning | None:
+    unit = Unit.named_in(header)
+    for field in ("cost", "limit", "skills") if side == "experts" else ("skills",):
+        if means(header, field):
+            rank = FIRST if normal(header) == field else USUAL
+            return Meaning("capacity" if field == "limit" and unit else field, rank)
+    plain = re.sub(r"\(.*?\)|\[.*?\]", " ", _spaced(header)).replace("#", " number ")
+    words = re.findall(r"[^\W\d_]+|\d+", plain)
+    core = " ".join(w for w in words if w not in _NOISE and not re.fullmatch(_CURRENCY_CODE, w))
+    if unit and (by_unit := _by_unit(words, core, unit, side)):
+        return Meaning(by_unit)
+    if side == "experts" and re.fullmatch("date available|availab(le|ility) date", " ".join(words)):
+        return Meaning("start")
+    field = next((name for name, pattern in PATTERNS[side] if re.fullmatch(pattern, core)), "")
+    if field in ("key", "name", "skills", "tools") and unit.of not in (None, "day"):
+        return None  # such as years with a skill
+    return Meaning(field, FIRST if normal(header) == field else LIKELY) if field else None
 
 
-def locate(cells: Sequence[object], table: str, named: Mapping[str, str]) -> dict[str, list[int]]:
-    """Return the columns of each field that a header row has. Only skills can have several."""
-    texts = [str(cell) for cell in cells if cell is not None]
-    columns: dict[str, list[int]] = {}
-    for field in sorted(FIELDS[table], key=lambda field: field not in named):
-        taken = {column for found in columns.values() for column in found}
-        found = [c for c in _candidates(cells, field, table, named) if c not in taken]
-        if not found and named.get(field):
-            raise InputError(
-                f"there is no column {quoted(named[field])}{did_you_mean(named[field], texts)}"
-            )
-        if found:
-            columns[field] = _choose(cells, found, field, table)
-    used = {column for found in columns.values() for column in found}
-    spare = [str(cell) for c, cell in enumerate(cells) if c not in used and cell is not None]
-    for field in FIELDS[table]:
-        if field not in columns and field not in named and field != "id":
-            _refuse_near_misses(spare, field)
-    return columns
-
-
-def _candidates(
-    cells: Sequence[object], field: str, table: str, named: Mapping[str, str]
-) -> list[int]:
-    present = [(column, cell) for column, cell in enumerate(cells) if cell is not None]
-    if field in named:
-        return [c for c, cell in present if skill_key(str(cell)) == skill_key(named[field])]
-    return [column for column, cell in present if means(cell, field, table)]
-
-
-def _choose(cells: Sequence[object], found: list[int], field: str, table: str) -> list[int]:
-    words = [normal(cells[column]) for column in found]
-    if field == "skills" and all(re.search(r"\d$", word) for word in words):
-        return found
-    ranking = IDS[table] if field == "id" else MEANINGS[field][:1]
-    if best := next((name for name in ranking if name in words), None):
-        found = [column for column, word in zip(found, words, strict=True) if word == best]
-    if len(found) > 1:
-        rivals = " and ".join(quoted(cells[column]) for column in found)
-        raise InputError(f"both {rivals} could be the {field}; choose with --column {field}=HEADER")
-    return found
-
-
-def _refuse_near_misses(headers: list[str], field: str) -> None:
-    """Refuse a header probably meant as this field, as ignoring it would change the answer."""
-    for header in headers:
-        words = normal(header)
-        mistyped = difflib.get_close_matches(words, MEANINGS[field][:4], 1, 0.82)
-        if mistyped or (
-            field == "limit" and re.search(r"\b(max|maximum|limit|capacity)\b.", words + " ")
-        ):
-            raise InputError(
-                f"is {quoted(header)} the {field}? "
-                f"If so, give --column {quoted(f'{field}={header}')}; "
-                f"if there is no such column, give --column {field}="
-            )
+def _by_unit(words: list[str], core: str, unit: Unit, side: str) -> str | None:
+    """Tell the headers that are mostly their unit: `FTE`, `Hours per week`, `Person days`."""
+    is_pace = unit.of in ("percent", "fte") or (unit.of in ("hour", "day") and unit.per)
+    if side == "experts":
+        if not core and words and words[0].endswith("satz"):
+            return "cost"
+        return "capacity" if core in ("", "available") and (is_pace or unit.of == "hour") else None
+    if is_pace:
+        return "load" if re.fullmatch(rf"({TOTAL} ?)*", core) else None
+    if unit.of in ("hour", "day") and re.search(
+        r"(each|per (person|member|seat|head))$", " ".join(words)
+    ):
+        return "hours"
+    if core in ("", "allocation", "number", "no") and unit.of not in (None, "year"):
+        is_effort = unit.of == "hour" or bool({"persondays", "mandays"} & set(words))
+        return ("hours" if unit.of == "hour" else "total-hours") if is_effort else "duration"
+    is_effort = unit.of in ("hour", "day") or bool({"effort", "person", "man"} & set(words))
+    return "total-hours" if is_effort and re.fullmatch(rf"({TOTAL} ?)+", core) else None

@@ -1,0 +1,168 @@
+"""What a user has said about how to read their tables: as flags, as a mapping, or in a file."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted, require_choice
+from teamhire_cp.io import files, json_format
+from teamhire_cp.io.decoding import decode
+from teamhire_cp.io.tables.headers import COLUMN_KEYS, SIDES, USES
+from teamhire_cp.io.tables.units import Unit
+
+Pairs = tuple[tuple[str, str], ...]
+
+KINDS = (*SIDES, "skills", "project-skills", "bookings", "rules", "preferences")
+USUAL_WEEK = 40
+_PAIRED = ("column", "sheet", "skip", "only", "unit", "scale", "same")
+_LISTED = ("use", "ignore")
+_CHOICES = {"decimal": (".", ","), "dates": ("dmy", "mdy"), "numbers": ("counts", "levels")}
+
+
+@dataclass(frozen=True)
+class Answers:
+    """Each field is the flag of its name."""
+
+    column: Pairs = ()
+    sheet: Pairs = ()
+    use: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    skip: Pairs = ()
+    only: Pairs = ()
+    unit: Pairs = ()
+    scale: Pairs = ()
+    same: Pairs = ()
+    separator: str | None = None
+    numbers: str | None = None
+    dates: str | None = None
+    week: float | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any] | files.AnyPath | None) -> Answers:
+        """Take a mapping from flags to their values, or read one from a file."""
+        if isinstance(given, str | os.PathLike):
+            with files.blaming(given):
+                text = decode(files.read_bytes(given), None, lambda _: None)
+                return cls.of(json_format.parse_object(text, newest=1))
+        if not isinstance(given, Mapping | None):
+            raise InputError(f"answers must be a mapping or a path, not {quoted(given)}")
+        found: dict[str, Any] = {}
+        for name, value in (given or {}).items():
+            require_choice("answer", name, ["version", *(field.name for field in fields(cls))])
+            if value is not None and name != "version":
+                found[name] = _cleaned(name, value)
+        return cls(**found)
+
+    def __or__(self, later: Answers) -> Answers:
+        """Add later answers, which replace what was said of the same thing."""
+        changes = {name: value for name, value in vars(later).items() if value}
+        for name in changes.keys() & _LISTED:
+            changes[name] = tuple(dict.fromkeys(getattr(self, name) + changes[name]))
+        for name in changes.keys() & _PAIRED:
+            said = set() if name in ("skip", "sheet") else {key for key, _ in changes[name]}
+            kept = (pair for pair in getattr(self, name) if pair[0] not in said)
+            changes[name] = tuple(dict.fromkeys((*kept, *changes[name])))
+        return replace(self, **changes)
+
+    def document(self) -> dict[str, Any]:
+        """Return them as plain data, spelt as the flags are."""
+        document: dict[str, Any] = {"version": 1}
+        for name, value in vars(self).items():
+            if value:
+                document[name] = [*map("=".join, value)] if name in _PAIRED else value
+        return document
+
+    @property
+    def hours_a_week(self) -> float:
+        return self.week or USUAL_WEEK
+
+    def uses(self, word: str) -> bool:
+        """Whether a word for `--use` is given, or a column is named for one of its fields."""
+        named = (USES.get(COLUMN_KEYS[key][1]) for key, header in self.column if header)
+        words = {"hours", "rates"} if word in ("hours", "rates") else {word}  # neither works alone
+        return not {"all", *words}.isdisjoint([*self.use, *named])
+
+    def named(self, side: str) -> dict[str, list[str]]:
+        """Return the headers given for each of a side's fields; none says that it has no column."""
+        found: dict[str, list[str]] = {}
+        for key, header in self.column:
+            if COLUMN_KEYS[key][0] == side:
+                found.setdefault(COLUMN_KEYS[key][1], []).extend([header] if header else [])
+        return found
+
+    def score(self, word: object) -> float | None:
+        """Return the number that `--scale` gives a word."""
+        key = values.skill_key(str(word))
+        return next((_number(n) for w, n in self.scale if values.skill_key(w) == key), None)
+
+
+def flag(name: str, *parts: str) -> str:
+    """Return a flag as it is typed in a shell."""
+    return f"--{name} {shlex.quote('='.join(map(values.tidy, parts)))}"
+
+
+def _cleaned(name: str, given: Any) -> Any:
+    if name in _PAIRED:
+        return tuple(_checked(name, key.strip(), value) for key, value in _pairs(name, given))
+    if name == "ignore":
+        return _texts(name, given)
+    if name == "use":
+        words = [word.strip() for item in _texts(name, given) for word in item.split(",")]
+        for word in words:
+            require_choice("use", word, (*dict.fromkeys(USES.values()), "all"))
+        return tuple(words)
+    if name == "week":
+        if not 0 < values.number(given, name) <= 168:
+            raise InputError(f"week must be the hours of a full working week, not {given}")
+        return given
+    if name in _CHOICES and given not in _CHOICES[name]:
+        choices = " or ".join(map(repr, _CHOICES[name]))
+        raise InputError(f"{name} must be {choices}, not {quoted(given)}")
+    return " " if name == "separator" and given in (" ", "space") else values.text(given, name)
+
+
+def _texts(name: str, given: Any) -> tuple[str, ...]:
+    return values.texts([given] if isinstance(given, str) else given, name)
+
+
+def _pairs(name: str, given: Any) -> Iterable[tuple[str, str]]:
+    if isinstance(given, Mapping):
+        for key, value in given.items():
+            for item in value if isinstance(value, list | tuple) else [value]:
+                yield values.text(key, f"a key of {name}"), "" if item is None else str(item)
+        return
+    for text in _texts(name, given):
+        for item in text.split(",") if name == "scale" else [text]:
+            if "=" not in item and (name, item) != ("same", "alike"):
+                raise InputError(f"--{name} takes NAME=VALUE, not {quoted(item)}")
+            yield item.partition("=")[::2]
+
+
+def _checked(name: str, key: str, value: str) -> tuple[str, str]:
+    if name == "column":
+        key = key.replace("_", "-")
+        key = key if key in COLUMN_KEYS or f"project-{key}" not in COLUMN_KEYS else f"project-{key}"
+        require_choice("column", key, COLUMN_KEYS)
+    elif name == "sheet":
+        require_choice("kind of sheet", key, KINDS)
+    elif name == "scale":
+        _number(value)
+    elif name == "unit" and not Unit.named_in(value):
+        raise InputError(f"unknown unit {quoted(value)}; try hours/week, days, percent or fte")
+    elif name == "same" and not value.strip() and key != "alike":
+        raise InputError(f"--same takes SKILL=SKILL or alike, not {quoted(f'{key}=')}")
+    return key, value
+
+
+def _number(text: str) -> float:
+    try:
+        return values.amount(int(text) if text.strip().isdecimal() else float(text), "a score")
+    except ValueError:
+        raise InputError(f"--scale takes WORD=NUMBER, but {quoted(text)} is no score") from None

@@ -1,0 +1,158 @@
+"""Dates and durations as people type them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+
+from dateutil import parser
+from dateutil.relativedelta import relativedelta
+
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.records import Moment
+from teamhire_cp.io.tables.account import UnsettledError
+from teamhire_cp.io.tables.units import LONGEST
+
+OPEN = ("now", "immediately", "immediate", "asap", "ongoing", "open", "open-ended", "present")
+SERIALS, SERIAL_ZERO = range(36_526, 73_051), date(1899, 12, 30)  # a workbook's 2000 to 2099
+_TIME = re.compile(
+    r"[ T,]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(Z|UTC|GMT)?([+-][\d:]+)?$", re.I
+)
+_YEAR_FIRST = re.compile(r"(\d{4})\D{1,2}(\d\d?)(?:\D{1,2}(\d\d?))?[.日일]?", re.A)
+_YEAR_LAST = re.compile(r"(?:(\d\d?)[-/.] ?)?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?", re.A)
+_WEEK = re.compile(r"(\d{4})-?W(\d\d?)|[CK]?W ?(\d\d?)[-/ ](\d{4})", re.I | re.A)
+_QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[-/ ]?(\d{4})", re.I | re.A)
+_OTHER_MONTHS = (
+    "januar janvier janv enero ene",
+    "februar février févr febrero",
+    "märz mär mrz mars marzo",
+    "avril avr abril abr",
+    "mai mayo",
+    "juni juin junio",
+    "juli juillet juil julio",
+    "août agosto ago",
+    "septembre septiembre",
+    "oktober okt octobre octubre",
+    "novembre noviembre",
+    "dezember dez décembre déc diciembre dic",
+)
+
+
+class _Months(parser.parserinfo):
+    MONTHS = [  # noqa: RUF012
+        (*english, *others.split())
+        for english, others in zip(parser.parserinfo.MONTHS, _OTHER_MONTHS, strict=True)
+    ]
+    JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
+
+
+class DateStyle:
+    """How a table writes its dates: a cell that can only be read one way settles the order."""
+
+    def __init__(self, cells: Iterable[object], stated: str | None, *, serials: bool) -> None:
+        """With `serials`, a whole number may be a day as a workbook counts them."""
+        orders, self._serials = set(), serials
+        for cell in {cell for cell in cells if isinstance(cell, str)}:
+            if (found := _YEAR_LAST.fullmatch(_without_time(cell))) and found[1]:
+                first, second = int(found[1]), int(found[2])
+                orders |= {"dmy"} if second <= 12 < first else set()
+                orders |= {"mdy"} if first <= 12 < second else set()
+        self._order = stated or (orders.pop() if len(orders) == 1 else None)
+
+    def read(self, cell: object, what: str) -> Moment | None:
+        """Return a `start` or an `end`: of a week, a month or a quarter, its first or last day."""
+        if isinstance(cell, datetime):
+            return cell.date()
+        if not isinstance(cell, str) or re.fullmatch(r"-?\d{1,18}(\.0)?", cell, re.A):
+            moment = values.moment(int(cell.split(".")[0]) if isinstance(cell, str) else cell, what)
+            return _counted(moment) if self._serials and isinstance(moment, int) else moment
+        if cell.casefold() in OPEN:
+            return None
+        try:
+            first, length = self._period(_without_time(cell))
+            return first + length - timedelta(1) if length and what == "end" else first
+        except UnsettledError:
+            raise
+        except (ValueError, OverflowError, ArithmeticError):
+            raise InputError(
+                f"{what} {quoted(cell)} is no date; write it like 2027-03-26"
+            ) from None
+
+    def _period(self, text: str) -> tuple[date, relativedelta | None]:
+        if found := _WEEK.fullmatch(text):
+            year, week = int(found[1] or found[4]), int(found[2] or found[3])
+            return date.fromisocalendar(year, week, 1), relativedelta(weeks=1)
+        if found := _QUARTER.fullmatch(text):
+            year, quarter = int(found[1] or found[4]), int(found[2] or found[3])
+            return date(year, 3 * quarter - 2, 1), relativedelta(months=3)
+        if found := _YEAR_FIRST.fullmatch(text):
+            year, month, day = int(found[1]), int(found[2]), found[3] and int(found[3])
+        elif (found := _YEAR_LAST.fullmatch(text)) and (found[1] or len(found[3]) == 4):
+            year, month, day = self._in_order(found)
+        else:
+            year, month, day = _with_month_name(text)
+        if day is None:
+            return date(year, month, 1), relativedelta(months=1)
+        return date(year, month, int(day)), None
+
+    def _in_order(self, found: re.Match[str]) -> tuple[int, int, int | None]:
+        year, second = int(found[3]) + 2000 * (len(found[3]) == 2), int(found[2])
+        if found[1] is None:
+            return year, second, None
+        first = int(found[1])
+        if not self._order and first != second and max(first, second) <= 12:
+            raise UnsettledError(
+                f"is the day or the month first in {quoted(found[0])}? "
+                "Give --dates dmy or --dates mdy"
+            )
+        day_first = self._order == "dmy" if self._order else first > 12
+        return (year, second, first) if day_first else (year, first, second)
+
+
+def last_day(start: date, amount: float, unit: str) -> date:
+    """Return the last day of what lasts so many days, working days, weeks, months or years."""
+    try:
+        if unit == "working day":
+            weeks, days = divmod(max(-int(-amount // 1), 1) - 1, 5)
+            start += timedelta(7 - start.weekday() if start.weekday() > 4 else 0)
+            return start + timedelta(7 * weeks + days + 2 * (start.weekday() + days > 4))
+        months, part = divmod(amount * {"month": 1, "year": 12}.get(unit, 0), 1)
+        days = -int(-(30 * part + amount * {"day": 1, "week": 7}.get(unit, 0)) // 1)
+        return max(start + relativedelta(months=int(months), days=days - 1), start)
+    except (OverflowError, ValueError):
+        raise InputError(f"a duration of {amount} {unit}s is too long") from None
+
+
+def working_days(start: date, end: date) -> int:
+    """Count the days from Monday to Friday, with both ends."""
+    weeks, rest = divmod((end - start).days + 1, 7)
+    return 5 * weeks + sum((start.weekday() + day) % 7 < 5 for day in range(rest))
+
+
+def _without_time(text: str) -> str:
+    return _TIME.sub("", text[:LONGEST]).lstrip("'")
+
+
+def _counted(number: int) -> Moment:
+    if number in SERIALS:
+        return SERIAL_ZERO + timedelta(number)
+    if 19_900_101 <= number <= 20_991_231:
+        with suppress(ValueError):
+            return date.fromisoformat(str(number))
+    return number
+
+
+def _with_month_name(text: str) -> tuple[int, int, int | None]:
+    """Parse against two defaults, to see what the text leaves out."""
+    if not re.search(r"[^\W\d_]{3}", text):
+        raise ValueError(text)
+    one, other = (
+        parser.parse(re.sub(r"\.(?=\s)", "", text), _Months(), default=default, ignoretz=True)
+        for default in (datetime(2000, 1, 1), datetime(2004, 3, 10))
+    )
+    if (one.year, one.month) != (other.year, other.month):
+        raise ValueError(text)
+    return one.year, one.month, one.day if one.day == other.day else None

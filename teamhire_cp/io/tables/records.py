@@ -1,0 +1,215 @@
+"""Experts and projects from entries: roles become projects, and what is missing is worked out."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from datetime import date, timedelta
+from fractions import Fraction
+from typing import Any
+
+from teamhire_cp.data.errors import InputError, listing, quoted
+from teamhire_cp.data.records import Booking, Expert, Project
+from teamhire_cp.data.rules import HeadCount
+from teamhire_cp.data.values import exact
+from teamhire_cp.io.tables import dates
+from teamhire_cp.io.tables.account import Account, UnsettledError
+from teamhire_cp.io.tables.answers import flag
+from teamhire_cp.io.tables.entries import SCHEDULE, Entry
+from teamhire_cp.io.tables.quantities import Duration, Share
+from teamhire_cp.io.tables.units import in_hundredths
+
+
+class Builder:
+    """With `in_hours`, loads and limits are hours a week. `fields` are those that have columns."""
+
+    def __init__(
+        self, account: Account, fields: dict[str, set[str]], week: float, *, in_hours: bool
+    ) -> None:
+        self._account, self._fields, self._week, self._in_hours = account, fields, week, in_hours
+        self._assumed: defaultdict[str, list[str]] = defaultdict(list)
+        self.rules: list[HeadCount] = []
+
+    def experts(self, entries: dict[str, Entry]) -> list[Expert]:
+        found = []
+        for key, entry in entries.items():
+            with entry.place:
+                found.append(self._expert(key, entry))
+        return found
+
+    def projects(self, entries: dict[str, Entry]) -> list[Project]:
+        found = []
+        for key, entry in entries.items():
+            for part_key, part, fields in self._parts(key, entry):
+                with part.place:
+                    found += self._project(part_key, part, fields)
+        return found
+
+    def finish(self) -> None:
+        """Say what was assumed, and for whom."""
+        for what, names in self._assumed.items():
+            self._account.doubts.append(f"{what}: {listing(list(dict.fromkeys(names)))}")
+
+    def _assume(self, what: str, key: str, fields: dict[str, Any]) -> None:
+        self._assumed[what].append(quoted(fields.get("name", key)))
+
+    def _expert(self, key: str, entry: Entry) -> Expert:
+        given, columns = entry.fields, self._fields["experts"]
+        for field in {"cost", "rate"} & columns - {"rate" if entry.table.is_own else ""}:
+            if f"has {field}" not in given and not (field == "cost" and "rate" in columns):
+                with entry.table.grid.cell(entry.row, entry.table.columns.get(field, [None])[0]):
+                    raise InputError(f"{field} is missing")
+        limit = given.get("capacity", given.get("limit"))
+        if limit is None and self._in_hours:
+            limit = self._week
+            self._assume(f"these have no capacity, so {limit} hours a week", key, given)
+        limit = None if limit == math.inf else limit
+        start, busy = given.get("start"), list(given.get("busy", ()))
+        until = given.get("booked-until")
+        if given.get("booked") and until is None and start is not None:
+            until, start = start - (timedelta(1) if isinstance(start, date) else 1), None
+            self._assume(
+                "these are booked until they are available, and can give the rest", key, given
+            )
+        if "booked" in given or until is not None:
+            busy += _bookings({**given, "start": None, "end": until}, limit)
+        for booking in entry.parts.values():
+            with booking.place:
+                busy += _bookings(booking.fields, limit)
+        return Expert(
+            key, given.get("cost", 0 if "rate" in columns else 1), entry.skills, limit,
+            start=start, busy=busy or (), name=_name(key, given),
+            **{name: given[name] for name in ("rate", "levels", "tags", "end") if name in given},
+        )  # fmt: skip
+
+    def _parts(self, key: str, entry: Entry) -> list[tuple[str, Entry, dict[str, Any]]]:
+        """Return a project, or else its roles, which take its dates, and are staffed together."""
+        whole, roles = (
+            entry.fields,
+            {k: r for k, r in entry.parts.items() if r.fields.get("seats") != 0},
+        )
+        if not roles:
+            return [(key, entry, whole)]
+        shared = {field: whole[field] for field in SCHEDULE if field in whole}
+        if "total-hours" in shared:
+            seats = sum(role.fields.get("seats", 1) for role in roles.values())
+            shared["hours"] = in_hundredths(exact(shared.pop("total-hours")) / seats)
+        values = [role.fields.get("value") for role in roles.values()]
+        repeats = len(values) > 1 and values[0] is not None and len(set(values)) == 1
+        if repeats:
+            self._assume("a value that is the same for each role counts once", key, whole)
+        is_lone = len(roles) == 1 and not entry.skills
+        group, parts = whole.get("group", None if is_lone else key), []
+        if entry.skills:
+            parts.append((key, entry, {**whole, "group": group}))
+        for label, role in roles.items():
+            own = {"end", "duration"} if {"end", "duration"} & role.fields.keys() else set()
+            own |= {"hours"} if "total-hours" in role.fields else set()
+            fields = {f: v for f, v in shared.items() if f not in own} | {"seats": 1} | role.fields
+            if repeats and role is not next(iter(roles.values())):
+                del fields["value"]
+            if not parts and "value" in whole:
+                fields["value"] = whole["value"] + fields.get("value", 0)
+            fields |= {"group": group, "name": f"{whole.get('name', key)}: {label}"}
+            parts.append((key if is_lone else f"{key}: {label}", role, fields))
+        return parts
+
+    def _project(self, key: str, entry: Entry, given: dict[str, Any]) -> list[Project]:
+        fields: dict[str, Any] = {
+            f: given[f]
+            for f in ("levels", "start", "end", "load", "hours", "seats", "group", "value")
+            if f in given
+        }
+        skills = [skill for skill in entry.skills if entry.counts.get(skill) != 0]
+        counts = {skill: count for skill, count in entry.counts.items() if count > 1}
+        if "levels" in fields:
+            fields["levels"] = {
+                s: level for s, level in fields["levels"].items() if entry.counts.get(s) != 0
+            }
+        if fields.get("seats") == 0 and not entry.table.is_own:
+            self._assume("left out, as their head count is 0", key, given)
+            return []
+        if "total-hours" in given:
+            if len(skills) == 1 and counts:
+                fields["seats"] = counts.pop(skills[0])
+            fields["hours"] = in_hundredths(
+                exact(given["total-hours"]) / fields.setdefault("seats", 1)
+            )
+        if "duration" in given and "end" not in fields:
+            fields["end"] = _end(entry, fields.get("start"), given["duration"])
+        project = Project(key, skills, name=_name(key, given), **fields)
+        if missing := self._worked_out(project, fields, given, entry):
+            project = Project(key, skills, name=project.name, **fields, **missing)
+        if not skills and not project.seats:
+            self._assume("these projects list no skill, and so need nobody", key, given)
+        if not entry.table.is_own:
+            for field, what in _BLANKS.items():
+                if (
+                    field in self._fields["projects"]
+                    and field not in fields
+                    and not (field == "value" and project.group)
+                ):
+                    self._assume(what, key, given)
+        self.rules += [
+            HeadCount(key, skill, count) for skill, count in counts.items() if skill in skills
+        ]
+        return [project]
+
+    def _worked_out(
+        self, project: Project, fields: dict[str, Any], given: dict[str, Any], entry: Entry
+    ) -> dict[str, Any]:
+        """Return the load from the hours, or the hours from the load, where one is missing."""
+        weeks, missing = Fraction(), {}
+        if isinstance(project.start, date) and isinstance(project.end, date):
+            weeks = Fraction(max(dates.working_days(project.start, project.end), 1), 5)
+        if self._in_hours and "load" not in fields:
+            if "hours" in fields and weeks:
+                missing["load"] = in_hundredths(exact(project.hours) / weeks)
+                self._assume(
+                    "the load is the hours, spread evenly over the weeks", project.id, given
+                )
+            else:
+                missing["load"] = self._week
+                self._assume(
+                    f"with no load given, these take {self._week} hours a week", project.id, given
+                )
+        has_hours = {"hours", "total-hours", "load"} & self._fields["projects"]
+        if "rate" in self._fields["experts"] and "hours" not in fields and has_hours:
+            if self._in_hours and weeks:
+                missing["hours"] = in_hundredths(exact(missing.get("load", project.load)) * weeks)
+                self._assume("the hours are the load times the weeks", project.id, given)
+            elif not entry.table.is_own and project.skills:
+                raise InputError(
+                    "hours are missing, and a rate needs them, or a load and both dates"
+                )
+        return missing
+
+
+_BLANKS = {
+    "start": "with no start, these are under way from the beginning",
+    "end": "with no end, these go on for ever",
+    "value": "with no value, these must be staffed",
+}
+
+
+def _name(key: str, fields: dict[str, Any]) -> str | None:
+    return None if fields.get("name") == key else fields.get("name")
+
+
+def _bookings(given: dict[str, Any], limit: float | None) -> list[Booking]:
+    load = given.get("booked")
+    if isinstance(load, Share):
+        load = None if load.part >= 1 else in_hundredths(exact(load.part) * exact(limit or 1))
+    return [Booking(start=given.get("start"), end=given.get("end"), load=load)] * (load != 0)
+
+
+def _end(entry: Entry, start: Any, duration: Duration) -> Any:
+    if start is None:
+        raise InputError("it has a duration, but no start")
+    if not isinstance(start, date):
+        return start + max(math.ceil(duration.amount), 1) - 1
+    if duration.unit is None:
+        title = entry.table.grid.title(entry.table.columns.get("duration", [0])[0])
+        choices = " or ".join(flag("unit", title, unit) for unit in ("days", "weeks", "months"))
+        raise UnsettledError(f"what is a duration of {duration.amount} in? Give {choices}")
+    return dates.last_day(start, duration.amount, duration.unit)

@@ -1,0 +1,106 @@
+"""A table of people or projects, with what has been settled about its columns."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from teamhire_cp.io.sheets import Row, Sheet
+from teamhire_cp.io.tables import headers
+from teamhire_cp.io.tables.account import Account
+from teamhire_cp.io.tables.answers import Answers, flag
+from teamhire_cp.io.tables.grid import Grid
+from teamhire_cp.io.tables.own_columns import MARK, PLAIN_HEADERS
+from teamhire_cp.io.tables.units import Unit, split_unit
+
+
+class Table:
+    """A `main` table lists its records. `details` and `bookings` add to those of another."""
+
+    def __init__(
+        self, sheet: Sheet, side: str, kind: str, answers: Answers, account: Account
+    ) -> None:
+        self.side, self.kind, self.answers = side, kind, answers
+        self.grid = Grid(
+            sheet, lambda cells: header_score(cells, side, answers), side, answers, account
+        )
+        cells = self.grid.header.cells
+        self.is_own = MARK in cells  # we wrote it, so that all its columns count
+        first = [str(cell).partition(" (")[0] for cell in cells[: len(PLAIN_HEADERS[side])]]
+        self.has_our_headers = first == PLAIN_HEADERS[side]
+        if self.is_own and not self.grid.filled(cells.index(MARK)):
+            self.grid.readings[cells.index(MARK)] = "says that all columns count"
+        self.named = {
+            field: found
+            for field, given in answers.named(side).items()
+            if (found := [column for header in given for column in self.grid.find(header)])
+            or not given
+        }
+        self.columns: dict[str, list[int]] = {}
+        self.matrix: list[int] = []  # columns whose headers are skills
+        self.ids: dict[int, str] = {}  # by row number
+        self.filters: set[int] = set()  # columns that chose the rows
+        self.left_out: set[str] = set()
+
+    def uses(self, field: str) -> bool:
+        """Whether a field that changes the problem is wanted."""
+        return self.is_own or self.answers.uses(headers.USES[field])
+
+    def take(self, field: str, *columns: int, saying: str | None = None) -> None:
+        """Read some columns as a field."""
+        self.columns[field] = sorted({*self.columns.get(field, ()), *columns})
+        self.grid.readings |= dict.fromkeys(columns, saying or field)
+
+    def choose(self, field: str, rivals: Sequence[int]) -> None:
+        """Take a field's column, or ask which it is."""
+        if len(rivals) > 1:
+            shown, flags = map(self.grid.shown, rivals), (self.flag(field, c) for c in rivals)
+            what = f"both {' and '.join(shown)} could be the {field}"
+            self.grid.ask(f"{what}; give {' or '.join(flags)}", *rivals)
+        if rivals:
+            self.take(field, rivals[0])
+
+    def flag(self, field: str, column: int | None) -> str:
+        """Return the flag that names a field's column, or says that there is none."""
+        header = "" if column is None else self.grid.title(column)
+        return flag("column", headers.KEY_OF[self.side, field], header)
+
+    def flag_to_ignore(self, column: int) -> str:
+        title = self.grid.title(column)
+        return flag("ignore", f"{self.side}:{title}" if title.startswith("#") else title)
+
+    def at(self, row: Row, field: str) -> Any:
+        """Return a row's cell for a field, if there is a column for it."""
+        return row.at(self.columns[field][0]) if field in self.columns else None
+
+    def stated_unit(self, column: int) -> Unit:
+        """Return the unit that a flag or the header gives a column."""
+        flagged = (unit for header, unit in self.answers.unit if column in self.grid.find(header))
+        return Unit.named_in(next(flagged, self.grid.header.at(column)))
+
+    def units(self, column: int) -> set[Unit]:
+        """Return all the units that a column is said to be in."""
+        typed = {cell for cell in self.grid.filled(column) if isinstance(cell, str | int | float)}
+        return {self.stated_unit(column), *(split_unit(cell)[1] for cell in typed)} - {Unit()}
+
+    def rows_by_id(self) -> dict[str, list[Row]]:
+        found = defaultdict(list)
+        for row in self.grid.rows:
+            if row.number in self.ids:
+                found[self.ids[row.number]].append(row)
+        return found
+
+
+def header_score(cells: Sequence[Any], side: str, answers: Answers) -> int:
+    """Return how many fields a row names, if it is a header."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    named = {
+        headers.normal(h): field for field, given in answers.named(side).items() for h in given
+    }
+    found = (
+        named.get(headers.normal(text))
+        or ("id" if headers.identifies(text, side) else (headers.meaning(text, side) or [None])[0])
+        for text in texts
+    )
+    return len(set(found) - {None})

@@ -1,0 +1,147 @@
+"""The headers that firms use for each field."""
+
+from __future__ import annotations
+
+
+def _names(listed: str) -> tuple[str, ...]:
+    return tuple(listed.split(", "))
+
+
+def _any(listed: str) -> str:
+    """Return a pattern for any of some phrases."""
+    return f"(?:{'|'.join(_names(listed))})"
+
+
+def _perhaps(listed: str) -> str:
+    """Return a pattern for some of these words before others."""
+    return f"(?:{_any(listed)} )*"
+
+
+def _with(listed: str) -> str:
+    """Return a pattern that looks ahead for one of these words."""
+    return rf"(?=.*\b{_any(listed)}\b)"
+
+
+# These keep their meaning, and their order, whatever else a table has. Of ids, the first wins.
+IDS = {
+    "experts": _names(
+        "id, expert id, employee id, staff id, person id, worker id, name, full name, expert, "
+        "expert name, employee, employee name, person, worker, freelancer, consultant, candidate, "
+        "staff, staff member, team member, member, resource, email"
+    ),
+    "projects": _names(
+        "id, project id, job id, task id, project code, project, project name, name, job, task, "
+        "project title, job title, title, posting, code"
+    ),
+}
+USUAL_NAMES = {
+    "cost": _names(
+        "cost, costs, salary, rate, price, fee, pay, wage, compensation, hourly rate, day rate, "
+        "daily rate, monthly rate, annual salary, monthly salary, total cost, hiring cost"
+    ),
+    "limit": _names(
+        "limit, limits, max projects, maximum projects, capacity, project limit, max, maximum, "
+        "max project, max jobs, max load, max assignments, participation limit, project capacity, "
+        "participation constraint, max number of projects, max no of projects, max of projects, "
+        "maximum number of projects, projects max, max concurrent projects"
+    ),
+    "skills": _names(
+        "skills, skill, required skills, skills required, skills needed, needed skills, skill set, "
+        "skillset, required skill, needs, requires, requirements, expertise, competencies"
+    ),
+}
+
+PERSON = _any(
+    "emp, employee, consultant, resource, staff, person, personnel, personal, worker, member, "
+    "team member, user, expert, contractor, freelancer, candidate, developer, engineer, talent, "
+    "mitarbeiter"
+)
+WORK = _any("project, proj, engagement, job, task, opportunity, initiative, projekt, projet")
+TOTAL = _any(
+    "total, estimated, est, planned, budgeted, budget, required, needed, requested, demand, "
+    "effort, work, time, person, man"
+)
+_NUMBER = _any("id, no, nr, num, number, nummer, code, key, ref")
+_SKILL = r"skills?, skill ?sets?, competenc\w+, compétences?, fähigkeiten, kenntnisse, habilidades"
+_OPTIONAL = r"nice, prefer\w*, optional, desir\w+, bonus, wish\w*, learn\w*, interests?"
+_ABOUT_SKILLS = (
+    r"gaps?, missing, count, number, categor\w+, type, group, area, family, match, description, "
+    "notes?, weight, priority, importance, used, experience, updated, source, status"
+)
+_TOOLS = _any(
+    r"tools, stack, techstack, tech, technology, technologies, expertise, special[it]\w+, "
+    r"capabilit\w+, qualifications?, certifications?, languages, frameworks"
+)
+_MONEY = _any("cost, costs, salary, rate, wage, pay, fee, compensation, ctc")
+_OF_COST = _perhaps(f"base, gross, internal, standard, std, loaded, total, fixed, {PERSON}")
+_NEEDED = _any("needed, required, requested, demand, planned")
+_PLANNED = _perhaps(f"planned, expected, target, estimated, role, {WORK}")
+_AT_ONCE = _any("concurrent, parallel, simultaneous")
+_MOST = "max, maximum, standard, contracted, contract, working, work"
+_FREE = _any("available, availability, free")
+_HEADS = _any(
+    "seats, head ?count, hc, positions, openings, slots, people, persons, resources, staff, "
+    "employees, quantity, qty, count, anzahl"
+)
+
+# Each pattern is for a header's words without its units. The first that fits counts.
+_SHARED = (
+    ("skill-code", f"(required )?(skill|competency) {_NUMBER}s?"),
+    ("level", _with("proficiency, mastery") + ".*"),
+    ("level", rf".*{_any(f'{_SKILL}, expertise')}( \d+)? (level|rating|score)s?( \d+)?"),
+    ("level", rf"(min|minimum|required|least) level( \d+)?|level ({_NEEDED}|\d+)"),
+    ("grade", "level|seniority|rating|experience level|niveau|stufe"),
+    ("levels", "levels"),
+    ("other-skills", _with(_SKILL) + _with(_OPTIONAL) + ".*"),
+    ("", _with(_SKILL) + _with(_ABOUT_SKILLS) + ".*"),
+    ("skills", _with(_SKILL) + ".*"),
+    ("tools", rf"(\w+ )?{_TOOLS}( {_NEEDED})?"),
+    ("currency", r"(\w+ )?(currency|währung)( code)?|ccy"),
+    ("status", r"(\w+ )?(status|state|stage)|bench"),
+    ("active", "(is |currently )?(active|available|enabled|employed)|aktiv|verfügbar"),
+)
+PATTERNS = {
+    "experts": (
+        ("key", f"{PERSON} ?{_NUMBER}|uid|badge( {_NUMBER})?"),
+        ("name", f"(({PERSON}|full|display|preferred) ?)*name|{PERSON}|nom|nombre|naam"),
+        ("first-name", "(first|given|fore) ?name|vorname|prénom"),
+        ("last-name", "(last|family|sur) ?name|nachname"),
+        *_SHARED,
+        ("price", _with(r"charge\w*, bill\w*, sell, sales?, client") + ".*(rate|price)"),
+        ("price", "charge( out)?|money|amount"),
+        ("cost", f"{_OF_COST}{_MONEY}( ({_MONEY}|amount|head))?"),
+        ("cost", "kosten|gehalt|honorar|salaire|tarifa?|coût"),
+        ("period", f"{_MONEY} (unit|type|period|basis|frequency)|unit"),
+        ("limit", f"{_perhaps('max, maximum, number, no')}{_AT_ONCE} (projects|assignments|jobs)"),
+        ("limit", f"(max )?(projects|assignments) (at once|at time|{_AT_ONCE})"),
+        ("booked-until", "(booked|allocated|busy|assigned|engaged) (until|till|to|through)"),
+        ("booked-until", "(current )?(allocation|booking|project|assignment) end|roll ?off"),
+        ("booked", "(current |currently |already )?(allocat|utili[sz])(ation|ion|ed)"),
+        ("booked", "(current |currently |already )?(booked|committed|workload|load)"),
+        ("busy", "busy"),
+        ("start", f"(next |earliest )?{_FREE} (from|start|on)|next available|verfügbar ab"),
+        ("start", "(contract |earliest )?start|from"),
+        ("end", f"{_FREE} (until|till|to|through|end)|verfügbar bis"),
+        ("end", "(contract )?end|until|to|leaving|exit|last working"),
+        ("capacity", f"{_perhaps(f'{_MOST}, total, available')}(capacity|availability)"),
+        ("capacity", f"{_any(_MOST)}|kapazität"),
+        ("tags", "tags?"),
+    ),
+    "projects": (
+        ("key", f"{WORK} ?{_NUMBER}"),
+        ("name", f"({WORK} ?)?(name|title)|{WORK}|nom|nombre"),
+        *_SHARED,
+        ("role", f"({_NEEDED} |project )?(role|position|rolle)( (name|title|{_NEEDED}))?"),
+        ("team-size", f"((min|minimum|{_NEEDED}) )?team size( {_NEEDED})?"),
+        ("seats", f"((number|no|num|{_NEEDED}) )?{_HEADS}( (count|{_NEEDED}))?|number {_NEEDED}"),
+        ("start", f"{_PLANNED}(starts?|begins?|from|kick ?off|beginn|startdatum|von|début)"),
+        ("end", f"{_PLANNED}(ends?|finish|until|to|due|deadline|ende|enddatum|bis|fin)"),
+        ("duration", f"{_PLANNED}(duration|length|dauer)"),
+        ("load", f"({_NEEDED} )?(load|allocation|workload|commitment|auslastung)( {_NEEDED})?"),
+        ("value", f"(contract |deal |business |total )?{_PLANNED}(value|revenue|income|worth)"),
+        ("value", "umsatz|wert"),
+        ("budget", f"(total |{WORK} )?budget"),
+        ("priority", f"(business |{WORK} )?(priority|importance|rank|urgency)( level| score)?"),
+        ("group", "group"),
+    ),
+}
