@@ -11,12 +11,12 @@ from teamhire_cp.cli.terminal import say, show_table, show_verdict
 from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.explaining.explanation import Conflict, Explanation, Loss, Repair
+from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.io.json_format import result_document, rule_fields
 from teamhire_cp.io.views import money, names_of
+from teamhire_cp.reports.explanations import UNPROVED, explained
 
 NAMES_SHOWN = 10
-UNPROVED = "not proved"
 
 
 def document(found: Explanation) -> dict[str, Any]:
@@ -38,28 +38,21 @@ def document(found: Explanation) -> dict[str, Any]:
 
 def show(instance: Instance, found: Explanation, *, full: bool) -> None:
     """Print an explanation."""
-    most = sys.maxsize if full else NAMES_SHOWN
-    person, work = names_of(instance.experts), names_of(instance.projects)
-    show_verdict(found.result, full=full)
+    words = explained(instance, found, sys.maxsize if full else NAMES_SHOWN)
+    show_verdict(instance, found.result, full=full)
     say("")
-    if found.conflict:
-        _show_conflict(found.conflict, work, most)
-    if found.repairs:
-        say("Each of these alone makes a team possible:", "bold")
-    for repair in found.repairs:
-        proof = "the least" if repair.smallest else f"{UNPROVED} to be the least"
-        say(f"  {_repair_in_words(instance, repair, most)} ({proof})")
-    if found.losses:
-        rows = [_loss_row(loss, person, most) for loss in found.losses]
-        worse = (
-            "extra cost"
-            if found.result.objective_name == "cost"
-            else f"less {found.result.objective_name}"
+    for heading, lines in words.lists.items():
+        say(f"{heading}:", "bold")
+        for line in lines:
+            say(f"  {line}")
+        say("")
+    if words.losses:
+        rows = [[who, money(amount), *rest] for who, amount, *rest in words.losses]
+        show_table(
+            ["if you lose", words.worse, "who would step in", ""], rows, right=[1], full=full
         )
-        show_table(["if you lose", worse, "who would step in", ""], rows, right=[1], full=full)
-    if found.savings:
-        savings = sorted(found.savings, key=lambda saving: -saving.saving)
-        rows = [[work[s.project], money(s.saving), "" if s.proved else UNPROVED] for s in savings]
+    if words.savings:
+        rows = [[what, money(amount), proof] for what, amount, proof in words.savings]
         show_table(["if you drop", "you save", ""], rows, right=[1], full=full)
     for note in found.notes:
         say(note, "dim")
@@ -69,7 +62,7 @@ def show_alternatives(instance: Instance, results: Sequence[Result]) -> None:
     """Print the best team, and how each of the others differs from it."""
     best = results[0]
     if not best.has_team:
-        show_verdict(best)
+        show_verdict(instance, best)
         return
     rows, person = [], names_of(instance.experts)
     for rank, result in enumerate(results, start=1):
@@ -84,45 +77,3 @@ def show_alternatives(instance: Instance, results: Sequence[Result]) -> None:
         )
         rows.append([str(rank), money(result.objective), team, "" if proved else UNPROVED])
     show_table(["rank", best.objective_name, "team", ""], rows, right=(0, 1))
-
-
-def _show_conflict(conflict: Conflict, work: dict[str, str], most: int) -> None:
-    proof = "none of them can be left out" if conflict.minimal else f"{UNPROVED} to be minimal"
-    say(f"These cannot all hold ({proof}):", "bold")
-    if conflict.projects:
-        say(f"  staff {listing([work[name] for name in conflict.projects], most)}")
-    for rule in conflict.rules[:most]:
-        say(f"  {rule}")
-    if len(conflict.rules) > most:
-        say(f"  ... and {len(conflict.rules) - most:,} more rules")
-    for reason in conflict.reasons[:3]:
-        say(f"  because {reason}")
-    say("")
-
-
-def _repair_in_words(instance: Instance, repair: Repair, most: int) -> str:
-    person, work = names_of(instance.experts), names_of(instance.projects)
-    if repair.new_limits:
-        rises = [
-            f"{person[name]} from {instance.expert_by_id[name].limit} to {new}"
-            for name, new in repair.new_limits.items()
-        ]
-        return f"raise the limit of {listing(rises, most)}"
-    if repair.drop_rules:
-        return "lift the rule " + listing([f'"{rule}"' for rule in repair.drop_rules], most)
-    share = f"{len(repair.drop_projects):,} of the {len(instance.projects):,} projects"
-    return f"drop {share}: {listing([work[name] for name in repair.drop_projects], most)}"
-
-
-def _loss_row(loss: Loss, person: dict[str, str], most: int) -> list[str]:
-    if loss.extra_cost is None:
-        return [
-            person[loss.expert],
-            "-",
-            "no team is possible" if loss.proved else "no other team was found in time",
-            "",
-        ]
-    change = listing([person[name] for name in loss.joining], most) or "nobody new"
-    if loss.leaving:
-        change += f"; no longer needed: {listing([person[name] for name in loss.leaving], most)}"
-    return [person[loss.expert], money(loss.extra_cost), change, "" if loss.proved else UNPROVED]

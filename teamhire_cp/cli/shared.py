@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from typing import Annotated
 
-from typer import Option
+from typer import BadParameter, Option
 
 from teamhire_cp.data.errors import InputError, quoted
 
@@ -28,6 +29,15 @@ Json = Annotated[bool, Option("--json", help="Print only JSON.")]
 Full = Annotated[bool, Option("--full", help="Do not cut long lists short.")]
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
+
+
+def fraction(text: str) -> float:
+    """Read 0.01, or 1%."""
+    number = str(text).strip()
+    try:
+        return float(Decimal(number[:-1]) / 100) if number.endswith("%") else float(number)
+    except (ArithmeticError, ValueError):
+        raise BadParameter(f"give a fraction such as 0.01 or 1%, not {quoted(text)}") from None
 
 
 def assignments(given: list[str] | None, option: str) -> dict[str, str]:

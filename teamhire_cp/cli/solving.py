@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -22,7 +23,17 @@ if TYPE_CHECKING:
     from teamhire_cp.data.result import Result
 
 FREE_READING_SECONDS = 0.5  # any more counts against the time limit
+EXPLAINING_SECONDS = 30  # at most, for the page of an infeasible instance
 METHODS_HELP = f"One of {', '.join(METHODS)}."
+Outputs = Annotated[
+    list[Path] | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write .json, .csv, .tsv, .xlsx or .html; may be repeated.",
+    ),
+]
 
 
 @takes_instance
@@ -37,20 +48,17 @@ def solve(
     method: Annotated[str, Option(metavar="NAME", help=METHODS_HELP)] = "exact",
     time_limit: shared.TimeLimit = None,
     gap: Annotated[
-        float, Option(metavar="FRACTION", help="Stop at this certified gap, such as 0.01.")
+        float,
+        Option(
+            metavar="FRACTION",
+            parser=shared.fraction,
+            help="Stop at this certified gap, such as 1%.",
+        ),
     ] = 0,
     threads: shared.Threads = None,
     seed: shared.Seed = 0,
     as_json: shared.Json = False,
-    output: Annotated[
-        list[Path] | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write .json, .csv, .tsv, .xlsx or .html; may be repeated.",
-        ),
-    ] = None,
+    output: Outputs = None,
     full: shared.Full = False,
     start: Annotated[
         Path | None, Option(metavar="RESULT", help="An earlier result to start from.")
@@ -63,7 +71,12 @@ def solve(
         float | None, Option(metavar="AMOUNT", help="With --keep: a price for each change instead.")
     ] = None,
     slack: Annotated[
-        float, Option(metavar="FRACTION", help="Extra cost allowed, to meet more preferences.")
+        float,
+        Option(
+            metavar="FRACTION",
+            parser=shared.fraction,
+            help="Extra cost allowed, to meet more preferences.",
+        ),
     ] = 0,
     formulation: Annotated[
         str, Option(metavar="tuned|strong|textbook", help="The engine, or one whole model.")
@@ -110,8 +123,18 @@ def solve(
         result = th.Result(
             status="unknown", stop_reason="interrupt", method=method, backend=backend, seed=seed
         )
+    answer: Result | th.Explanation = result
+    if result.status == "infeasible" and any(p.suffix.lower() == ".html" for p in output or ()):
+        seconds = min(time_limit - result.seconds if time_limit else math.inf, EXPLAINING_SECONDS)
+        with streams.stdout_to_stderr(), terminal.working("explaining"):
+            found = th.explain(
+                instance, backend=backend, problem=result.problem, objective=objective,
+                partial=partial, time_limit=max(seconds, 0), threads=threads, seed=seed,
+                cancel=streams.stop_event(),
+            )  # fmt: skip
+        answer = replace(found, result=result)
     try:
-        _write_all(instance, result, output or [])
+        _write_all(instance, answer, output or [])
     finally:
         terminal.warn(result.warnings, instance)
         if as_json:
@@ -156,11 +179,18 @@ def explain(
     threads: shared.Threads = None,
     seed: shared.Seed = 0,
     as_json: shared.Json = False,
+    output: Annotated[
+        list[Path] | None, Option("--output", "-o", metavar="FILE", help="Write .html or .json.")
+    ] = None,
     full: shared.Full = False,
 ) -> None:
     """Say why there is no team, or what each member and project is worth."""
     from teamhire_cp.cli import explanations, terminal
+    from teamhire_cp.io import files, json_format
 
+    for path in output or ():
+        files.require_suffix(path, (".html", ".json"), "an explanation")
+        source.protect(path)
     instance = source.read()
     with terminal.working("explaining"):
         found = th.explain(
@@ -174,10 +204,18 @@ def explain(
             seed=seed,
             cancel=streams.stop_event(),
         )
-    if as_json:
-        terminal.print_json(explanations.document(found))
-    else:
-        explanations.show(instance, found, full=full)
+    try:
+        for path in output or ():
+            if path.suffix.lower() == ".json":
+                files.write_text(path, json_format.dumps(explanations.document(found)))
+            else:
+                th.write_result(instance, found, path)
+            terminal.notify("wrote", str(path))
+    finally:
+        if as_json:
+            terminal.print_json(explanations.document(found))
+        else:
+            explanations.show(instance, found, full=full)
     raise Exit(EXIT_CODES[found.result.status])
 
 
@@ -245,7 +283,7 @@ def export(
     terminal.notify("wrote", str(output))
 
 
-def _write_all(instance: th.Instance, result: Result, paths: list[Path]) -> None:
+def _write_all(instance: th.Instance, result: Result | th.Explanation, paths: list[Path]) -> None:
     from teamhire_cp.cli import terminal
 
     faults: list[str] = []

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import itertools
+import os
+import re
 import sys
 import time
 from collections import Counter
@@ -10,19 +12,20 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from rich.cells import cell_len
 from rich.console import Console
 from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from teamhire_cp.data.checker import plan_cost
+from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.data.values import rounded
 from teamhire_cp.io import json_format, views
 from teamhire_cp.io.views import money, percent, printable
 
-ROWS_SHOWN, REASONS_SHOWN, WIDTH_IN_A_PIPE = 15, 5, 120
+ROWS_SHOWN, REASONS_SHOWN, WIDTH_IN_A_PIPE = 15, 5, 80
+_WORD = re.compile(r"--[a-z-]+ (?:'[^']*'\S*|\S+)|\S+")  # a flag stays with its value, to be copied
 _STYLES = {
     "optimal": "green",
     "feasible": "yellow",
@@ -34,18 +37,42 @@ _STYLES = {
 
 def _console(*, stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
-    return Console(stderr=stderr, width=None if stream.isatty() else WIDTH_IN_A_PIPE)
+    return Console(stderr=stderr, width=None if _has_width(stream) else WIDTH_IN_A_PIPE)
+
+
+def _has_width(stream: Any) -> bool:
+    return bool(stream.isatty()) or os.environ.get("COLUMNS", "").isdecimal()
+
+
+def _wrapped(text: str, width: int) -> str:
+    """Break a long line between words, and indent the rest."""
+    if cell_len(text) <= width:
+        return text
+    indent = " " * (len(text) - len(text.lstrip()))
+    first, *words = _WORD.findall(text) or [""]
+    lines = [indent + first]
+    for word in words:
+        if cell_len(f"{lines[-1]} {word}") <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(f"{indent}  {word}")
+    return "\n".join(lines)
 
 
 def say(text: str, style: str = "") -> None:
     """Print a line of the answer."""
-    _console().print(Text(printable(text), style), soft_wrap=True)
+    console = _console()
+    console.print(Text(_wrapped(printable(text), console.width), style), overflow="fold")
 
 
 def notify(kind: str, text: str) -> None:
-    """Print a message on standard error."""
-    line = Text.assemble((f"{kind}: ", _STYLES.get(kind, "red")), printable(text))
-    _console(stderr=True).print(line, soft_wrap=True)
+    """Print a message on standard error. In a log, an error stays on one line, to be searched."""
+    console, line = _console(stderr=True), f"{kind}: {printable(text)}"
+    shown = Text(
+        _wrapped(line, console.width) if kind == "note" or _has_width(sys.stderr) else line
+    )
+    shown.stylize(_STYLES.get(kind, "red"), 0, len(kind) + 1)
+    console.print(shown, soft_wrap=True)
 
 
 def warn(warnings: Iterable[str], instance: Instance) -> None:
@@ -80,7 +107,7 @@ def show_table(
     say("")
 
 
-def show_verdict(result: Result, *, full: bool = False) -> None:
+def show_verdict(instance: Instance, result: Result, *, full: bool = False) -> None:
     """Print the status, and the reasons if there is no team."""
     facts = f": cost {money(result.cost)}, {len(result.team):,} hired" if result.has_team else ""
     if result.has_team and result.objective_name != "cost":
@@ -91,6 +118,9 @@ def show_verdict(result: Result, *, full: bool = False) -> None:
         f"bold {_STYLES.get(result.status, 'red')}",
     )
     say(views.verdict(result))
+    if count := len(instance.warnings):
+        notes = "the note" if count == 1 else f"the {count} notes"
+        say(f"That is for the data as it was read: see {notes} above.", "yellow")
     shown = result.reasons if full else result.reasons[:REASONS_SHOWN]
     for reason in shown:
         say(f"  {reason}")
@@ -100,9 +130,7 @@ def show_verdict(result: Result, *, full: bool = False) -> None:
 
 def show_result(instance: Instance, result: Result, *, full: bool) -> None:
     """Print the verdict, who is hired, and who covers what."""
-    from teamhire_cp.data.errors import listing
-
-    show_verdict(result, full=full)
+    show_verdict(instance, result, full=full)
     if result.status == "infeasible":
         say(
             "teamhire-cp explain finds a conflict and repairs; --partial staffs what can be.", "dim"
@@ -114,14 +142,12 @@ def show_result(instance: Instance, result: Result, *, full: bool) -> None:
     say("")
     person, work = views.names_of(instance.experts), views.names_of(instance.projects)
     joined, team = views.projects_by_member(result), []
-    for expert in sorted(
-        map(instance.expert_by_id.__getitem__, result.team), key=lambda e: -e.cost
-    ):
+    costs = {key: views.member_cost(instance, key, joined[key]) for key in result.team}
+    for expert in (instance.expert_by_id[key] for key in sorted(costs, key=lambda k: -costs[k])):
         limit = "" if expert.limit is None or result.problem == "pfth" else f"/{expert.limit}"
         projects = listing([work[name] for name in joined[expert.id]], sys.maxsize if full else 5)
         load = views.peak_load(instance, expert.id, joined[expert.id])
-        cost = plan_cost(instance, [expert.id], dict.fromkeys(joined[expert.id], (expert.id,)))
-        team.append([person[expert.id], money(rounded(cost)), f"{load}{limit}", projects])
+        team.append([person[expert.id], money(costs[expert.id]), f"{load}{limit}", projects])
     show_table(["hired", "cost", "load", "projects"], team, right=(1, 2), full=full)
 
     def cover(project: str) -> str:

@@ -74,9 +74,9 @@ def quoted(value: object) -> str:
 
 def listing(names: Sequence[str], most: int = 3) -> str:
     """Join names, cutting a long list short."""
-    if len(names) <= most + 1:
-        return ", ".join(names)
-    return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    shown = names if len(names) <= most + 1 else names[:most]
+    joined = ("; " if any(", " in name for name in shown) else ", ").join(shown)
+    return joined if shown is names else f"{joined} and {len(names) - most:,} more"
 
 
 def did_you_mean(word: object, known: Iterable[str]) -> str:

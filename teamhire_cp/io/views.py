@@ -5,14 +5,16 @@ from __future__ import annotations
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from teamhire_cp.data import fit
-from teamhire_cp.data.checker import check
+from teamhire_cp.data.checker import check, plan_cost
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.data.result import Result
+from teamhire_cp.data.rules import Rule
 from teamhire_cp.data.values import exact, rounded
 from teamhire_cp.io.json_format import plain, rule_fields
 from teamhire_cp.io.tables import own_columns
@@ -78,6 +80,7 @@ def result_tables(instance: Instance, result: Result) -> dict[str, Rows]:
             ),
             *([name, value] for name, value in result.metrics.items()),
             *([f"value of {name}", value] for name, value in result.values.items()),
+            *[["currency", instance.currency]] * bool(instance.currency),
             *(["reason", reason] for reason in result.reasons),
             *(["warning", warning] for warning in result.warnings),
         ],
@@ -106,8 +109,11 @@ def result_tables(instance: Instance, result: Result) -> dict[str, Rows]:
     if instance.features:
         _add_details(instance, tables)
     if result.declined:
-        reasons = ([name, result.lacking.get(name, ())] for name in result.declined)
-        tables["declined"] = [["project", "lacking"], *reasons]
+        reasons = (
+            [key, result.lacking.get(key, ()), instance.project_by_id[key].name, why]
+            for key, why in why_declined(instance, result).items()
+        )
+        tables["declined"] = [["project", "lacking", "name", "why"], *reasons]
     if result.changes is not None:
         tables["changes"] = [["expert", "change", "project"], *map(list, result.changes)]
     return tables
@@ -139,6 +145,11 @@ def peak_load(instance: Instance, member: str, projects: Sequence[str]) -> float
     return int(most) if most.denominator == 1 else float(most)
 
 
+def member_cost(instance: Instance, member: str, projects: Sequence[str]) -> float:
+    """Return what someone is paid once, and for their hours on these projects."""
+    return rounded(plan_cost(instance, [member], dict.fromkeys(projects, (member,))))
+
+
 def names_of(records: Iterable[Expert | Project]) -> dict[str, str]:
     """Return what to call each record, by id. Namesakes are told apart by their ids."""
     names = {record.id: record.name or record.id for record in records}
@@ -149,24 +160,38 @@ def names_of(records: Iterable[Expert | Project]) -> dict[str, str]:
     }
 
 
+def sentences(instance: Instance, rules: Iterable[Rule]) -> list[str]:
+    """Return what some rules say, with names in place of ids."""
+    person, work = names_of(instance.experts), names_of(instance.projects)
+
+    def named(field: str, value: Any) -> Any:
+        if field == "experts":
+            return [person[key] for key in value]
+        return {"expert": person, "other": person, "project": work}.get(field, {}).get(value, value)
+
+    return [str(replace(r, **{f: named(f, v) for f, v in vars(r).items()})) for r in rules]
+
+
 def why_declined(instance: Instance, result: Result) -> dict[str, str]:
     """Return a few words for each declined project."""
-    held, words = {skill for expert in instance.experts for skill in expert.skills}, {}
-    declined = set(result.declined)
+    best: dict[str, float] = {}
+    for expert in instance.experts:
+        for skill in expert.skills:
+            best[skill] = max(best.get(skill, 0), expert.levels.get(skill, 1))
+    declined, words = set(result.declined), {}
+    otherwise = "people are free, but the plan gains nothing by it"
+    otherwise += ", or a rule is in the way" * bool(instance.rules)
     for parts in instance.engagements:
         stuck = next((part for part in parts if part.id in result.lacking), None)
         for project in (part for part in parts if part.id in declined):
-            lacking = result.lacking.get(project.id, ())
-            if unheld := [skill for skill in lacking if skill not in held]:
+            asked = {s: project.levels.get(s, 0) for s in result.lacking.get(project.id, ())}
+            shown = {s: f"{s} at level {level}" if level > 1 else s for s, level in asked.items()}
+            if unheld := [shown[s] for s, level in asked.items() if best.get(s, -1) < level]:
                 words[project.id] = f"nobody has {', '.join(unheld)}"
-            elif lacking:
-                words[project.id] = f"too few are free with {', '.join(lacking)}"
-            elif stuck:
-                words[project.id] = f"it goes with {stuck.name or stuck.id}"
+            elif asked:
+                words[project.id] = f"too few are free with {', '.join(shown.values())}"
             else:
-                words[project.id] = (
-                    "people are free, but the plan gains nothing by it, or a rule is in the way"
-                )
+                words[project.id] = f"it goes with {stuck.name or stuck.id}" if stuck else otherwise
     return words
 
 
@@ -212,6 +237,15 @@ def money(amount: float | None) -> str:
     if amount == int(amount) and abs(amount) < 1e18:
         return f"{int(amount):,}"
     return f"{amount:,.2f}" if round(amount, 2) == amount and abs(amount) < 1e13 else f"{amount:,}"
+
+
+def priced(amount: float | None, currency: str | None) -> str:
+    """Show an amount with its currency: a sign goes before it, and a code after."""
+    if amount is None or not currency:
+        return money(amount)
+    if currency.isalpha():
+        return f"{money(amount)}\u00a0{currency}"
+    return f"{'-' * (amount < 0)}{currency}{money(abs(amount))}"
 
 
 def percent(fraction: float | None) -> str:

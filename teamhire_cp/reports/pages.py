@@ -1,7 +1,10 @@
-"""HTML pages. Every value is escaped, so users' text stays text."""
+"""HTML pages. Every value is escaped, so users' text stays text; only our script may run."""
 
 from __future__ import annotations
 
+import base64
+import hashlib
+from importlib import resources
 from typing import Any
 
 import jinja2
@@ -21,4 +24,7 @@ def render(template: str, **values: Any) -> str:
         finalize=lambda value: views.printable(value) if type(value) is str else value,
     )
     pages.filters |= {"money": views.money, "percent": views.percent}
-    return pages.get_template(template).render(version=__version__, **values)
+    script = (resources.files(__package__) / "templates/tables.js").read_text("utf-8")
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    shared = {"version": __version__, "script": script, "script_digest": digest}
+    return pages.get_template(template).render({"interactive": False, **shared, **values})

@@ -2,55 +2,84 @@
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
 from typing import Any
 
+from teamhire_cp.data.checker import plan_cost
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
+from teamhire_cp.data.values import rounded
+from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.io import views
+from teamhire_cp.reports.explanations import REASONS, explained
 from teamhire_cp.reports.pages import render
+from teamhire_cp.reports.timeline import Timeline, when
 
-WIDEST_GRID = 26  # people; a larger team gets several grids, each with only its own people
+FEW_ROWS = 8  # with no more, there is nothing to search, and the page has no script
+MOST_NAMES = 50
+COLOURS = 8
 
 
-def plan_page(instance: Instance, result: Result) -> str:
+def plan_page(instance: Instance, explanation: Explanation) -> str:
     """Return the page."""
-    joined = views.projects_by_member(result)
-    team = sorted((instance.expert_by_id[member] for member in result.team), key=lambda e: -e.cost)
+    result = explanation.result
+    declined = views.why_declined(instance, result)
+    staffed = [p for p in instance.projects if p.id not in declined and result.has_team]
+    is_dated = any(p.start is not None or p.end is not None for p in staffed)
+    timeline = Timeline(staffed) if is_dated and result.team else None
+    team, limited = _team(instance, result), result.problem != "pfth"
+    price = functools.partial(views.priced, currency=instance.currency)
+    counts_projects = result.partial and "value" not in instance.features
+    told = explanation.conflict.reasons[:REASONS] if explanation.conflict else ()
     return render(
         "plan.html",
         instance=instance,
         result=result,
         verdict=views.verdict(result),
-        team=[(e, joined[e.id], views.peak_load(instance, e.id, joined[e.id])) for e in team],
+        explained=explained(instance, explanation, MOST_NAMES),
+        notes=explanation.notes,
+        reasons=[reason for reason in result.reasons if reason not in told],
+        rules=views.sentences(instance, instance.rules),
         person=views.names_of(instance.experts),
         work=views.names_of(instance.projects),
-        declined=views.why_declined(instance, result),
-        limits_apply=result.problem == "pcth",
-        grids=_grids(instance, result),
+        team=team,
+        staffed=staffed,
+        declined=declined,
         lone_skills=_lone_skills(instance, result),
+        joins={(c.expert, c.project) for c in result.changes or () if c.change == "joins"},
+        timeline=timeline,
+        everyone=timeline
+        and timeline.profile([(m["expert"], m["projects"]) for m in team], limited=limited),
+        colour={p.id: n % COLOURS for n, parts in enumerate(instance.engagements) for p in parts},
+        limited=limited,
+        interactive=result.has_team and max(len(team), len(instance.projects)) > FEW_ROWS,
+        brought=functools.partial(views.skills_brought, instance),
+        fees=lambda project: _fees(instance, {project: result.assignments.get(project, ())}),
+        when=when,
+        price=price,
+        score=views.money if counts_projects or result.objective_name == "custom" else price,
+        goal="projects or groups" if counts_projects else result.objective_name,
     )
 
 
-def _grids(instance: Instance, result: Result) -> list[dict[str, Any]]:
-    """Return the project-by-person grid, in blocks whose people fit across a page."""
-    blocks: list[tuple[list[str], dict[str, None]]] = []
-    declined = set(result.declined)
-    for project, staff in result.assignments.items():
-        if project in declined:
-            continue
-        if not blocks or len(blocks[-1][1].keys() | set(staff)) > WIDEST_GRID:
-            blocks.append(([], {}))
-        blocks[-1][0].append(project)
-        blocks[-1][1].update(dict.fromkeys(staff))
-
-    def cells(project: str) -> dict[str, tuple[str, ...]]:
-        return {m: views.skills_brought(instance, m, project) for m in result.assignments[project]}
-
-    return [
-        {"people": list(people), "rows": [(p, cells(p)) for p in projects]}
-        for projects, people in blocks
+def _team(instance: Instance, result: Result) -> list[dict[str, Any]]:
+    """Return the members, the dearest first."""
+    joined = views.projects_by_member(result)
+    members: list[dict[str, Any]] = [
+        {
+            "expert": instance.expert_by_id[key],
+            "projects": [instance.project_by_id[name] for name in joined[key]],
+            "cost": views.member_cost(instance, key, joined[key]),
+            "load": views.peak_load(instance, key, joined[key]),
+        }
+        for key in result.team
     ]
+    return sorted(members, key=lambda member: -member["cost"])
+
+
+def _fees(instance: Instance, assignments: dict[str, tuple[str, ...]]) -> float:
+    return rounded(plan_cost(instance, (), assignments))
 
 
 def _lone_skills(instance: Instance, result: Result) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
+from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.io import files, json_format, views, workbooks
 from teamhire_cp.io.views import printable
 from teamhire_cp.io.writing import INSTANCE_SUFFIXES, as_cells, write_delimited
@@ -17,9 +18,14 @@ if TYPE_CHECKING:
 RESULT_SUFFIXES = (*INSTANCE_SUFFIXES, ".html")
 
 
-def write_result(instance: Instance, result: Result, path: files.AnyPath) -> None:
-    """Write a result as `.json`, `.csv`, `.tsv`, `.xlsx`, or an `.html` page."""
+def write_result(instance: Instance, result: Result | Explanation, path: files.AnyPath) -> None:
+    """Write a result as `.json`, `.csv`, `.tsv`, `.xlsx`, or an `.html` page.
+
+    Given an explanation, the page shows that too, and the other formats have its result.
+    """
     require_instance(instance)
+    explanation = result if isinstance(result, Explanation) else Explanation(result)
+    result = explanation.result
     suffix = files.require_suffix(Path(path), RESULT_SUFFIXES, "a result")
     tables = as_cells(views.result_tables(instance, result), "; ".join, printable)
     if suffix == ".json":
@@ -27,7 +33,7 @@ def write_result(instance: Instance, result: Result, path: files.AnyPath) -> Non
     elif suffix == ".html":
         from teamhire_cp.reports.plan_page import plan_page
 
-        files.write_text(path, plan_page(instance, result))
+        files.write_text(path, plan_page(instance, explanation))
     elif suffix == ".xlsx":
         workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
     else:
@@ -35,7 +41,7 @@ def write_result(instance: Instance, result: Result, path: files.AnyPath) -> Non
         # get a row too.
         header, *rows = tables["assignments"]
         rows += [[None, member[0]] for member in tables["team"][1:] if not member[4]]
-        rows += [[project] for project, _ in tables.get("declined", [])[1:]]
+        rows += [[project] for project, *_ in tables.get("declined", [])[1:]]
         verdict = [result.status, result.cost, result.gap]
         whole = ([*cells, *[None] * (len(header) - len(cells))] for cells in rows or [[]])
         body = [[*cells[:3], *verdict, *cells[3:]] for cells in whole]

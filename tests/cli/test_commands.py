@@ -59,7 +59,7 @@ def test_exit_codes_and_short_answers(tmp_path, agency):
     projects = [th.Project(f"p{n}", [f"rare{n}", "pyhton"]) for n in range(500)]
     th.write(agency.replace(projects=projects), tmp_path / "no.json")
     done = cli("solve", tmp_path / "no.json")
-    assert (done.returncode, len(done.stdout.splitlines())) == (3, 9)
+    assert (done.returncode, len(done.stdout.splitlines())) == (3, 10)
     assert "did you mean 'python'" in done.stdout
     done = cli("explain", tmp_path / "no.json", "--json")
     assert (done.returncode, len(json.loads(done.stdout)["conflict"]["projects"])) == (3, 1)
@@ -107,6 +107,13 @@ def test_markup_and_control_characters_are_shown_as_text(tmp_path):
         shown = cli(command, tmp_path / "a.json").stdout
         assert "[bold]x[/red]" in shown
         assert "\\x1b[2J" in shown
+
+
+def test_a_gap_may_be_in_percent(hard, tmp_path):
+    th.write(hard, tmp_path / "a.json")
+    result = json.loads(cli("solve", tmp_path / "a.json", "--gap", "60%", "--json").stdout)
+    assert (result["stop_reason"], 0 < result["gap"] <= 0.6) == ("gap", True)
+    assert "0.01 or 1%" in cli("solve", "example:paper", "--gap", "few%").stderr
 
 
 def test_info():

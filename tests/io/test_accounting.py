@@ -91,7 +91,9 @@ def test_warnings_reach_every_output(tmp_path):
     first, *others = json.loads((tmp_path / "r.json").read_text())["warnings"]
     assert first == "not used: 'Start' in projects.csv; to plan with them, give --use dates"
     assert len(others) == 3
-    assert done.stderr.count(first) == 1
+    assert " ".join(done.stderr.split()).count(first) == 1
+    assert "4 notes" in done.stdout
+    assert max(map(len, (done.stdout + done.stderr).splitlines())) <= 80
     assert ("warning", first) in openpyxl.load_workbook(tmp_path / "r.xlsx")["Summary"].values
     assert "give --use dates" in (tmp_path / "r.html").read_text("utf-8")
     columns = json.loads(cli("info", "firm", "--json", cwd=tmp_path).stdout)["columns"]

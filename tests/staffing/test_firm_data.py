@@ -96,7 +96,9 @@ def test_the_commands(tmp_path):
     done = cli("solve", "example:consultancy", *outputs, cwd=tmp_path)
     assert (done.returncode, done.stdout.split()[:2]) == (0, ["optimal:", "profit"])
     assert "declined" in done.stdout
-    assert "<h2>Declined" in (tmp_path / "plan.html").read_text("utf-8")
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    assert all(text in page for text in ('id="declined"', "Who works when", "Carmaker: ERP", "€"))
+    assert max(map(len, done.stdout.splitlines())) <= 80
     assert cli("check", "example:consultancy", "plan.json", cwd=tmp_path).returncode == 0
     done = cli(
         "solve",
