@@ -16,6 +16,10 @@ class UnsettledError(InputError):
     """A doubt that a flag settles for a whole column, so that it is asked only once."""
 
 
+class OrderOfDatesError(UnsettledError):
+    """The same for all of a table's columns."""
+
+
 class Reading(NamedTuple):
     """How a column was read."""
 

@@ -67,12 +67,14 @@ def assemble(offered: Offered, answers: Answers, account: Account, name: str | N
         for kind, sheets in layout.extras.items()
     }
     account.settle()
+    others, account.readings = account.readings, []
     assert instance is not None
     for grid in (
         *(table.grid for table in layout.tables),
         *(grid for grid, _, _ in layout.legends),
     ):
         grid.close()
+    account.readings += others
     if examples := [quoted(key) for side in SIDES for key in EXAMPLE_IDS if key in entries[side]]:
         account.doubts.append(f"the template's example rows are still there: {listing(examples)}")
     with files.blaming(offered.pools["projects"][0]):

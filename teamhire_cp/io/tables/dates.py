@@ -13,7 +13,7 @@ from dateutil.relativedelta import relativedelta
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.records import Moment
-from teamhire_cp.io.tables.account import UnsettledError
+from teamhire_cp.io.tables.account import OrderOfDatesError
 from teamhire_cp.io.tables.units import LONGEST
 
 OPEN = ("now", "immediately", "immediate", "asap", "ongoing", "open", "open-ended", "present")
@@ -74,7 +74,7 @@ class DateStyle:
         try:
             first, length = self._period(_without_time(cell))
             return first + length - timedelta(1) if length and what == "end" else first
-        except UnsettledError:
+        except OrderOfDatesError:
             raise
         except (ValueError, OverflowError, ArithmeticError):
             raise InputError(
@@ -104,7 +104,7 @@ class DateStyle:
             return year, second, None
         first = int(found[1])
         if not self._order and first != second and max(first, second) <= 12:
-            raise UnsettledError(
+            raise OrderOfDatesError(
                 f"is the day or the month first in {quoted(found[0])}? "
                 "Give --dates dmy or --dates mdy"
             )

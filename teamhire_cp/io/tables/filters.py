@@ -62,14 +62,14 @@ def _by_flag(tables: Sequence[Table], name: str, header: str, given: list[str]) 
     typed = [
         word for text in given for word in ([text] if _key(text) in anywhere else text.split(","))
     ]
-    chosen, shown = set(map(_key, typed)), " or ".join(quoted(word.strip()) for word in typed)
+    chosen = set(map(_key, typed))
     for word in (word.strip() for word in typed if _key(word) not in anywhere):
         absent = f"no {quoted(header)} is {quoted(word)}{did_you_mean(word, anywhere)}"
         if name == "only" and not chosen & anywhere:
             raise InputError(f"--only: {absent}")
         places[0][0].grid.account.doubts.append(f"--{name}: {absent}")
     for (table, column), present in zip(places, held, strict=True):
-        if chosen & present:
+        if shown := " or ".join(quoted(word.strip()) for word in typed if _key(word) in present):
             why = f"{table.grid.shown(column)} is {'not ' * (name == 'only')}{shown}"
             _drop(table, column, lambda cell: (_key(cell) in chosen) == (name == "skip"), why)
 

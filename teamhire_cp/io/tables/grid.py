@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.values import skill_key, tidy
 from teamhire_cp.io.sheets import HEADER_SEARCH_ROWS, Row, Sheet
-from teamhire_cp.io.tables.account import Account, Reading, UnsettledError
+from teamhire_cp.io.tables.account import Account, OrderOfDatesError, Reading, UnsettledError
 from teamhire_cp.io.tables.answers import Answers
 from teamhire_cp.io.tables.headers import SIDES
 from teamhire_cp.io.tables.numbers import NumberStyle
@@ -143,8 +143,8 @@ class Grid:
         if not isinstance(error, UnsettledError):
             order = self.side != "experts", self._number, row.number, column or 0
             self.account.fault(*error.at(place).faults, place=order)
-        elif column not in self._asked:
-            self._asked.add(column)
+        elif (topic := None if isinstance(error, OrderOfDatesError) else column) not in self._asked:
+            self._asked.add(topic)
             self.account.questions += error.at(place).faults
 
     def _check_shape(self) -> None:

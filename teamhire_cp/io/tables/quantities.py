@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -223,6 +224,10 @@ class Readers:
     def _time(self, field: str, column: int) -> Reader:
         table, read = self._table, self._amounts(field, column)
         stated = table.stated_unit(column)
+        starts = (cell for c in table.columns.get("start", ()) for cell in self._grid.filled(c))
+        counts = "start" in table.columns and all(
+            re.fullmatch(r"-?\d{1,4}", str(c)) for c in starts
+        )
 
         def time(cell: Any, row: Row) -> float | Duration:
             amount, unit = read(cell)
@@ -235,6 +240,10 @@ class Readers:
                     if of == "hour"
                     else in_hundredths(exact(amount) * hours_in(of, self._week))
                 )
+            if unit.of is None and not counts:
+                title = self._grid.title(column)
+                choices = " or ".join(flag("unit", title, u) for u in ("days", "weeks", "months"))
+                raise UnsettledError(f"what is {quoted(cell)} in? Give {choices}")
             if unit.of == "hour":
                 return Duration(float(exact(amount) / hours_in("day", self._week)), "working day")
             said = f"{cell} {self._grid.header.at(column)}".casefold()

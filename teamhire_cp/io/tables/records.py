@@ -13,8 +13,7 @@ from teamhire_cp.data.records import Booking, Expert, Project
 from teamhire_cp.data.rules import HeadCount
 from teamhire_cp.data.values import exact
 from teamhire_cp.io.tables import dates
-from teamhire_cp.io.tables.account import Account, UnsettledError
-from teamhire_cp.io.tables.answers import flag
+from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.entries import SCHEDULE, Entry
 from teamhire_cp.io.tables.quantities import Duration, Share
 from teamhire_cp.io.tables.units import in_hundredths
@@ -28,6 +27,7 @@ class Builder:
     ) -> None:
         self._account, self._fields, self._week, self._in_hours = account, fields, week, in_hours
         self._assumed: defaultdict[str, list[str]] = defaultdict(list)
+        self._all_was_read = not (account.questions or account.faults)  # or more seems missing
         self.rules: list[HeadCount] = []
 
     def experts(self, entries: dict[str, Entry]) -> list[Expert]:
@@ -136,7 +136,10 @@ class Builder:
                 exact(given["total-hours"]) / fields.setdefault("seats", 1)
             )
         if "duration" in given and "end" not in fields:
-            fields["end"] = _end(entry, fields.get("start"), given["duration"])
+            if "start" in fields:
+                fields["end"] = _end(fields["start"], given["duration"])
+            elif self._all_was_read:
+                raise InputError("it has a duration, but no start")
         project = Project(key, skills, name=_name(key, given), **fields)
         if missing := self._worked_out(project, fields, given, entry):
             project = Project(key, skills, name=project.name, **fields, **missing)
@@ -165,9 +168,7 @@ class Builder:
         if self._in_hours and "load" not in fields:
             if "hours" in fields and weeks:
                 missing["load"] = in_hundredths(exact(project.hours) / weeks)
-                self._assume(
-                    "the load is the hours, spread evenly over the weeks", project.id, given
-                )
+                self._account.remarks.append("where no load is given, it is hours over weeks")
             else:
                 missing["load"] = self._week
                 self._assume(
@@ -177,8 +178,8 @@ class Builder:
         if "rate" in self._fields["experts"] and "hours" not in fields and has_hours:
             if self._in_hours and weeks:
                 missing["hours"] = in_hundredths(exact(missing.get("load", project.load)) * weeks)
-                self._assume("the hours are the load times the weeks", project.id, given)
-            elif not entry.table.is_own and project.skills:
+                self._account.remarks.append("where no hours are given, they are load times weeks")
+            elif self._all_was_read and not entry.table.is_own and project.skills:
                 raise InputError(
                     "hours are missing, and a rate needs them, or a load and both dates"
                 )
@@ -203,13 +204,7 @@ def _bookings(given: dict[str, Any], limit: float | None) -> list[Booking]:
     return [Booking(start=given.get("start"), end=given.get("end"), load=load)] * (load != 0)
 
 
-def _end(entry: Entry, start: Any, duration: Duration) -> Any:
-    if start is None:
-        raise InputError("it has a duration, but no start")
-    if not isinstance(start, date):
-        return start + max(math.ceil(duration.amount), 1) - 1
-    if duration.unit is None:
-        title = entry.table.grid.title(entry.table.columns.get("duration", [0])[0])
-        choices = " or ".join(flag("unit", title, unit) for unit in ("days", "weeks", "months"))
-        raise UnsettledError(f"what is a duration of {duration.amount} in? Give {choices}")
-    return dates.last_day(start, duration.amount, duration.unit)
+def _end(start: Any, duration: Duration) -> Any:
+    if isinstance(start, date):
+        return dates.last_day(start, duration.amount, duration.unit or "day")
+    return start + max(math.ceil(duration.amount), 1) - 1
