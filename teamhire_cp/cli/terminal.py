@@ -20,6 +20,7 @@ from rich.text import Text
 
 from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import names_of
 from teamhire_cp.data.result import Result
 from teamhire_cp.io import json_format, views
 from teamhire_cp.io.views import money, percent, printable
@@ -140,7 +141,7 @@ def show_result(instance: Instance, result: Result, *, full: bool) -> None:
     if "preference_score" in result.metrics:
         say(f"Preference score: {money(result.metrics['preference_score'])}")
     say("")
-    person, work = views.names_of(instance.experts), views.names_of(instance.projects)
+    person, work = names_of(instance.experts), names_of(instance.projects)
     joined, team = views.projects_by_member(result), []
     costs = {key: views.member_cost(instance, key, joined[key]) for key in result.team}
     for expert in (instance.expert_by_id[key] for key in sorted(costs, key=lambda k: -costs[k])):

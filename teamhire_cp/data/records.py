@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
@@ -130,6 +131,16 @@ class Preference:
 def ordinal(moment: Moment | None, absent: float) -> float:
     """Return a moment as a number."""
     return absent if moment is None else moment.toordinal() if isinstance(moment, date) else moment
+
+
+def names_of(records: Iterable[Expert | Project]) -> dict[str, str]:
+    """Return what to call each record, by id. Namesakes are told apart by their ids."""
+    names = {record.id: record.name or record.id for record in records}
+    times = Counter(names.values())
+    return {
+        key: name if times[name] == 1 or key == name else f"{name} ({key})"
+        for key, name in names.items()
+    }
 
 
 def extra_fields(kind: type) -> Mapping[str, Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +12,7 @@ from teamhire_cp.data import fit
 from teamhire_cp.data.checker import check, plan_cost
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.data.records import Expert, Project
+from teamhire_cp.data.records import names_of
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.data.values import exact, rounded
@@ -148,16 +148,6 @@ def peak_load(instance: Instance, member: str, projects: Sequence[str]) -> float
 def member_cost(instance: Instance, member: str, projects: Sequence[str]) -> float:
     """Return what someone is paid once, and for their hours on these projects."""
     return rounded(plan_cost(instance, [member], dict.fromkeys(projects, (member,))))
-
-
-def names_of(records: Iterable[Expert | Project]) -> dict[str, str]:
-    """Return what to call each record, by id. Namesakes are told apart by their ids."""
-    names = {record.id: record.name or record.id for record in records}
-    times = Counter(names.values())
-    return {
-        key: name if times[name] == 1 or key == name else f"{name} ({key})"
-        for key, name in names.items()
-    }
 
 
 def sentences(instance: Instance, rules: Iterable[Rule]) -> list[str]:

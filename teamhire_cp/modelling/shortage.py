@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from teamhire_cp.data.errors import did_you_mean, listing
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.data.records import Project
+from teamhire_cp.data.records import Project, names_of
 from teamhire_cp.modelling.arrays import Ints, entry_rows, row
 from teamhire_cp.modelling.expressions import shown
 from teamhire_cp.modelling.problem import Problem
@@ -105,11 +105,12 @@ def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) ->
     if not found:
         return []
     held = dict.fromkeys(skill for expert in instance.experts for skill in expert.skills)
+    person, work = (list(names_of(side).values()) for side in (instance.experts, instance.projects))
     sentences = []
     for number, shortage in enumerate(found):
         group = problem.sources.skills[shortage.skill]
-        skill, ids = group.skill, (instance.projects[p].id for p in shortage.projects.tolist())
-        projects = "the team" if problem.hires_only else listing(list(ids))
+        skill, names = group.skill, [work[p] for p in shortage.projects.tolist()]
+        projects = "the team" if problem.hires_only else listing(names)
         if shortage.period is not None:
             unit = problem.sources.load_units[shortage.period] or 1
             when = when_all_run([instance.projects[p] for p in shortage.projects.tolist()])
@@ -119,7 +120,7 @@ def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) ->
                 f"only {shown(unit * shortage.capacity)}"
             )
         elif not group.quality:
-            people = listing([instance.experts[expert].id for expert in group.weights]) or "nobody"
+            people = listing([person[expert] for expert in group.weights]) or "nobody"
             people = f"one of {people}" if len(group.weights) > 1 else people
             sentences.append(
                 f"{people} is needed {shortage.demand} times, by {projects}, "

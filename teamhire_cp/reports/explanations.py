@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import names_of
 from teamhire_cp.explaining.explanation import Conflict, Explanation, Loss, Repair
-from teamhire_cp.io.views import names_of, sentences
+from teamhire_cp.io.views import sentences
 
 UNPROVED = "not proved"
 REASONS = 3  # for a conflict

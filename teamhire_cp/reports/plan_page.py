@@ -8,6 +8,7 @@ from typing import Any
 
 from teamhire_cp.data.checker import plan_cost
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.records import names_of
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.values import rounded
 from teamhire_cp.explaining.explanation import Explanation
@@ -41,8 +42,8 @@ def plan_page(instance: Instance, explanation: Explanation) -> str:
         notes=explanation.notes,
         reasons=[reason for reason in result.reasons if reason not in told],
         rules=views.sentences(instance, instance.rules),
-        person=views.names_of(instance.experts),
-        work=views.names_of(instance.projects),
+        person=names_of(instance.experts),
+        work=names_of(instance.projects),
         team=team,
         staffed=staffed,
         declined=declined,
