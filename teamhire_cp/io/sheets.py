@@ -155,12 +155,12 @@ def unmerged(rows: list[Row], areas: Iterable[Area]) -> list[Row]:
     return rows
 
 
-def from_text(path: Path, text: str, header_score: Callable[[Sequence[Any]], int]) -> Sheet:
+def from_text(path: Path, text: str, header_score: Callable[[Sequence[Any]], float]) -> Sheet:
     """Split a text by the delimiter under which one of its first rows looks most like a header."""
     if max(map(text.count, DELIMITERS + "\n")) > files.MOST_VALUES:
         raise InputError(f"the table is too large: the limit is {files.MOST_VALUES:,} cells")
 
-    def fit(delimiter: str) -> tuple[int, int, int]:
+    def fit(delimiter: str) -> tuple[float, int, int]:
         lines = csv.reader(io.StringIO(text[:200_000], newline=""), delimiter=delimiter)
         first = list(itertools.islice(filter(any, lines), HEADER_SEARCH_ROWS))
         alike = Counter(len(cells) for cells in first if len(cells) > 1)

@@ -80,6 +80,10 @@ class Opener:
                 [replace(book[0], title=path.stem, label=path.name)] if len(book) == 1 else book
             )
             unopened += [path.name] * (not book)
+        if not ours and len(found) < 2:
+            raise InputError(
+                f"{folder}: a folder needs two tables, as experts.csv and projects.csv"
+            )
         for side in SIDES:
             pools.setdefault(side, (str(folder), found))
         return Offered({**pools, "others": (str(folder), found)}, unopened, is_folder=True)
@@ -116,7 +120,7 @@ class Opener:
         with files.blaming(kind):
             return from_frame(f"the {kind} DataFrame", frame, is_id if side in SIDES else None)
 
-    def _score(self, cells: Sequence[Any], kind: str | None) -> int:
+    def _score(self, cells: Sequence[Any], kind: str | None) -> float:
         if kind in rules.COLUMNS:
             return rules.header_score(cells, kind)
         sides = [kind] if kind in SIDES else SIDES

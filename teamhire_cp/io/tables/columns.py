@@ -251,7 +251,7 @@ def _refuse_near_miss(table: Table, found: Found, wanted: Collection[str], field
         words = headers.normal(header := grid.header.cells[column])
         alike = difflib.get_close_matches(words, vocabulary.USUAL_NAMES[field][:4], 1, 0.82)
         capped = field == "limit" and re.search(r"\b(max|maximum|limit|capacity)\b", words)
-        is_skill = skill_key(str(header)) in wanted or (column in table.matrix and not alike)
+        is_skill = skill_key(str(header)) in wanted or (column in grid.readings and not alike)
         if (alike or capped) and not is_skill:
             grid.ask(
                 f"is {grid.shown(column)} the {field}? If so, give {table.flag(field, column)}; "

@@ -57,7 +57,7 @@ class Gatherer:
 
     def __init__(self, table: Table, readers: Readers, lists: SkillLists) -> None:
         self._table, self._grid, self._lists = table, table.grid, lists
-        self._readers = readers.by_field
+        self._readers, self._matrix = readers.by_field, set(table.matrix)
         listed = table.columns.get("skills", [])
         # A level is of the skills column before it.
         self._level_of = {
@@ -197,8 +197,8 @@ class Gatherer:
                 skills += (listed := self._lists.split(row.at(column)))
                 if (beside := self._level_of.get(column)) is not None:
                     levels += self._levels(listed, row, beside)
-        for column in table.matrix:
-            if (cell := row.at(column)) is not None:
+        for column, cell in enumerate(row.cells) if self._matrix else ():
+            if cell is not None and column in self._matrix:
                 with grid.cell(row, column):
                     if self._is_held(cell):
                         skills.append(as_text(grid.header.cells[column], "the header"))
@@ -233,9 +233,8 @@ class Gatherer:
     def _meaning_of_cross(self) -> bool:
         """Alone, x means yes. Beside ticks it means no, if nothing else does."""
         grid, matrix = self._grid, self._table.matrix
-        seen = {
-            str(row.at(c) or "").casefold() for row in grid.rows for c in matrix if row.at(c) != 0
-        }
+        seen = {str(cell).casefold() for column in matrix for cell in grid.filled(column)}
+        seen |= {"" for column in matrix if len(grid.filled(column)) < len(grid.rows)}
         crosses = sorted(c for c in seen & marks.CROSSES if grid.answers.score(c) is None)
         if not crosses or not seen & marks.TICKS:
             return True

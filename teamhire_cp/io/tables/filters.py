@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -15,7 +15,7 @@ from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.identity import text_at
 from teamhire_cp.io.tables.meanings import meanings
-from teamhire_cp.io.tables.numbers import NumberStyle
+from teamhire_cp.io.tables.numbers import NumberStyle, least_reading
 from teamhire_cp.io.tables.table import Table
 
 TOTALS = ("total", "totals", "sum", "grand total", "summe", "gesamt")
@@ -96,7 +96,7 @@ def _drop(
         if goes(latest[key]):
             gone[row.number] = text_at(row, table.columns.get("name", [])) or key
     before = set(table.ids.values())
-    grid.rows = [row for row in grid.rows if row.number not in gone]
+    grid.drop(gone)
     table.ids = {number: key for number, key in table.ids.items() if number not in gone}
     table.left_out |= before - set(table.ids.values())
     table.filters.add(column)
@@ -121,21 +121,22 @@ def _drop_total(table: Table) -> None:
     grid = table.grid
     if len(grid.rows) < 2:
         return
-    *others, last = grid.rows
+    last = grid.rows[-1]
     label, *cells = (column for column, cell in enumerate(last.cells) if cell is not None)
     if str(last.cells[label]).casefold().rstrip(":") not in TOTALS:
         return
     found = meanings(table)
     listed = {*found.get("skills", ()), *table.named.get("skills", ())}
     summed = (c for c in cells if c not in found.get("limit", ()))
-    is_total = any(_adds_up([row.at(c) for row in others], last.cells[c]) for c in summed)
-    if not listed.intersection(cells) and (is_total or not table.has_our_headers):
-        grid.pass_over(grid.rows.pop())
+    adds_up = any(_adds_up(grid.filled(c)[:-1], last.cells[c]) for c in summed)
+    only_numbers = all(least_reading(last.cells[column]) is not None for column in cells)
+    if listed.isdisjoint(cells) and (adds_up or (only_numbers and not table.has_our_headers)):
+        grid.pass_over(last)
+        grid.drop({last.number})
         table.ids.pop(last.number, None)
 
 
-def _adds_up(cells: Iterable[Any], total: Any) -> bool:
-    filled = [cell for cell in cells if cell is not None]
+def _adds_up(filled: list[Any], total: Any) -> bool:
     style = NumberStyle.of([*filled, total], None, ",", None)
     with suppress(InputError):
         added = math.fsum(style.read(cell, "") for cell in filled)

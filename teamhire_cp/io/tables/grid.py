@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import functools
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
 from types import TracebackType
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from teamhire_cp.io.tables.answers import Answers
 from teamhire_cp.io.tables.headers import SIDES
 from teamhire_cp.io.tables.numbers import NumberStyle
 
-Score = Callable[[Sequence[Any]], int]
+Score = Callable[[Sequence[Any]], float]
 
 MOST_NAMED = 12
 UNUSED = "not used"
@@ -74,8 +74,22 @@ class Grid:
 
     def filled(self, column: int) -> list[Any]:
         """Return a column's cells that are not blank."""
-        cells = (row.cells[column] for row in self.rows if column < len(row.cells))
-        return [cell for cell in cells if cell is not None]
+        return self._by_column.get(column, [])
+
+    @functools.cached_property
+    def _by_column(self) -> dict[int, list[Any]]:
+        found = defaultdict(list)
+        for row in self.rows:
+            for column, cell in enumerate(row.cells):
+                if cell is not None:
+                    found[column].append(cell)
+        return found
+
+    def drop(self, numbers: Collection[int]) -> None:
+        """Leave some rows out."""
+        if numbers:
+            self.rows = [row for row in self.rows if row.number not in numbers]
+            vars(self).pop("_by_column", None)
 
     def free(self) -> list[int]:
         """Return the columns with a header that are not accounted for."""
@@ -119,12 +133,7 @@ class Grid:
 
     def close(self) -> None:
         """Name what was not used, and hand in how each column was read."""
-        with_content = {
-            c
-            for row in self.rows
-            for c, cell in enumerate(row.cells)
-            if cell is not None and c not in self.readings
-        }
+        with_content = self._by_column.keys() - self.readings.keys()
         if unused := [*map(self.shown, sorted(with_content)), *self._unused]:
             self.remark(f"not used: {listing(unused, MOST_NAMED)}")
         for remark in self.sheet.remarks:
@@ -200,9 +209,9 @@ def header_of(sheet: Sheet, score: Score) -> Row:
     for row in first:
         cells = [cell for cell in row.cells if cell is not None]
         points, is_text = score(cells), not any(map(_is_number, cells))
-        if points == 1 and not score(cells[:1]) and (widest >= len(cells) or not is_text):
+        if points < 2 and not score(cells[:1]) and (widest >= len(cells) or not is_text):
             points = 0
-        widest = max(widest, len(cells) * is_text)
+        widest = max(widest, (len(cells) + (row.cells[0] is None)) * is_text)  # a matrix's corner
         ranks.append((points > 0 and len(cells) > 1, points, len(cells) > 1))
     place = ranks.index(max(ranks))
     # Of two lines of headers, merged where one is enough, the lower has them all.

@@ -22,8 +22,9 @@ def identify(table: Table) -> bool:
     grid, found = table.grid, _by_meaning(table)
     full_name = found["first-name"][:1] + found["last-name"][:1]
     names = table.named.get("name", _likeliest(table, found["name"])[:1] or full_name)
+    corner = [c for c, cell in enumerate(grid.header.cells) if cell is None and grid.filled(c)]
     if "id" in table.named:
-        ids = table.named["id"]
+        ids = table.named["id"] or corner[:1]
     elif usual := _likeliest(
         table, [c for c in found["usual"] if c not in table.named.get("name", ())]
     ):
@@ -31,8 +32,7 @@ def identify(table: Table) -> bool:
         ids = _truer_id(table, usual[0], found["key"][:1], names, found)
         grid.readings.pop(table.columns.pop("id")[0])
     else:
-        corner = (c for c, cell in enumerate(grid.header.cells) if cell is None and grid.filled(c))
-        ids = found["key"][:1] or names or list(corner)[:1]  # as a matrix leaves it blank
+        ids = found["key"][:1] or names or corner[:1]  # as a matrix leaves it blank
     if not ids:
         seen = listing([grid.shown(column) for column in grid.free()], 8)
         first = next(iter(grid.free()), 0)
@@ -112,8 +112,7 @@ def join(table: Table, link: Link) -> None:
         if not (kept := bool(key) or (kept and table.at(row, "id") is None)):
             strangers.append(row)
     if strangers:
-        gone = {row.number for row in strangers}
-        grid.rows = [row for row in grid.rows if row.number not in gone]
+        grid.drop({row.number for row in strangers})
         shown = listing([f"{quoted(table.at(row, 'id'))} in row {row.number}" for row in strangers])
         whom = "person" if table.side == "experts" else "project"
         grid.doubt(f"left out, as they name no single {whom} that is listed: {shown}")
@@ -134,7 +133,8 @@ def _by_meaning(table: Table) -> defaultdict[str, list[int]]:
 def _likeliest(table: Table, columns: list[int]) -> list[int]:
     order = {header: rank for rank, header in enumerate(vocabulary.IDS[table.side])}
     ranks = [order.get(headers.normal(table.grid.header.cells[c]), len(order)) for c in columns]
-    return [column for column, rank in zip(columns, ranks, strict=True) if rank == min(ranks)]
+    best = min(ranks, default=0)
+    return [column for column, rank in zip(columns, ranks, strict=True) if rank == best]
 
 
 def _is_name(table: Table, columns: list[int]) -> bool:

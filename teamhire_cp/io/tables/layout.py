@@ -54,10 +54,8 @@ class Sorter:
         self._layout, self._left = Layout(), offered.sheets
         self._chosen = {kind: self._called(kind) for kind in KINDS}
         for sheet in offered.sheets:
-            if (
-                any(sorting.is_called(sheet, title) for title in answers.ignore)
-                and len(self._left) > 2
-            ):
+            needed = any(sorting.has_usual_title(sheet, side) for side in SIDES)
+            if not needed and any(sorting.is_called(sheet, title) for title in answers.ignore):
                 self._left.remove(sheet)
                 account.readings.append(Reading(sheet.label, "", f"{UNUSED}, as you asked"))
 

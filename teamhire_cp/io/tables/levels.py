@@ -58,6 +58,7 @@ def settle_levels(people: Sequence[Entry], work: Sequence[Entry], answers: Answe
             _score(entry, answers, keep=both)
     if held and asked:
         _require_one_scale((*people, *work), answers)
+        _point_out_missing(people, work)
     elif not both:
         why = "as no project asks for one" if held else "as the people have none"
         for grid, columns in _sources((*people, *work)).items():
@@ -66,6 +67,16 @@ def settle_levels(people: Sequence[Entry], work: Sequence[Entry], answers: Answe
             for column in columns:
                 if grid.readings.get(column) == "level":
                     grid.readings[column] = "not used, but 0 is no skill"
+
+
+def _point_out_missing(people: Sequence[Entry], work: Sequence[Entry]) -> None:
+    asked = {skill_key(s) for e in work for s, n in e.fields.get("levels", {}).items() if n > 1}
+    for entry in (e for e in people if not e.table.is_own and not e.table.matrix):
+        levels = entry.fields.get("levels", {})
+        for skill in (s for s in entry.skills if s not in levels and skill_key(s) in asked):
+            example = f"{quoted(skill)} for the person in row {entry.row.number}"
+            entry.table.grid.doubt(f"a skill with no level has level 1, such as {example}")
+            return
 
 
 def _sources(entries: Sequence[Entry]) -> dict[Grid, set[int]]:

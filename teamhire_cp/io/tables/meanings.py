@@ -47,7 +47,8 @@ def rank(table: Table, column: int) -> int:
 
 def likeliest(table: Table, columns: list[int]) -> list[int]:
     """Return those of some rival columns that have the best header."""
-    return [c for c in columns if rank(table, c) == min(rank(table, other) for other in columns)]
+    best = min((rank(table, column) for column in columns), default=0)
+    return [column for column in columns if rank(table, column) == best]
 
 
 def sample(table: Table, column: int) -> list[Any]:
@@ -62,8 +63,8 @@ def are_marks(cells: list[Any]) -> bool:
 
 def lists_skills(table: Table, found: dict[int, Meaning | None]) -> bool:
     """Whether a column has skills in its cells. In a matrix, `Requirements` is itself a skill."""
-    if table.named.get("skills"):
-        return True
+    if "skills" in table.named:
+        return bool(table.named["skills"])
     unknown = (sample(table, column) for column, meaning in found.items() if not meaning)
     has_marks = any(cells and marks.are_graded(cells) for cells in unknown)
     listed = (c for c, meaning in found.items() if meaning and meaning.field == "skills")

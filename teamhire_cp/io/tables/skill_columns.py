@@ -29,6 +29,9 @@ def mentioned(tables: Sequence[Table]) -> set[str]:
         if "skills" not in found:
             unknown = set(grid.free()).difference(*found.values())
             keys.update(skill_key(str(grid.header.cells[column])) for column in unknown)
+        if not listed:  # any column of words may yet be named
+            texts = (cells for c in grid.free() if not marks.are_graded(cells := sample(table, c)))
+            keys.update(skill_key(str(cell)) for cells in texts for cell in cells)
     return keys
 
 
@@ -57,8 +60,8 @@ def take_skills(table: Table, found: dict[str, list[int]], wanted: Collection[st
                 c for field in ("skills", "tools", "other-skills") for c in found.get(field, ())
             ]
             others += [c for c in unknown if _is_graded_skill(table, c, wanted)]
-            _point_out(table, [c for c in others if c not in listed and sample(table, c)])
-    elif "skills" not in table.named:
+            _point_out(table, [c for c in others if c not in grid.readings and sample(table, c)])
+    elif not table.named.get("skills"):
         _find_matrix(table, unknown, wanted)
 
 
@@ -143,23 +146,18 @@ def _find_matrix(table: Table, unknown: list[int], wanted: Collection[str]) -> N
     """A column of marks is a skill. One of numbers may be an age, so it must be vouched for."""
     cells = {column: sample(table, column) for column in unknown}
     keys = {column: skill_key(str(table.grid.header.cells[column])) for column in unknown}
-    graded = [
-        c
-        for c in unknown
-        if marks.are_graded(cells[c]) and (keys[c] in wanted or keys[c] not in FLAGS)
-    ]
-    ticked = [
-        c for c in graded if 2 * sum(marks.mark(cell) is None for cell in cells[c]) <= len(cells[c])
-    ]
-    scored = [c for c in unknown if keys[c] in wanted and c not in ticked and _are_levels(cells[c])]
-    if scored and table.side == "experts":
-        scored = sorted({*scored, *graded})
-    taken, has_text = sorted({*ticked, *scored}), len(graded) < len(unknown)
-    is_lone_flag = has_text and sum(bool(cells[column]) for column in taken) < 2
-    if is_lone_flag and not any(keys[column] in wanted and cells[column] for column in taken):
+    asked = {column for column in unknown if keys[column] in wanted and cells[column]}
+    graded = {
+        c for c in unknown if marks.are_graded(cells[c]) and (c in asked or keys[c] not in FLAGS)
+    }
+    taken = {c for c in graded if 2 * sum(marks.mark(x) is None for x in cells[c]) <= len(cells[c])}
+    if scored := {column for column in asked - taken if _are_levels(cells[column])}:
+        taken |= scored | (graded if table.side == "experts" else set())
+    is_lone = len(graded) < len(unknown) and sum(bool(cells[column]) for column in taken) < 2
+    if is_lone and not asked & taken:  # such as a yes or no beside a column that was not understood
         return
-    _take_matrix(table, taken)
-    if doubtful := [column for column in graded if column not in taken and taken]:
+    _take_matrix(table, sorted(taken))
+    if taken and (doubtful := sorted(graded - taken)):
         shown = listing(list(map(table.grid.shown, doubtful)), 8)
         table.grid.doubt(f"not read as skills, as the other table has no such: {shown}", *doubtful)
 

@@ -13,6 +13,7 @@ from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.grid import Grid
 from teamhire_cp.io.tables.own_columns import MARK, PLAIN_HEADERS
 from teamhire_cp.io.tables.units import Unit, split_unit
+from teamhire_cp.io.tables.vocabulary import IDS, USUAL_NAMES
 
 
 class Table:
@@ -92,15 +93,16 @@ class Table:
         return found
 
 
-def header_score(cells: Sequence[Any], side: str, answers: Answers) -> int:
-    """Return how many fields a row names, if it is a header."""
-    texts = [cell for cell in cells if isinstance(cell, str)]
+def header_score(cells: Sequence[Any], side: str, answers: Answers) -> float:
+    """Return how many fields a row names. Rare headers count little, as data can look like them."""
     named = {
         headers.normal(h): field for field, given in answers.named(side).items() for h in given
     }
-    found = (
-        named.get(headers.normal(text))
-        or ("id" if headers.identifies(text, side) else (headers.meaning(text, side) or [None])[0])
-        for text in texts
-    )
-    return len(set(found) - {None})
+    usual, others = set(), set()
+    for text in (cell for cell in cells if isinstance(cell, str)):
+        words, meaning = headers.normal(text), headers.meaning(text, side)
+        if words in named or words in IDS[side]:
+            usual.add(named.get(words, "id"))
+        elif meaning:
+            (usual if meaning.field in USUAL_NAMES else others).add(meaning.field)
+    return len(usual) + len(others) / 100
