@@ -99,13 +99,18 @@ def cli(*arguments, cwd=None):
     arguments = list(map(str, arguments))
     with tempfile.TemporaryDirectory() as folder:
         outputs = Path(folder, "out"), Path(folder, "err")
-        given = arguments, cwd or os.getcwd(), dict(os.environ), outputs
-        (process := processes.Process(target=_run, args=given)).start()
-        process.join(200)
+        (process := started(arguments, cwd or os.getcwd(), outputs)).join(200)
         process.kill()
         stdout, stderr = (path.read_text("utf-8") for path in outputs)
     assert "Traceback" not in stderr
     return subprocess.CompletedProcess(arguments, process.exitcode, stdout, stderr)
+
+
+def started(arguments, cwd, outputs, environment=()):
+    """Start the command in a session of its own, with its output and errors going to two paths."""
+    given = arguments, cwd, dict(os.environ) | dict(environment), outputs
+    (process := processes.Process(target=_run, args=given)).start()
+    return process
 
 
 def _run(arguments, cwd, environment, outputs):
@@ -113,6 +118,8 @@ def _run(arguments, cwd, environment, outputs):
 
     for descriptor, path in enumerate(outputs, start=1):
         os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), descriptor)
+    if os.name == "posix":
+        os.setsid()
     os.chdir(cwd)
     os.environ.update(environment)
     sys.argv[1:] = arguments

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from samples import COMMAND, ROOT, cli
+from samples import COMMAND, ROOT, cli, started
 
 import teamhire_cp as th
 
@@ -146,31 +146,22 @@ def test_ctrl_c_keeps_the_best_team(backend, formulation, number, hard, tmp_path
         "r.json",
     ]
     screen, terminal = os.openpty()
-    environment = {name: value for name, value in os.environ.items() if name != "CI"} | {
-        "TERM": "xterm"
-    }
-    with subprocess.Popen(
-        [*COMMAND, "solve", "a.json", "--json", *options],
-        cwd=tmp_path,
-        stdout=subprocess.PIPE,
-        stderr=terminal,
-        env=environment,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # `&` would ignore it
-    ) as process:
-        try:
-            shown = b""
-            while shown.count(b"%") < 10:  # so many refreshes, to be inside the solver
-                assert select.select([screen], [], [], 60)[0]
-                assert len(shown) < 20_000
-                shown += os.read(screen, 4096)
-            process.send_signal(number)
-            printed = json.loads(process.communicate(timeout=60)[0])
-        finally:
-            process.kill()
-            os.close(screen)
-            os.close(terminal)
-    assert (process.returncode, printed["status"], printed["stop_reason"]) == (
+    outputs, environment = (tmp_path / "out", os.ttyname(terminal)), {"TERM": "xterm", "CI": ""}
+    process = started(["solve", "a.json", "--json", *options], tmp_path, outputs, environment)
+    try:
+        shown = b""
+        while shown.count(b"%") < 10:  # so many refreshes, to be inside the solver
+            assert select.select([screen], [], [], 60)[0]
+            assert len(shown) < 20_000
+            shown += os.read(screen, 4096)
+        os.kill(process.pid, number)
+        process.join(60)
+    finally:
+        process.kill()
+        os.close(screen)
+        os.close(terminal)
+    printed = json.loads((tmp_path / "out").read_text())
+    assert (process.exitcode, printed["status"], printed["stop_reason"]) == (
         0,
         "feasible",
         "interrupt",
