@@ -73,7 +73,10 @@ def test_each_kind_of_table_gives_the_right_cost(tables, experts, projects, cost
 ADVISED = [  # the tables, the flags given, and the cost after each piece of advice
     ("Name,Rate,Capacity (h/week),Skills / a,1,8,go / b,2,40,go", "Job,Skills,Hours a week / j,go,9", "", [2, 1]),
     ("Name,Rate,Currency,Skills / a,1,USD,go / b,2,SEK,go", GO, "", [1]),
-    ("Name,Bill rate,Skills / a,7,go", GO, "", [7, 1]),
+    ("Name,Bill rate,Skills / a,7,go", GO, "", [7]),
+    ("Name,Kosto,Skills / a,€7,go", GO, "", [7, 1]),
+    ("Name,Rate,Skills / a,1,go (5 years) / b,2,go", GO, "", [1]),
+    ("Name,Rate,Skills / a,1,go/ux / b,2,go; ux", WORK, "", [1]),
     ("Name,Salary,Fee,Skills / a,7,8,go", GO, "", [7, 8]),
     ("Name,Fee,Fee,Skills / a,7,8,go", GO, "", [7, 8]),
     ("Name,Rate,Limt,Skills / a,1,1,go / b,2,1,go", GO, "", [3, 1]),

@@ -66,17 +66,22 @@ def plan_bookings(table: Table) -> None:
 def price_everyone_alike(table: Table, wanted: Collection[str]) -> None:
     """Say that having no costs asks for the fewest people, unless a column looks like them."""
     grid, found = table.grid, meanings(table)
-    money = found.get("price") or [
+    note = "there is no cost, so everyone costs 1, and the cheapest team has the fewest people"
+    money = found.get("amount") or [
         c for c in grid.free() if any(map(is_money, sample(table, c)[:1]))
     ]
-    if "cost" not in table.named and not _refuse_near_miss(table, found, wanted, "cost") and money:
-        grid.ask(
-            f"no cost column; if {grid.shown(money[0])} is the cost, give "
-            f"{table.flag('cost', money[0])}; for the fewest people, give "
-            + table.flag("cost", None),
-            money[0],
+    if "cost" in table.named or _refuse_near_miss(table, found, wanted, "cost"):
+        grid.doubt(note)
+    elif prices := found.get("price"):  # what a client pays is no cost
+        grid.doubt(
+            f"{note}; to go by a price instead, give {table.flag('cost', prices[0])}", prices[0]
         )
-    grid.doubt("there is no cost, so everyone costs 1, and the cheapest team has the fewest people")
+    elif money:
+        question = f"no cost column; if {grid.shown(money[0])} is the cost, give"
+        fewest = f"for the fewest people, give {table.flag('cost', None)}"
+        grid.ask(f"{question} {table.flag('cost', money[0])}; {fewest}", money[0])
+    else:
+        grid.doubt(note)
 
 
 def _begin(table: Table, wanted: Collection[str]) -> Found:

@@ -71,7 +71,9 @@ def settle_levels(people: Sequence[Entry], work: Sequence[Entry], answers: Answe
 
 def _point_out_missing(people: Sequence[Entry], work: Sequence[Entry]) -> None:
     asked = {skill_key(s) for e in work for s, n in e.fields.get("levels", {}).items() if n > 1}
-    for entry in (e for e in people if not e.table.is_own and not e.table.matrix):
+    if any(e.table.is_own or level.in_matrix for e in people for _, level in e.levels):
+        return  # there, 1 looks like a mark, or is left out
+    for entry in people:
         levels = entry.fields.get("levels", {})
         for skill in (s for s in entry.skills if s not in levels and skill_key(s) in asked):
             example = f"{quoted(skill)} for the person in row {entry.row.number}"

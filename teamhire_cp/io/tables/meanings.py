@@ -17,7 +17,7 @@ from teamhire_cp.io.tables.units import Unit
 
 SAMPLE = 500  # cells, to tell what a column holds
 _FIGURES = (
-    *("cost", "price", "limit", "capacity", "booked", "booked-until", "start", "end", "duration"),
+    *("cost", "amount", "limit", "capacity", "booked", "booked-until", "start", "end", "duration"),
     *("load", "hours", "total-hours", "seats", "team-size", "value", "budget"),
 )
 _DATE = re.compile(r"\d{4}[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\b[a-z]{3,9}\.? \d{4}", re.I)

@@ -69,10 +69,9 @@ class SkillLists:
         if isinstance(cell, Iterable) and not isinstance(cell, str):
             return [Exact(s) if self._exact and type(s) is str else s for s in _flattened(cell)]
         parts = SEPARATOR.split(cell if isinstance(cell, str) else as_text(cell, "a skill"))
-        if self._separator:
-            skills = [skill for part in parts for skill in part.split(self._separator)]
-        else:
-            skills = [skill for part in parts for skill in self._at_commas(part, len(parts))]
+        if self._separator not in (",", ";"):
+            parts = [skill for part in parts for skill in self._at_commas(part, len(parts))]
+        skills = (s for part in parts for s in part.split(self._separator or ";"))
         return list(filter(None, map(tidy, skills)))
 
     def _at_commas(self, text: str, neighbours: int) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from teamhire_cp.data.errors import listing, quoted
 from teamhire_cp.data.values import skill_key
@@ -76,14 +76,27 @@ def merge_alike(
     needed = {skill_key(skill) for entry in work for skill in entry.skills}
     groups: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for skill in dict.fromkeys(skill for entry in entries for skill in entry.skills):
-        letters = re.sub(r"[^\w+#]|_", "", skill_key(skill))  # C, C++ and C# are three
+        bare = skill_key(skill.partition("(")[0])  # as in Python (5 years)
+        key = bare if bare in needed else skill_key(skill)
+        letters = re.sub(r"[^\w+#]|_", "", key)  # C, C++ and C# are three
         groups[letters or skill].setdefault(skill_key(skill), skill)
     alike = [group for group in groups.values() if len(group) > 1 and needed & group.keys()]
+    _point_out_slashes(groups.values(), needed, account)
     if ("alike", "") in answers.same:
         respell(entries, {key: next(iter(group.values())) for group in alike for key in group})
     elif alike:
         shown = listing([" and ".join(map(quoted, group.values())) for group in alike], 2)
         advice = f"to make each the same, give {flag('same', 'alike')}"
         account.doubts.append(
-            f"skills that differ only in punctuation are kept apart: {shown}; {advice}"
+            f"skills that differ only in punctuation or brackets are kept apart: {shown}; {advice}"
         )
+
+
+def _point_out_slashes(
+    groups: Iterable[dict[str, str]], needed: set[str], account: Account
+) -> None:
+    for key, skill in (item for group in groups for item in group.items()):
+        if key not in needed and "/" in key and needed.issuperset(map(str.strip, key.split("/"))):
+            advice = "if slashes separate skills, give --separator /"
+            account.doubts.append(f"{quoted(skill)} is read as one skill; {advice}")
+            return

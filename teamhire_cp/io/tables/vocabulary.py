@@ -108,7 +108,7 @@ PATTERNS = {
         ("last-name", "(last|family|sur) ?name|nachname"),
         *_SHARED,
         ("price", _with(r"charge\w*, bill\w*, sell, sales?, client") + ".*(rate|price)"),
-        ("price", "charge( out)?|money|amount"),
+        ("amount", "charge( out)?|money|amount"),
         ("cost", f"{_OF_COST}{_MONEY}( ({_MONEY}|amount|head))?"),
         ("cost", "kosten|gehalt|honorar|salaire|tarifa?|coût"),
         ("period", f"{_MONEY} (unit|type|period|basis|frequency)|unit"),
