@@ -99,7 +99,7 @@ class Answers:
 
     def score(self, word: object) -> float | None:
         """Return the number that `--scale` gives a word."""
-        key = values.skill_key(str(word))
+        key = values.skill_key(str(word)) if self.scale else None
         return next((_number(n) for w, n in self.scale if values.skill_key(w) == key), None)
 
 

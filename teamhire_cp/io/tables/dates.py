@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -60,7 +61,7 @@ class DateStyle:
                 first, second = int(found[1]), int(found[2])
                 orders |= {"dmy"} if second <= 12 < first else set()
                 orders |= {"mdy"} if first <= 12 < second else set()
-        self._order = stated or (orders.pop() if len(orders) == 1 else None)
+        self._order = orders.pop() if len(orders) == 1 else stated
 
     def read(self, cell: object, what: str) -> Moment | None:
         """Return a `start` or an `end`: of a week, a month or a quarter, its first or last day."""
@@ -132,6 +133,7 @@ def working_days(start: date, end: date) -> int:
     return 5 * weeks + sum((start.weekday() + day) % 7 < 5 for day in range(rest))
 
 
+@functools.lru_cache(maxsize=10_000)
 def _without_time(text: str) -> str:
     return _TIME.sub("", text[:LONGEST]).lstrip("'")
 
@@ -145,6 +147,7 @@ def _counted(number: int) -> Moment:
     return number
 
 
+@functools.lru_cache(maxsize=10_000)
 def _with_month_name(text: str) -> tuple[int, int, int | None]:
     """Parse against two defaults, to see what the text leaves out."""
     if not re.search(r"[^\W\d_]{3}", text):

@@ -13,6 +13,7 @@ from teamhire_cp.io.sheets import Row, Sheet
 from teamhire_cp.io.tables import headers, vocabulary
 from teamhire_cp.io.tables.answers import Answers
 from teamhire_cp.io.tables.grid import header_of
+from teamhire_cp.io.tables.meanings import SAMPLE
 from teamhire_cp.io.tables.skill_cells import SEPARATOR, as_text
 from teamhire_cp.io.tables.table import Table, header_score
 
@@ -51,7 +52,9 @@ def identify(table: Table) -> bool:
 
 def text_at(row: Row, columns: Sequence[int]) -> str:
     """Return the text of some cells, such as a first and a last name."""
-    cells = (row.at(column) for column in columns)
+    cells = [row.at(column) for column in columns]
+    if len(cells) == 1 and type(cells[0]) is str and "\n" not in cells[0]:
+        return cells[0]
     return " ".join(as_text(cell, "") for cell in cells if isinstance(cell, str | int | float))
 
 
@@ -86,6 +89,7 @@ class Directory:
         side, named = self._side, self._answers.named(self._side).get("id", [])
         header = header_of(sheet, lambda cells: header_score(cells, side, self._answers))
         rows, ranked = [row for row in sheet.rows if row.number > header.number], []
+        rows = rows[:: len(rows) // SAMPLE + 1]
         for column, cell in enumerate(header.cells):
             is_named = skill_key(str(cell)) in map(skill_key, named)
             if is_named or headers.identifies(cell, side) or (cell is None and column == 0):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
 import statistics
@@ -143,6 +144,7 @@ def _currency_of(cell: object) -> str | None:
     return None if (sign := sign_of(cell)) in (None, "%") else usual_sign(str(sign))
 
 
+@functools.lru_cache(maxsize=10_000)
 def _split(cell: str) -> tuple[str, str | None]:
     """Return the digits and the currency."""
     text = unicodedata.normalize("NFKC", cell[: LONGEST_NUMBER + 1]).lstrip("'")
@@ -156,6 +158,7 @@ def _split(cell: str) -> tuple[str, str | None]:
     return text, usual_sign(found.group()) if found else None
 
 
+@functools.lru_cache(maxsize=10_000)
 def _readings(digits: str) -> dict[str, float]:
     """Return the number under each decimal mark with which the text is well formed."""
     readings: dict[str, float] = {}

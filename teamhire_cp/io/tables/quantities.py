@@ -104,8 +104,9 @@ class Readers:
         stated = table.stated_unit(column).period
 
         def period_at(row: Row) -> str | None:
-            own = split_unit(row.at(column))[1].period
-            return own or Unit.named_in(table.at(row, "period")).period or stated
+            beside = table.at(row, "period")
+            own = split_unit(row.at(column))[1] or (Unit.named_in(beside) if beside else Unit())
+            return own.period or stated
 
         periods = list(
             dict.fromkeys(period_at(row) for row in grid.rows if row.at(column) is not None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from fractions import Fraction
 from typing import NamedTuple
@@ -77,6 +78,11 @@ def split_unit(cell: object) -> tuple[object, Unit]:
         return cell, Unit("fte")  # a workbook shows 0.5 as 50%
     if not isinstance(cell, str) or len(cell) > LONGEST or cell[-1:].isdigit():
         return cell, Unit()
+    return _split_text(cell)
+
+
+@functools.lru_cache(maxsize=10_000)
+def _split_text(cell: str) -> tuple[str, Unit]:
     start = len(cell)
     for found in reversed(list(_WORD.finditer(re.sub(r"(?i)\b(p)\.([ahdm])\b", r"\1\2 ", cell)))):
         word = found.group().casefold()
@@ -93,6 +99,7 @@ def hours_in(period: str, week: float) -> Fraction:
     return Fraction(1) if period == "hour" else WEEKS_IN[period] * exact(week)
 
 
+@functools.lru_cache(maxsize=10_000)
 def hours_a_week(amount: float, unit: Unit, week: float) -> float:
     """Return a load or a capacity as hours a week."""
     if unit.of in ("percent", "fte"):
