@@ -6,6 +6,7 @@ import logging
 import os
 import signal
 import sys
+import traceback
 import warnings
 from typing import Annotated
 
@@ -86,6 +87,8 @@ def _run_command() -> object:
     except SystemExit as end:
         return end.code
     except Exception as error:
+        if isinstance(error, MemoryError):
+            traceback.clear_frames(error.__traceback__)  # they hold what filled it
         if lacks_memory(error):  # said plainly, as loading more to say it might fail too
             print(f"error: {NO_MEMORY} for this; free some, or use fewer threads", file=sys.stderr)
             return 4

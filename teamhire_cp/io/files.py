@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
+import mmap
 import os
 import secrets
 import shutil
+import traceback
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +19,8 @@ AnyPath = str | os.PathLike[str]
 MOST_BYTES = 100_000_000
 MOST_VALUES = 20_000_000  # cells of a table, or values of a JSON file
 MOST_RECORDS = 1_000_000  # experts, or projects
+HEADROOM, CALLS_BETWEEN_LOOKS = 100_000_000, 1000
+_calls = itertools.count(1)
 
 
 @contextmanager
@@ -27,8 +32,18 @@ def blaming(place: object) -> Iterator[None]:
         raise error.at(place) from None
     except OSError as error:
         raise InputError(f"{place}: {error.strerror or error}") from None
-    except MemoryError:
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # they hold what filled it
         raise InputError(f"{place}: there is not enough memory for it") from None
+
+
+def mind_memory() -> None:
+    """Run out of memory a little early: with none at all, Python cannot even say so."""
+    if next(_calls) % CALLS_BETWEEN_LOOKS == 0:
+        try:
+            mmap.mmap(-1, HEADROOM).close()
+        except OSError:
+            raise MemoryError from None
 
 
 def read_bytes(path: AnyPath) -> bytes:

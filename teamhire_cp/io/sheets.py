@@ -127,6 +127,7 @@ def rows_from(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
     """Clean the cells and drop the empty rows, within the limit on size."""
     rows, seen = [], 0
     for number, cells in numbered:
+        files.mind_memory()
         seen += len(cells) + 4
         if seen > files.MOST_VALUES:
             raise InputError(f"the table is too large: the limit is {files.MOST_VALUES:,} cells")

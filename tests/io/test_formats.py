@@ -225,6 +225,14 @@ def test_size_limits(tmp_path, paper, monkeypatch):
         th.read(path)
 
 
+def test_memory_that_runs_low_is_reported_in_time(tmp_path, paper, monkeypatch):
+    th.write(paper, tmp_path / "a")
+    monkeypatch.setattr(files, "HEADROOM", 2**62)
+    monkeypatch.setattr(files, "CALLS_BETWEEN_LOOKS", 1)
+    with pytest.raises(th.InputError, match=r"experts\.csv: there is not enough memory"):
+        th.read(tmp_path / "a")
+
+
 def test_users_text_stays_text(tmp_path):
     ids = ["=1+1", "+1", "-1", "@a", "<script>alert(1)</script>", "\x1b[2J\t=1"]
     experts = [th.Expert(name, 1, [name]) for name in ids]

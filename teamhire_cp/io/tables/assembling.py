@@ -155,14 +155,14 @@ def _gather(
     currencies: dict[str, str] = {}
     for table, splitter in zip(layout.tables, lists, strict=True):
         table.grid.check_end()
+        if len(set(table.ids.values())) > files.MOST_RECORDS:
+            raise InputError(
+                f"{table.grid.sheet.name}: the limit is {files.MOST_RECORDS:,} {table.side}"
+            )
         readers = Readers(table, in_hours=in_hours)
         Gatherer(table, readers, splitter).add_to(entries[table.side])
         for sign, column in readers.currencies.items():
             currencies.setdefault(sign, f"{table.grid.sheet.name}, column {column}")
-        if len(entries[table.side]) > files.MOST_RECORDS:
-            raise InputError(
-                f"{table.grid.sheet.name}: the limit is {files.MOST_RECORDS:,} {table.side}"
-            )
     if any(sign.endswith(("D", "$")) and sign != "$" for sign in currencies):
         currencies.pop("$", None)  # it stands for any dollar
     if len(currencies) > 1:

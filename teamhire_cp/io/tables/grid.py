@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.values import skill_key, tidy
+from teamhire_cp.io import files
 from teamhire_cp.io.sheets import HEADER_SEARCH_ROWS, Row, Sheet
 from teamhire_cp.io.tables.account import Account, OrderOfDatesError, Reading, UnsettledError
 from teamhire_cp.io.tables.answers import Answers
@@ -188,7 +189,7 @@ class Place(NamedTuple):
     column: int | None
 
     def __enter__(self) -> None:
-        pass
+        files.mind_memory()
 
     def __exit__(
         self, kind: object, error: BaseException | None, trace: TracebackType | None
