@@ -2,11 +2,13 @@
 
 import re
 import runpy
+import shlex
+import shutil
 import subprocess
 import sys
 
 import pytest
-from samples import ROOT
+from samples import ROOT, cli
 
 import teamhire_cp as th
 
@@ -71,3 +73,18 @@ def test_benchmark_script(tmp_path):
     table = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert table.count("| optimal | 21 | 21 |") == 2
     assert (tmp_path / "a.png").stat().st_size
+
+
+def test_the_walk_through_prints_what_it_shows(tmp_path):
+    shutil.copy(ROOT / "instances/studio.xlsx", tmp_path)
+    page = (ROOT / "docs/spreadsheet.md").read_text("utf-8")
+    printed = ""
+    for kind, block in re.findall(r"```(sh|text)\n(.*?)```", page, re.S):
+        for line in block.splitlines():
+            if kind == "sh":
+                done = cli(*shlex.split(line)[1:], cwd=tmp_path)
+                assert done.returncode == 0 or "error" in page.split(line)[1].split("```sh")[0]
+                printed = done.stderr + done.stdout
+            elif line != "...":
+                assert re.sub(r" \([\d.]+ s\)", "", line) in printed
+    assert (tmp_path / "next.html").exists()
