@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 import re
 import sys
 import time
@@ -38,11 +37,7 @@ _STYLES = {
 
 def _console(*, stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
-    return Console(stderr=stderr, width=None if _has_width(stream) else WIDTH_IN_A_PIPE)
-
-
-def _has_width(stream: Any) -> bool:
-    return bool(stream.isatty()) or os.environ.get("COLUMNS", "").isdecimal()
+    return Console(stderr=stderr, width=None if stream.isatty() else WIDTH_IN_A_PIPE)
 
 
 def _wrapped(text: str, width: int) -> str:
@@ -69,9 +64,7 @@ def say(text: str, style: str = "") -> None:
 def notify(kind: str, text: str) -> None:
     """Print a message on standard error. In a log, an error stays on one line, to be searched."""
     console, line = _console(stderr=True), f"{kind}: {printable(text)}"
-    shown = Text(
-        _wrapped(line, console.width) if kind == "note" or _has_width(sys.stderr) else line
-    )
+    shown = Text(_wrapped(line, console.width) if kind == "note" or sys.stderr.isatty() else line)
     shown.stylize(_STYLES.get(kind, "red"), 0, len(kind) + 1)
     console.print(shown, soft_wrap=True)
 

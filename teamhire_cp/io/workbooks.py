@@ -15,7 +15,6 @@ from typing import Any
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files, ods
 from teamhire_cp.io.sheets import (
-    HEADER_SEARCH_ROWS,
     Area,
     Page,
     Sheet,
@@ -106,11 +105,10 @@ def _pages(content: bytes) -> tuple[list[Page], str | None]:
             xml = saved.archive.read(parts[page.title])  # a streamed sheet tells nothing but cells
             typed = opened(values=False).wb[page.title] if _FORMULA.search(xml) else None
             hidden = page.sheet_state != "visible"
-            rows = _cells(page, typed)
             pages.append(
                 Page(
                     page.title,
-                    rows_from(itertools.islice(rows, HEADER_SEARCH_ROWS) if hidden else rows),
+                    rows_from(_cells(page, typed)),
                     hidden,
                     merged=[_area(cells.decode()) for cells in _MERGED.findall(xml)],
                     has_hidden_rows=bool(_HIDDEN_ROW.search(xml)),

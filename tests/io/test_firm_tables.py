@@ -90,6 +90,7 @@ ADVISED = [  # the tables, the flags given, and the cost after each piece of adv
     ("Name,Rate,Skills,Preferred skills / a,1,qa,go / b,2,go,", GO, "", [1]),
     (PEOPLE, "Project,Skills,Team size / app,go,2 / web,go; ux,1", "", [50]),
     (PEOPLE, "Project,Skills,Seats,Effort (days) / app,go,2,1", "--use rates", [400, 200]),
+    (PEOPLE, "Project,Skills,FTE / app,go,2", "--use loads", [None, 50]),
     (PEOPLE, "Project,Skills,Budget / app,go,5", "--use values", [0, 10]),
     (PEOPLE, "Project,Skills,Priority / app,go,High", "--column value=Priority", [0]),
     (PEOPLE, "Project,Skills,Start / app,go,03/04/2027", "--use dates", [10, 10]),
@@ -185,11 +186,12 @@ def test_sheets_are_read_or_named(tmp_path):
         "Pipeline": WORK,
         "Constraints": "rule,expert / never-hire,mo",
         "Agency": "Name,Rate,Skills / ned,1,ux",
-        "Old": PEOPLE,
+        "Old": "Name,Rate,Skills" + "".join(f" / old{n},1,go" for n in range(40)),
     }
     path = workbook(tmp_path, lambda book: setattr(book["Old"], "sheet_state", "hidden"), **sheets)
     assert th.solve(instance := read(path)).team == ("jo", "lu")
     assert instance.warnings[0].startswith("not read: sheet Agency, sheet Old (hidden);")
+    assert len(read(path, "--sheet experts=Old").experts) == 45
     instance = read(path, "--sheet experts=Agency --ignore Old")
     assert th.solve(instance).team == ("lu", "ned")
     assert not any("not read" in warning for warning in instance.warnings)

@@ -18,14 +18,14 @@ from teamhire_cp.io.tables.table import Table
 Found = dict[str, list[int]]
 
 
-def plan_projects(table: Table, wanted: Collection[str], main: Table | None = None) -> None:
+def plan_projects(table: Table, wanted: Collection[str], main: Table) -> None:
     """Settle the columns of a table of projects, or of one that adds to the `main` one."""
     found = _begin(table, wanted)
     _take_roles(table, found)
     for field in ("start", "end", "load", "value", "group"):
         _optional(table, found, field)
     dated = {*found, *table.columns} & {"start", "end"}
-    if dated == {"start"} or (not dated and main and "start" in main.columns):
+    if dated == {"start"} or (not dated and "start" in main.columns):
         _optional(table, found, "duration")
     _take_hours(table, found)
     if "value" not in table.named and "value" not in found:
@@ -33,12 +33,10 @@ def plan_projects(table: Table, wanted: Collection[str], main: Table | None = No
     _end(table, found)
 
 
-def plan_experts(
-    table: Table, wanted: Collection[str], *, timed: bool, main: Table | None = None
-) -> None:
+def plan_experts(table: Table, wanted: Collection[str], main: Table, *, timed: bool) -> None:
     """Likewise for people. Rates can be used if the projects are `timed`, in hours."""
     found = _begin(table, wanted)
-    if main:  # what it says, it need not be told again
+    if table.kind == "details":  # what the main table says stands
         priced = {"cost", "rate"} & main.columns.keys()
         found = {
             f: c for f, c in found.items() if f not in main.columns and not (f == "cost" and priced)
@@ -91,7 +89,7 @@ def _begin(table: Table, wanted: Collection[str]) -> Found:
         if field in ("level", "tags") and columns:
             table.take(field, *columns)
         elif field not in ("id", "name", "skills"):
-            table.choose(field, columns)
+            table.choose("load" if field == "total-load" else field, columns)
     found = {f: [c for c in cs if c not in table.grid.readings] for f, cs in found.items()}
     found = {
         field: columns for field, columns in found.items() if columns and field not in table.named
@@ -118,7 +116,7 @@ def _end(table: Table, found: Found) -> None:
 
 def _optional(table: Table, found: Found, field: str) -> None:
     """Take a field that changes the problem if the user asks, and else offer it."""
-    columns = likeliest(table, found.get(field, []))
+    columns = [] if field in table.columns else likeliest(table, found.get(field, []))
     if table.uses(field):
         table.choose(field, columns)
     else:

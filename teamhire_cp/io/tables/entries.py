@@ -11,10 +11,10 @@ from teamhire_cp.data.values import skill_key
 from teamhire_cp.io.sheets import Row
 from teamhire_cp.io.tables import marks, own_columns
 from teamhire_cp.io.tables.answers import flag
+from teamhire_cp.io.tables.fields import Reader
 from teamhire_cp.io.tables.grid import Place
 from teamhire_cp.io.tables.identity import text_at
 from teamhire_cp.io.tables.numbers import least_reading
-from teamhire_cp.io.tables.quantities import Readers, tags_in
 from teamhire_cp.io.tables.skill_cells import SkillLists, as_text
 from teamhire_cp.io.tables.table import Table
 
@@ -40,6 +40,7 @@ class Entry:
     levels: list[tuple[str, Level]] = field(default_factory=list)
     counts: dict[str, int] = field(default_factory=dict)  # of people with one skill
     parts: dict[str, Entry] = field(default_factory=dict)  # a project's roles; a person's bookings
+    is_faulty: bool = False
 
     @property
     def place(self) -> Place:
@@ -55,9 +56,9 @@ def with_parts(entries: dict[str, Entry]) -> Iterator[Entry]:
 class Gatherer:
     """Adds a table's rows to the entries of its side."""
 
-    def __init__(self, table: Table, readers: Readers, lists: SkillLists) -> None:
+    def __init__(self, table: Table, readers: dict[str, Reader], lists: SkillLists) -> None:
         self._table, self._grid, self._lists = table, table.grid, lists
-        self._readers, self._matrix = readers.by_field, set(table.matrix)
+        self._readers, self._matrix = readers, set(table.matrix)
         listed = table.columns.get("skills", [])
         # A level is of the skills column before it.
         self._level_of = {
@@ -70,6 +71,7 @@ class Gatherer:
         self._found = [self._skills(row) for row in self._grid.rows]
         self._single = not table.matrix and all(len(skills) <= 1 for skills, _ in self._found)
         self._by_role = table.side == "projects" and self._rows_are_roles()
+        self._counts_are_of_skills = self._single and not self._by_role and not table.is_own
 
     def add_to(self, entries: dict[str, Entry]) -> None:
         table, key, seen = self._table, None, set[tuple[int, str]]()
@@ -94,12 +96,8 @@ class Gatherer:
         table = self._table
         if key := table.ids.get(row.number):
             return key
-        role = table.at(row, "role")
-        if (
-            table.at(row, "id") is None
-            and last
-            and (role or (self._single and skills and self._only_adds(row)))
-        ):
+        goes_on = table.at(row, "role") or (self._single and skills and self._only_adds(row))
+        if table.at(row, "id") is None and last and goes_on:
             return last  # the id is given once, as in merged cells
         return as_text(table.at(row, "id"), "id")
 
@@ -135,11 +133,8 @@ class Gatherer:
             return True
         for rows in table.rows_by_id().values():
             listed = [text_at(row, columns.get("skills", [])) for row in rows]
-            if (
-                "seats" in columns
-                and len(rows) > 1
-                and (not self._single or len(set(listed)) < len(rows))
-            ):
+            adds_skills = self._single and len(set(listed)) == len(rows)
+            if "seats" in columns and len(rows) > 1 and not adds_skills:
                 return True
             if any(len({str(row.at(c)) for row in rows} - {"None"}) > 1 for c in scheduled):
                 return True
@@ -152,12 +147,8 @@ class Gatherer:
         if last and "role" in self._table.columns and self._single and not named:
             return last
         label = name = named or ", ".join(skills) or "role"
-        if (
-            (same := project.parts.get(label))
-            and named
-            and self._single
-            and not set(skills) <= set(same.skills)
-        ):
+        same = project.parts.get(named)
+        if same and self._single and not set(skills) <= set(same.skills):
             return same
         if label in project.parts:
             name = f"{label} {len(project.parts) + 1}"
@@ -172,22 +163,21 @@ class Gatherer:
             grid.pass_over(row, table.columns["name"][0])
         for column in table.columns.get("tags", ()):
             with grid.cell(row, column):
-                entry.fields.setdefault("tags", []).extend(tags_in(row.at(column)))
+                entry.fields.setdefault("tags", []).extend(
+                    map(str, SkillLists().split(row.at(column)))
+                )
         for name, read in self._readers.items():
             if marks.is_blank(cell := row.at(column := table.columns[name][0])):
                 continue
-            with grid.cell(row, column):
-                entry.fields.setdefault(f"has {name}", True)
+            try:
                 value = read(cell, row)
-                if (
-                    name == "seats"
-                    and self._single
-                    and skills
-                    and not (self._by_role or table.is_own)
-                ):
+                if name == "seats" and skills and self._counts_are_of_skills:
                     entry.counts[skills[0]] = entry.counts.get(skills[0], 0) + value
                 elif value is not None:
                     _put(whole if name == "group" else entry, name, value)
+            except InputError as error:
+                whole.is_faulty = True
+                grid.note(error, row, column)
 
     def _skills(self, row: Row) -> tuple[list[str], list[tuple[str, Level]]]:
         table, grid = self._table, self._grid

@@ -20,7 +20,7 @@ from teamhire_cp.io.tables.numbers import NumberStyle
 Score = Callable[[Sequence[Any]], float]
 
 MOST_NAMED = 12
-UNUSED = "not used"
+UNUSED, IN_QUESTION = "not used", "in question"
 
 
 class Grid:
@@ -106,7 +106,7 @@ class Grid:
         """Stop the read, once all else has been looked at."""
         place = f"{self.sheet.name}, header in row {max(self.header.number, 0)}"
         self.account.questions.append(f"{place}: {question}")
-        self.readings |= dict.fromkeys(columns, "in question")
+        self.readings |= dict.fromkeys(columns, IN_QUESTION)
 
     def doubt(self, text: str, *unused: int) -> None:
         """Say something that could change the answer, perhaps about columns that are not used."""

@@ -18,7 +18,7 @@ FIELDS = {
     ),
     "projects": (
         *("id", "name", "skills", "level", "role", "seats", "start", "end", "duration"),
-        *("load", "hours", "total-hours", "value", "currency", "group", "levels"),
+        *("load", "total-load", "hours", "total-hours", "value", "currency", "group", "levels"),
     ),
 }
 COLUMN_KEYS = {
@@ -29,7 +29,7 @@ COLUMN_KEYS = {
 KEY_OF = {meaning: key for key, meaning in COLUMN_KEYS.items()}
 USES = {
     **dict.fromkeys(("start", "end", "duration"), "dates"),
-    **dict.fromkeys(("load", "capacity"), "loads"),
+    **dict.fromkeys(("load", "total-load", "capacity"), "loads"),
     **dict.fromkeys(("hours", "total-hours"), "hours"),
     "rate": "rates",
     **dict.fromkeys(("busy", "booked", "booked-until"), "bookings"),

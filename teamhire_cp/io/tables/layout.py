@@ -12,11 +12,12 @@ from teamhire_cp.io.sheets import Sheet
 from teamhire_cp.io.tables import sorting
 from teamhire_cp.io.tables.account import Account, Reading
 from teamhire_cp.io.tables.answers import KINDS, Answers
-from teamhire_cp.io.tables.grid import MOST_NAMED, UNUSED, Grid
+from teamhire_cp.io.tables.grid import MOST_NAMED, UNUSED
 from teamhire_cp.io.tables.headers import SIDES
-from teamhire_cp.io.tables.identity import Directory, identify, join, text_at
+from teamhire_cp.io.tables.identity import Directory, identify, join
+from teamhire_cp.io.tables.legends import Legend, has_codes
 from teamhire_cp.io.tables.skill_columns import has_skills
-from teamhire_cp.io.tables.table import Table, header_score
+from teamhire_cp.io.tables.table import Table
 
 ADDING = {"skills": "experts", "project-skills": "projects", "bookings": "experts"}
 
@@ -40,10 +41,14 @@ class Layout:
 
     tables: list[Table] = field(default_factory=list)
     extras: dict[str, list[Sheet]] = field(default_factory=dict)  # rules and preferences
-    legends: list[tuple[Grid, int, int]] = field(default_factory=list)
+    legends: list[Legend] = field(default_factory=list)
 
     def of(self, side: str, *kinds: str) -> list[Table]:
         return [t for t in self.tables if t.side == side and (not kinds or t.kind in kinds)]
+
+    def fields(self, side: str) -> set[str]:
+        """Return the fields of a side that have columns."""
+        return {field for table in self.of(side, "main", "details") for field in table.columns}
 
 
 class Sorter:
@@ -53,7 +58,7 @@ class Sorter:
         self._offered, self._answers, self._account = offered, answers, account
         self._layout, self._left = Layout(), offered.sheets
         self._chosen = {kind: self._called(kind) for kind in KINDS}
-        for sheet in offered.sheets:
+        for sheet in list(self._left):
             needed = any(sorting.has_usual_title(sheet, side) for side in SIDES)
             if not needed and any(sorting.is_called(sheet, title) for title in answers.ignore):
                 self._left.remove(sheet)
@@ -135,20 +140,11 @@ class Sorter:
             )
 
     def _find_legends(self) -> None:
-        answers = self._answers
-        coded = any(
-            "skill-code" in sorting.fields_of(s, "experts", answers) for s in self._offered.sheets
-        )
-        for sheet in self._take(lambda sheet: sorting.legend_columns(sheet, answers, coded=coded)):
-            grid = Grid(
-                sheet,
-                lambda cells: header_score(cells, "experts", answers),
-                "",
-                answers,
-                self._account,
-            )
-            code, name = sorting.legend_columns(sheet, answers, coded=coded) or (0, 0)
-            self._layout.legends.append((grid, code, name))
+        coded = has_codes(self._offered.sheets, self._answers)
+        for sheet in [sheet for sheet in self._left if not sheet.hidden]:
+            if legend := Legend.of(sheet, self._answers, self._account, coded=coded):
+                self._layout.legends.append(legend)
+                self._left.remove(sheet)
 
     def _find_details(self, kind: str, side: str) -> None:
         answers, mains = self._answers, self._layout.of(side, "main")
@@ -210,19 +206,3 @@ class Sorter:
                 f"not read: {listing(labels, MOST_NAMED)}; to read one, give --sheet KIND=TITLE, "
                 f"where KIND is {', '.join(KINDS[:-1])} or {KINDS[-1]}"
             )
-
-
-def legend_of(layout: Layout, skills: set[str]) -> dict[str, str]:
-    """Return the skill for each code, by its key, from the legends that the tables need."""
-    coded = any(
-        "skill-code" in (sorting.fields_of(table.grid.sheet, table.side, table.answers))
-        for table in layout.tables
-    )
-    legend: dict[str, str] = {}
-    for grid, code, name in layout.legends:
-        pairs = {skill_key(text_at(row, [code])): text_at(row, [name]) for row in grid.rows}
-        names = {key: text for key, text in pairs.items() if key in skills and text}
-        if names and (coded or not skills.isdisjoint(map(skill_key, pairs.values()))):
-            legend |= names
-            grid.readings |= {code: "the code of a skill", name: "the skill for that code"}
-    return legend

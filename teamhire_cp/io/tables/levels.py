@@ -147,8 +147,7 @@ def _require_one_scale(entries: Sequence[Entry], answers: Answers) -> None:
     scored = {text: level for text, level in cells.items() if _worth(level.cell, answers)}
     words = [t for t in scored if marks.is_level_word(t) and answers.score(t) is None]
     if words and len(words) < len(scored):
-        words.sort(key=lambda word: marks.level_in(word) or 0)
-        scale = flag("scale", ",".join(f"{word}={marks.level_in(word)}" for word in words))
+        scale = flag("scale", marks.usual_scale(words))
         with scored[words[0]].place:
             raise UnsettledError(
                 f"levels are both words and numbers; say what the words are, as in {scale}"

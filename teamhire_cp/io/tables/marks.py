@@ -53,6 +53,12 @@ def is_level_word(cell: Any) -> bool:
     return isinstance(cell, str) and skill_key(cell[:100]) in LEVEL_WORDS
 
 
+def usual_scale(cells: Iterable[Any]) -> str:
+    """Return the level words among some cells as `Basic=1,Expert=4`."""
+    levels = {cell: LEVEL_WORDS[skill_key(cell)] for cell in cells if is_level_word(cell)}
+    return ",".join(f"{word}={levels[word]}" for word in sorted(levels, key=levels.__getitem__))
+
+
 def are_graded(cells: Iterable[Any]) -> bool:
     """Whether the cells are marks or low levels, for the most part."""
     fits = [mark(c) is not None or _is_low(level_in(c)) for c in cells]

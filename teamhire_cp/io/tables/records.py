@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
 from typing import Any
@@ -15,31 +17,40 @@ from teamhire_cp.data.values import exact
 from teamhire_cp.io.tables import dates
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.entries import SCHEDULE, Entry
-from teamhire_cp.io.tables.quantities import Duration, Share
+from teamhire_cp.io.tables.fields import Duration
+from teamhire_cp.io.tables.headers import SIDES
+from teamhire_cp.io.tables.layout import Layout
+from teamhire_cp.io.tables.paces import Share, Total
 from teamhire_cp.io.tables.units import in_hundredths
+
+FIELDS = ("levels", "start", "end", "load", "hours", "seats", "group", "value")
+BLANKS = {
+    "start": "with no start, these are under way from the beginning",
+    "end": "with no end, these go on for ever",
+    "value": "with no value, these must be staffed",
+}
 
 
 class Builder:
-    """With `in_hours`, loads and limits are hours a week. `fields` are those that have columns."""
+    """With `in_hours`, loads and limits are hours a week."""
 
-    def __init__(
-        self, account: Account, fields: dict[str, set[str]], week: float, *, in_hours: bool
-    ) -> None:
-        self._account, self._fields, self._week, self._in_hours = account, fields, week, in_hours
+    def __init__(self, layout: Layout, account: Account, week: float, *, in_hours: bool) -> None:
+        self._account, self._week, self._in_hours = account, week, in_hours
+        self._fields = {side: layout.fields(side) for side in SIDES}
         self._assumed: defaultdict[str, list[str]] = defaultdict(list)
         self._all_was_read = not (account.questions or account.faults)  # or more seems missing
         self.rules: list[HeadCount] = []
 
     def experts(self, entries: dict[str, Entry]) -> list[Expert]:
         found = []
-        for key, entry in entries.items():
+        for key, entry in _sound(entries):
             with entry.place:
                 found.append(self._expert(key, entry))
         return found
 
     def projects(self, entries: dict[str, Entry]) -> list[Project]:
         found = []
-        for key, entry in entries.items():
+        for key, entry in _sound(entries):
             for part_key, part, fields in self._parts(key, entry):
                 with part.place:
                     found += self._project(part_key, part, fields)
@@ -55,10 +66,10 @@ class Builder:
 
     def _expert(self, key: str, entry: Entry) -> Expert:
         given, columns = entry.fields, self._fields["experts"]
-        for field in {"cost", "rate"} & columns - {"rate" if entry.table.is_own else ""}:
-            if f"has {field}" not in given and not (field == "cost" and "rate" in columns):
-                with entry.table.grid.cell(entry.row, entry.table.columns.get(field, [None])[0]):
-                    raise InputError(f"{field} is missing")
+        price = "rate" if "rate" in columns and not entry.table.is_own else "cost"
+        if price in columns and price not in given and "rate" not in given:
+            column = entry.table.columns.get(price, [None])[0]
+            entry.table.grid.note(InputError(f"{price} is missing"), entry.row, column)
         limit = given.get("capacity", given.get("limit"))
         if limit is None and self._in_hours:
             limit = self._week
@@ -71,6 +82,8 @@ class Builder:
             self._assume(
                 "these are booked until they are available, and can give the rest", key, given
             )
+        if limit is None and isinstance(share := given.get("booked"), Share) and 0 < share.part < 1:
+            self._assume("with no limit, being partly booked does not hinder these", key, given)
         if "booked" in given or until is not None:
             busy += _bookings({**given, "start": None, "end": until}, limit)
         for booking in entry.parts.values():
@@ -84,15 +97,17 @@ class Builder:
 
     def _parts(self, key: str, entry: Entry) -> list[tuple[str, Entry, dict[str, Any]]]:
         """Return a project, or else its roles, which take its dates, and are staffed together."""
-        whole, roles = (
-            entry.fields,
-            {k: r for k, r in entry.parts.items() if r.fields.get("seats") != 0},
-        )
+        whole = entry.fields
+        roles = {
+            label: role for label, role in entry.parts.items() if role.fields.get("seats") != 0
+        }
         if not roles:
             return [(key, entry, whole)]
         shared = {field: whole[field] for field in SCHEDULE if field in whole}
+        seats = sum(role.fields.get("seats", 1) for role in roles.values())
+        if isinstance(shared.get("load"), Total):
+            shared["load"] = in_hundredths(exact(shared["load"].hours) / seats)
         if "total-hours" in shared:
-            seats = sum(role.fields.get("seats", 1) for role in roles.values())
             shared["hours"] = in_hundredths(exact(shared.pop("total-hours")) / seats)
         values = [role.fields.get("value") for role in roles.values()]
         repeats = len(values) > 1 and values[0] is not None and len(set(values)) == 1
@@ -115,26 +130,18 @@ class Builder:
         return parts
 
     def _project(self, key: str, entry: Entry, given: dict[str, Any]) -> list[Project]:
-        fields: dict[str, Any] = {
-            f: given[f]
-            for f in ("levels", "start", "end", "load", "hours", "seats", "group", "value")
-            if f in given
-        }
-        skills = [skill for skill in entry.skills if entry.counts.get(skill) != 0]
-        counts = {skill: count for skill, count in entry.counts.items() if count > 1}
-        if "levels" in fields:
-            fields["levels"] = {
-                s: level for s, level in fields["levels"].items() if entry.counts.get(s) != 0
-            }
+        fields: dict[str, Any] = {field: given[field] for field in FIELDS if field in given}
         if fields.get("seats") == 0 and not entry.table.is_own:
             self._assume("left out, as their head count is 0", key, given)
             return []
-        if "total-hours" in given:
+        skills = [skill for skill in entry.skills if entry.counts.get(skill) != 0]
+        for skill in set(entry.skills).difference(skills):
+            fields.get("levels", {}).pop(skill, None)
+        counts = {skill: n for skill in skills if (n := entry.counts.get(skill, 1)) > 1}
+        if "total-hours" in given or isinstance(given.get("load"), Total):
             if len(skills) == 1 and counts:
                 fields["seats"] = counts.pop(skills[0])
-            fields["hours"] = in_hundredths(
-                exact(given["total-hours"]) / fields.setdefault("seats", 1)
-            )
+            self._share_totals(fields, given)
         if "duration" in given and "end" not in fields:
             if "start" in fields:
                 fields["end"] = _end(fields["start"], given["duration"])
@@ -142,21 +149,23 @@ class Builder:
                 raise InputError("it has a duration, but no start")
         project = Project(key, skills, name=_name(key, given), **fields)
         if missing := self._worked_out(project, fields, given, entry):
-            project = Project(key, skills, name=project.name, **fields, **missing)
+            project = replace(project, **missing)
         if not skills and not project.seats:
             self._assume("these projects list no skill, and so need nobody", key, given)
-        if not entry.table.is_own:
-            for field, what in _BLANKS.items():
-                if (
-                    field in self._fields["projects"]
-                    and field not in fields
-                    and not (field == "value" and project.group)
-                ):
-                    self._assume(what, key, given)
-        self.rules += [
-            HeadCount(key, skill, count) for skill, count in counts.items() if skill in skills
-        ]
+        blank = self._fields["projects"].difference(fields, ["value"] if project.group else ())
+        for field in (field for field in BLANKS if field in blank and not entry.table.is_own):
+            self._assume(BLANKS[field], key, given)
+        self.rules += [HeadCount(key, skill, count) for skill, count in counts.items()]
         return [project]
+
+    def _share_totals(self, fields: dict[str, Any], given: dict[str, Any]) -> None:
+        """With no head count, there are as few seats as can bear the load."""
+        if isinstance(load := given.get("load"), Total):
+            seats = fields.setdefault("seats", max(math.ceil(load.hours / self._week), 1))
+            fields["load"] = in_hundredths(exact(load.hours) / seats)
+        if "total-hours" in given:
+            seats = fields.setdefault("seats", 1)
+            fields["hours"] = in_hundredths(exact(given["total-hours"]) / seats)
 
     def _worked_out(
         self, project: Project, fields: dict[str, Any], given: dict[str, Any], entry: Entry
@@ -186,11 +195,8 @@ class Builder:
         return missing
 
 
-_BLANKS = {
-    "start": "with no start, these are under way from the beginning",
-    "end": "with no end, these go on for ever",
-    "value": "with no value, these must be staffed",
-}
+def _sound(entries: dict[str, Entry]) -> Iterator[tuple[str, Entry]]:
+    return ((key, entry) for key, entry in entries.items() if not entry.is_faulty)
 
 
 def _name(key: str, fields: dict[str, Any]) -> str | None:

@@ -113,22 +113,6 @@ def holds(sheet: Sheet, kind: str) -> bool:
     return has_usual_title(sheet, kind) or (kind in kinds_titled(sheet.title) and has_rules)
 
 
-def legend_columns(sheet: Sheet, answers: Answers, *, coded: bool) -> tuple[int, int] | None:
-    """Return the columns of codes and names, if a sheet defines skills for `coded` tables."""
-    found, cells = fields_of(sheet, "experts", answers), header_cells(sheet, "experts", answers)
-    is_titled = "skills" in kinds_titled(sheet.title) or "skill-code" in found
-    words = ("code", "abbreviation", *["id"] * (coded and is_titled))
-    codes = found.get("skill-code") or [
-        c for c, cell in enumerate(cells) if headers.normal(cell) in words
-    ]
-    plain_names = [
-        c for c, cell in enumerate(cells) if headers.normal(cell) in ("name", "description")
-    ]
-    names = found.get("skills") or plain_names * is_titled
-    is_junction = any(names_records(sheet, side, answers) for side in headers.SIDES)
-    return (codes[0], names[0]) if codes and names and not is_junction else None
-
-
 def _keys(sheet: Sheet, found: dict[str, list[int]]) -> set[str]:
     cells = (str(row.at(column)) for row in sheet.rows for column in found.get("id", ()))
     return {cell for cell in cells if cell != "None" and not headers.identifies(cell, "experts")}

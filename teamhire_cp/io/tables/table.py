@@ -6,9 +6,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import quoted
 from teamhire_cp.io.sheets import Row, Sheet
 from teamhire_cp.io.tables import headers
-from teamhire_cp.io.tables.account import Account
+from teamhire_cp.io.tables.account import Account, UnsettledError
 from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.grid import Grid
 from teamhire_cp.io.tables.own_columns import MARK, PLAIN_HEADERS
@@ -75,6 +77,14 @@ class Table:
         """Return a row's cell for a field, if there is a column for it."""
         return row.at(self.columns[field][0]) if field in self.columns else None
 
+    def cells(self, field: str) -> list[Any]:
+        """Return a field's cells that are not blank."""
+        return [cell for column in self.columns.get(field, ()) for cell in self.grid.filled(column)]
+
+    def unit_question(self, column: int, cell: Any, units: Sequence[str]) -> UnsettledError:
+        choices = " or ".join(flag("unit", self.grid.title(column), unit) for unit in units)
+        return UnsettledError(f"what is {quoted(cell)} in? Give {choices}")
+
     def stated_unit(self, column: int) -> Unit:
         """Return the unit that a flag or the header gives a column."""
         flagged = (unit for header, unit in self.answers.unit if column in self.grid.find(header))
@@ -93,12 +103,25 @@ class Table:
         return found
 
 
+class Amounts:
+    """Reads a column's cells as numbers, each with its own unit, if it has one."""
+
+    def __init__(self, table: Table, what: str, column: int) -> None:
+        numbers = [split_unit(cell)[0] for cell in table.grid.filled(column)]
+        self._what, self._style = what, table.grid.number_style(column, numbers)
+        self.currency = self._style.currency
+
+    def read(self, cell: Any) -> tuple[float, Unit]:
+        number, unit = split_unit(cell)
+        return values.amount(self._style.read(number, self._what), self._what), unit
+
+
 def header_score(cells: Sequence[Any], side: str, answers: Answers) -> float:
     """Return how many fields a row names. Rare headers count little, as data can look like them."""
     named = {
         headers.normal(h): field for field, given in answers.named(side).items() for h in given
     }
-    usual, others = set(), set()
+    usual, others = set[str](), set[str]()
     for text in (cell for cell in cells if isinstance(cell, str)):
         words, meaning = headers.normal(text), headers.meaning(text, side)
         if words in named or words in IDS[side]:
