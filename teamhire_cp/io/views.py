@@ -175,7 +175,7 @@ def why_declined(instance: Instance, result: Result) -> dict[str, str]:
         stuck = next((part for part in parts if part.id in result.lacking), None)
         for project in (part for part in parts if part.id in declined):
             asked = {s: project.levels.get(s, 0) for s in result.lacking.get(project.id, ())}
-            shown = {s: f"{s} at level {level}" if level > 1 else s for s, level in asked.items()}
+            shown = {s: s + f" at level {n}" * (n > 1 and s in best) for s, n in asked.items()}
             if unheld := [shown[s] for s, level in asked.items() if best.get(s, -1) < level]:
                 words[project.id] = f"nobody has {', '.join(unheld)}"
             elif asked:

@@ -28,7 +28,6 @@ class Profile(NamedTuple):
 
     load: str
     room: str
-    top: float
 
 
 class Timeline:
@@ -92,7 +91,7 @@ class Timeline:
                 limits += expert.limit or 0
         load = list(_summed(loads))
         top = max(limits * limited, *(amount for _, _, amount in load)) or 1
-        return Profile(_outline(load, top), _outline(_summed(rooms), top) * limited, top)
+        return Profile(_outline(load, top), _outline(_summed(rooms), top) * limited)
 
     def _room(self, expert: Expert, limit: float) -> Iterator[Stretch]:
         booked = [

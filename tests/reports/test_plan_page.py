@@ -77,7 +77,7 @@ def test_the_timeline_shows_load_against_what_bookings_leave():
     work = [th.Project(n, [], start=first, end=last, load=10) for n, (first, last) in spans.items()]
     timeline = Timeline(work)
     assert [bar[1:] for bar in timeline.bars(work)] == [(0, 50, 0), (25, 50, 1), (50, 50, 0)]
-    load, room, _ = timeline.profile([(ana, work[1:])], limited=True)
+    load, room = timeline.profile([(ana, work[1:])], limited=True)
     assert load == "M0 100V100.0H25V75.0H50V50.0H75V75.0H100V100Z"
     assert room == "M0 100V100.0H25V0.0H75V25.0H100V100Z"
 
