@@ -9,6 +9,8 @@ from datetime import datetime
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
+from teamhire_cp.data.errors import InputError
+from teamhire_cp.io.files import MOST_VALUES
 from teamhire_cp.io.sheets import Area, Page, Unreadable, rows_from, signed
 
 OFFICE, TABLE, TEXT, STYLE = (
@@ -21,7 +23,7 @@ MOST_COLUMNS = 16_384
 
 def pages(archive: zipfile.ZipFile) -> Iterator[Page]:
     """Yield each sheet, holding only one row's XML at a time."""
-    hidden_styles = set()
+    hidden_styles, cells = set(), 0
     with archive.open("content.xml") as file:
         events = iterparse(file, ("start", "end"))
         for event, element in events:
@@ -32,6 +34,8 @@ def pages(archive: zipfile.ZipFile) -> Iterator[Page]:
                 title, table = element.get(f"{TABLE}name", ""), _Table()
                 hidden = element.get(f"{TABLE}style-name") in hidden_styles
                 rows = rows_from(table.rows(events))
+                if (cells := cells + sum(len(row.cells) for row in rows)) > MOST_VALUES:
+                    raise InputError(f"it is too large: the limit is {MOST_VALUES:,} cells")
                 yield Page(title, rows, hidden, table.merged, table.hides, table.has_comments)
 
 
