@@ -214,7 +214,9 @@ class Gatherer:
 
     def _is_held(self, cell: Any) -> bool:
         said = self._cross if str(cell).casefold() in marks.CROSSES else marks.mark(cell)
-        if (level := self._table.answers.score(cell)) is None and said is None:
+        is_number = str(cell).isdecimal()  # a scale for numbers is one of priorities
+        level = None if is_number else self._table.answers.score(cell)
+        if level is None and said is None:
             level = marks.level_in(cell)
         if level is None and said is None:
             raise InputError(f"{quoted(cell)} is not a mark; use x, 1 or a level, and blank or 0")

@@ -8,7 +8,7 @@ from typing import Any
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.values import exact
 from teamhire_cp.io.sheets import Row
-from teamhire_cp.io.tables import marks
+from teamhire_cp.io.tables import headers, marks
 from teamhire_cp.io.tables.account import Account, UnsettledError
 from teamhire_cp.io.tables.answers import flag
 from teamhire_cp.io.tables.numbers import currency_in, usual_sign
@@ -16,6 +16,7 @@ from teamhire_cp.io.tables.table import Amounts, Table
 from teamhire_cp.io.tables.units import Unit, hours_in, in_hundredths, split_unit
 
 MONEY = ("cost", "rate", "value")
+MOST_RANKS = 10
 
 
 class Money:
@@ -31,6 +32,9 @@ class Money:
         self._periods = list(dict.fromkeys(filter(None, periods)))
         self._common = "hour" if field == "rate" else next(iter(self._periods), None)
         self._say_how(all_have_one=all(periods))
+        meaning = headers.meaning(table.grid.header.at(column), table.side)
+        if meaning and meaning.field == "priority" and not table.answers.scale:
+            self._point_out_order()
 
     def __call__(self, cell: Any, row: Row) -> float:
         if self._field == "value" and (score := self._score(cell)) is not None:
@@ -64,6 +68,14 @@ class Money:
             grid.remark(f"{shown} is per {common}, and so is the cost of a team")
         if common:
             grid.readings[self._column] = f"{self._field}, per {common}"
+
+    def _point_out_order(self) -> None:
+        grid = self._table.grid
+        typed = {str(cell) for cell in grid.filled(self._column)}
+        if 1 < len(ranks := sorted(filter(str.isdecimal, typed), key=float)) <= MOST_RANKS:
+            scale = flag("scale", ",".join(map("=".join, zip(ranks, ranks[::-1], strict=True))))
+            what = f"a higher {grid.shown(self._column)} is read as worth more"
+            grid.doubt(f"{what}; if {ranks[0]} is the highest, give {scale}")
 
     def _score(self, cell: Any) -> float | None:
         """Return what `--scale` gives a word such as High."""
