@@ -6,7 +6,7 @@ import random
 import openpyxl
 import pytest
 from samples import cli
-from spreadsheets import folder, read, rows_of, workbook
+from spreadsheets import advice, folder, read, rows_of, workbook
 
 import teamhire_cp as th
 from teamhire_cp.io.json_format import instance_document
@@ -142,3 +142,11 @@ def test_the_template_solves_and_its_examples_are_pointed_out(tmp_path):
     result = th.solve(instance)
     assert (result.status, result.declined) == ("optimal", ())
     assert "example rows are still there" in result.warnings[0]
+
+
+def test_projects_that_began_before_anyone_is_available_get_advice(tmp_path):
+    people = "Name,Skills,Available from / ida,go,2027-03-01"
+    folder(tmp_path, experts=people, projects="Job,Skills,Start / app,go,2027-01-04")
+    done = cli("solve", tmp_path, "--use", "dates")
+    assert (done.returncode, advice(done.stderr)) == (3, ["--from 2027-03-01"])
+    assert cli("solve", tmp_path, "--use", "dates", "--from", "2027-03-01").returncode == 0

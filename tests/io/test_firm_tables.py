@@ -120,6 +120,13 @@ def test_one_message_has_all_open_questions(tables):
     assert tables(experts, projects, f"--use all {flags}").projects[0].end == date(2027, 1, 6)
 
 
+def test_a_priority_may_count_down(tables):
+    projects, flags = "Job,Skills,Rank / a,go,1 / b,go,2 / c,go,3", "--column value=Rank"
+    (scale,) = advice(tables(projects=projects, flags=flags).warnings[0])
+    instance = tables(projects=projects, flags=f"{flags} {scale}")
+    assert [project.value for project in instance.projects] == [3, 2, 1]
+
+
 def test_a_header_given_twice_counts_twice(tmp_path):
     folder(tmp_path, experts="Name,Rate,A,B / ida,1,go,ux", projects=WORK)
     assert th.read(tmp_path, columns={"skills": ["A", "B"]}).experts[0].skills == ("go", "ux")
@@ -343,6 +350,7 @@ def test_roles_rates_and_bookings_together(tables):
     [
         ("Emp ID,Name,Rate,Skills / e1,ida,10,go", GO),
         ("Name,Rate,Skill,Level / ida,10,go,3", GO),
+        ("Name,Rate,Skills / ida,10,go", "Project,Task,Skill / app,plan, / app,test,go / web,b,go"),
         ("Name,Rate,cost_per_year,Charge-out rate,Skills,Requirements / ida,10,1,2,go,a desk", GO),
         ("Name,Rate,FTE,Start,Tags,Skills / ida,10,1,2027-01-04,a,go", "Job,Role,Skills,Value / app,a,go,1 / web,a,go,2"),
     ],

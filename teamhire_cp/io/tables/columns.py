@@ -8,6 +8,7 @@ from collections.abc import Collection
 
 from teamhire_cp.data.values import skill_key
 from teamhire_cp.io.tables import headers, vocabulary
+from teamhire_cp.io.tables.grid import UNUSED
 from teamhire_cp.io.tables.headers import LIKELY, USES
 from teamhire_cp.io.tables.meanings import likeliest, meanings, rank, sample
 from teamhire_cp.io.tables.numbers import is_money
@@ -65,10 +66,10 @@ def price_everyone_alike(table: Table, wanted: Collection[str]) -> None:
     """Say that having no costs asks for the fewest people, unless a column looks like them."""
     grid, found = table.grid, meanings(table)
     note = "there is no cost, so everyone costs 1, and the cheapest team has the fewest people"
-    money = found.get("amount") or [
-        c for c in grid.free() if any(map(is_money, sample(table, c)[:1]))
-    ]
-    if "cost" in table.named or _refuse_near_miss(table, found, wanted, "cost"):
+    _refuse_near_miss(table, found, wanted, "cost")
+    with_currency = [c for c in grid.free() if any(map(is_money, sample(table, c)[:1]))]
+    money = found.get("amount") or with_currency
+    if "cost" in table.named:
         grid.doubt(note)
     elif prices := found.get("price"):  # what a client pays is no cost
         grid.doubt(
@@ -153,9 +154,7 @@ def _take_prices(table: Table, found: Found, *, timed: bool) -> None:
         else:
             grid.doubt("the projects give no hours, so a rate is paid once, as a cost")
     table.choose("cost", likeliest(table, once if "rate" in table.columns else prices))
-    if not table.uses("rate") and (
-        "cost" not in table.columns or table.columns["cost"][0] not in periodic
-    ):
+    if not table.uses("rate") and set(periodic).isdisjoint(table.columns.get("cost", ())):
         _offer(table, likeliest(table, [c for c in periodic if c not in grid.readings]), "rate")
     if {"cost", "rate"} & table.columns.keys():
         table.choose("period", found.get("period", [])[:1])
@@ -168,12 +167,8 @@ def _take_limit(table: Table, found: Found) -> None:
         table.take("capacity", *table.columns.pop("limit"))
         return
     has_limit = "limit" in table.columns or "limit" in table.named
-    if (
-        not table.uses("capacity")
-        and not has_limit
-        and capacities
-        and rank(table, capacities[0]) < LIKELY
-    ):
+    looks_like_one = capacities and rank(table, capacities[0]) < LIKELY
+    if looks_like_one and not has_limit and not table.uses("capacity"):
         grid.ask(
             f"{grid.shown(capacities[0])} is not a number of projects; to hold it against the "
             "projects' loads, give --use loads; to do without, give "
@@ -230,26 +225,25 @@ def _take_hours(table: Table, found: Found) -> None:
 
 def _point_out_worth(table: Table, found: Found) -> None:
     grid = table.grid
-    if columns := found.get("budget") or found.get("priority"):
-        shown, advice = grid.shown(columns[0]), table.flag("value", columns[0])
-        if table.uses("value") and "budget" in found:
-            question = (
-                f"is {shown} what a project earns, or a cap on its cost? If it earns it, give"
-            )
+    for column in (found.get("budget") or found.get("priority", []))[:1]:
+        shown, advice = grid.shown(column), table.flag("value", column)
+        if "budget" not in found:
+            grid.remark(f"{shown} is not used; for --objective value to go by it, give {advice}")
+        elif table.uses("value"):
             grid.ask(
-                f"{question} {advice}; else give {table.flag_to_ignore(columns[0])}", columns[0]
+                f"is {shown} what a project earns, or a cap on its cost? If it earns it, give "
+                f"{advice}; else give {table.flag_to_ignore(column)}"
             )
         else:
-            what = "what a project earns" if "budget" in found else "higher for what is worth more"
-            grid.remark(f"{shown} is not used; if it is {what}, give {advice}")
-            grid.readings[columns[0]] = "not used"
+            grid.remark(f"{shown} is not used; if projects earn it, give {advice}")
+        grid.readings[column] = UNUSED
 
 
-def _refuse_near_miss(table: Table, found: Found, wanted: Collection[str], field: str) -> bool:
+def _refuse_near_miss(table: Table, found: Found, wanted: Collection[str], field: str) -> None:
     """Ask about a header probably meant as a field, as ignoring it would change the answer."""
     grid = table.grid
     if field in table.columns or field in table.named:
-        return False
+        return
     for column in sorted({*grid.free(), *table.matrix}.difference(*found.values())):
         words = headers.normal(header := grid.header.cells[column])
         alike = difflib.get_close_matches(words, vocabulary.USUAL_NAMES[field][:4], 1, 0.82)
@@ -261,5 +255,3 @@ def _refuse_near_miss(table: Table, found: Found, wanted: Collection[str], field
                 f"if not, give {table.flag_to_ignore(column)}",
                 column,
             )
-            return True
-    return False

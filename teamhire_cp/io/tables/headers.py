@@ -38,7 +38,7 @@ USES = {
     **dict.fromkeys(("seats", "role", "group"), "roles"),
     "tags": "tags",
 }
-FIRST, USUAL, LIKELY, WEAK = range(4)
+FIRST, USUAL, LIKELY = range(3)
 LONGEST_HEADER = 100
 
 

@@ -24,11 +24,10 @@ def identify(table: Table) -> bool:
     full_name = found["first-name"][:1] + found["last-name"][:1]
     names = table.named.get("name", _likeliest(table, found["name"])[:1] or full_name)
     corner = [c for c, cell in enumerate(grid.header.cells) if cell is None and grid.filled(c)]
+    usual = _likeliest(table, [c for c in found["usual"] if c not in table.named.get("name", ())])
     if "id" in table.named:
         ids = table.named["id"] or corner[:1]
-    elif usual := _likeliest(
-        table, [c for c in found["usual"] if c not in table.named.get("name", ())]
-    ):
+    elif usual:
         table.choose("id", usual)
         ids = _truer_id(table, usual[0], found["key"][:1], names, found)
         grid.readings.pop(table.columns.pop("id")[0])
@@ -40,11 +39,10 @@ def identify(table: Table) -> bool:
         grid.ask(f"no id column among {seen}; name it, as in {table.flag('id', first)}")
         return False
     table.take("id", *ids)
-    if (
-        names
-        and names != ids
-        and (table.named.get("name") or table.is_own or not _is_name(table, ids))
-    ):
+    # Under one project, Task or Title may differ from row to row.
+    varies = table.side == "projects" and _tells_apart(grid.rows, ids, names)
+    is_wanted = "name" in table.named or table.is_own or not (_is_name(table, ids) or varies)
+    if names and names != ids and is_wanted:
         table.take("name", *names)
     table.ids = {row.number: key for row in grid.rows if (key := text_at(row, ids))}
     return True

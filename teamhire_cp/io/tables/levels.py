@@ -28,11 +28,9 @@ def split_off_levels(entries: Sequence[Entry], answers: Answers) -> None:
         split = {}
     for entry in entries:
         for number, skill in enumerate(entry.skills):
-            name, level = (
-                (str(skill), skill.level)
-                if isinstance(skill, Exact)
-                else split.get(skill, (skill, None))
-            )
+            name, level = split.get(skill, (skill, None))
+            if isinstance(skill, Exact):
+                name, level = str(skill), skill.level
             if level is not None:
                 entry.levels.append((name, Level(level, entry.place)))
                 if skill in entry.counts:
@@ -47,19 +45,15 @@ def settle_levels(people: Sequence[Entry], work: Sequence[Entry], answers: Answe
     _settle_numbers(work, answers, held=held)
     asked = any(entry.levels for entry in work)
     is_own = any(entry.table.is_own for entry in (*people[:1], *work[:1]))
-    both = (
-        (held and asked)
-        or is_own
-        or "levels" in answers.use
-        or any(k.endswith("level") and h for k, h in answers.column)
-    )
+    is_named = any(key.endswith("level") and header for key, header in answers.column)
+    keep = (held and asked) or is_own or is_named or "levels" in answers.use
     for entry in (*people, *work):
         if entry.levels:
-            _score(entry, answers, keep=both)
+            _score(entry, answers, keep=keep)
     if held and asked:
         _require_one_scale((*people, *work), answers)
         _point_out_missing(people, work)
-    elif not both:
+    elif not keep:
         why = "as no project asks for one" if held else "as the people have none"
         for grid, columns in _sources((*people, *work)).items():
             shown = f" in {listing(list(map(grid.shown, sorted(columns))))}" * bool(columns)
