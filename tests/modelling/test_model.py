@@ -115,7 +115,10 @@ def test_a_result_is_about_the_objective_and_is_stored_whole(model, paper, tmp_p
     assert (result.bound, model.check(result), th.check(paper, result)) == (None, [], [])
     for suffix in (".json", ".xlsx", ".html"):
         th.write_result(paper, result, tmp_path / f"plan{suffix}")
-    assert "<b>-22</b>no plan does better" in (tmp_path / "plan.html").read_text("utf-8")
+    assert "<b>-22</b>objective" in (tmp_path / "plan.html").read_text("utf-8")
+    unproved = replace(result, status="feasible", objective_bound=-20, gap=2 / 22)
+    th.write_result(paper, unproved, tmp_path / "unproved.html")
+    assert "<b>-20</b>no plan does better" in (tmp_path / "unproved.html").read_text("utf-8")
     assert th.read_result(tmp_path / "plan.json") == result
     assert model.solve(start=result, time_limit=0).objective == result.objective
     for change, fault in (
