@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import functools
 import hashlib
 from importlib import resources
 from typing import Any
@@ -15,6 +16,14 @@ from teamhire_cp.io import views
 
 def render(template: str, **values: Any) -> str:
     """Fill in a template."""
+    script = (resources.files(__package__) / "templates/tables.js").read_text("utf-8")
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    shared = {"version": __version__, "script": script, "script_digest": digest}
+    return _templates().get_template(template).render({"interactive": False, **shared, **values})
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("teamhire_cp.reports"),
         autoescape=True,
@@ -24,7 +33,4 @@ def render(template: str, **values: Any) -> str:
         finalize=lambda value: views.printable(value) if type(value) is str else value,
     )
     pages.filters |= {"money": views.money, "percent": views.percent}
-    script = (resources.files(__package__) / "templates/tables.js").read_text("utf-8")
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    shared = {"version": __version__, "script": script, "script_digest": digest}
-    return pages.get_template(template).render({"interactive": False, **shared, **values})
+    return pages
