@@ -150,9 +150,11 @@ class Capacities:
 
     def most_projects(self, copies: Ints) -> Ints:
         """Return a bound on each expert's number of projects: split them all among some groups."""
+        if not len(self):
+            return np.full(self.n_experts, copies.sum())
         left, most = copies.copy(), np.zeros(self.n_experts, dtype=np.int64)
         present, shared = self.members.sign(), np.bincount(self.group)
-        while len(self) and (size := present @ left * shared).any():
+        while (size := present @ left * shared).any():
             group = int(np.argmax(size))
             kinds, rows = row(self.members, group), np.flatnonzero(self.group == group)
             lightest = self.members[[group]].data[left[kinds] > 0].min()
