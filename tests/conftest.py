@@ -3,6 +3,7 @@ import gc
 import pytest
 
 import teamhire_cp as th
+from teamhire_cp.engine import local_lane, schedule
 
 gc.set_threshold(20_000)  # with all the libraries loaded, each full collection is slow
 
@@ -33,6 +34,17 @@ def dealt(backend, request):
                 yield case
 
     return share
+
+
+@pytest.fixture
+def force_engine(monkeypatch):
+    """Send even tiny problems through the engine, with local searches as short as suits them."""
+
+    def force():
+        monkeypatch.setattr(schedule, "TINY_PAIRS", -1)
+        monkeypatch.setattr(local_lane, "FEWEST_STEPS", 100_000)
+
+    return force
 
 
 @pytest.fixture(scope="session")

@@ -9,12 +9,11 @@ from samples import ROOT, small
 
 import teamhire_cp as th
 from teamhire_cp import backends
-from teamhire_cp.engine import schedule as engine
 
 
 @pytest.mark.parametrize("problem", ["pcth", "pfth"])
-def test_engine_agrees_with_enumeration(backend, dealt, problem, monkeypatch):
-    monkeypatch.setattr(engine, "TINY_PAIRS", 0)  # at first, so that the LP runs too
+def test_engine_agrees_with_enumeration(backend, dealt, problem, force_engine, monkeypatch):
+    force_engine()  # at first, so that the LP runs too
     statuses = set()
     for seed in dealt(range(300 if problem == "pcth" else 150)):
         if seed >= 100:

@@ -24,6 +24,7 @@ from teamhire_cp.running.workers import POLL_SECONDS
 HEAVY_LOAD = 4  # projects for each member
 LUCKY = 0.15  # where more neighbourhoods than this find better plans, this lane joins in
 MOST_LAG = 4
+FEWEST_STEPS = 5_000_000  # of the first annealing
 MOST_SQUEEZES = 12  # in a row
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
 
@@ -43,7 +44,7 @@ class LocalLane:
         if suits_cover_search(search.problem):
             local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
         else:
-            local_search, steps, widths = anneal, max(5_000_000, 1000 * search.size), (4, 7, 3)
+            local_search, steps, widths = anneal, max(FEWEST_STEPS, 1000 * search.size), (4, 7, 3)
         while not is_compiled(search, kernel):
             if kernel.failed and search.options.cores > 1:
                 return

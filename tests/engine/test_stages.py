@@ -365,8 +365,8 @@ def market_and_its_optimum(seed):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_all_stages_together_match_the_whole_model(backend, threads, monkeypatch):
-    monkeypatch.setattr(engine, "TINY_PAIRS", 0)
+def test_all_stages_together_match_the_whole_model(backend, threads, force_engine, monkeypatch):
+    force_engine()
     monkeypatch.setattr(engine, "SMALL_SIZE", 0)
     monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 2)
     for instance, least in map(market_and_its_optimum, range(3)):
