@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-from collections import Counter
 from fractions import Fraction
 
 
@@ -50,19 +49,22 @@ def staffings(instance, problem="pcth"):
     """Every valid (team, assignments) without needless people."""
     limit = {e.id: e.limit for e in instance.experts if e.limit is not None and problem == "pcth"}
     forced = {rule.expert for rule in rules_of(instance, "must-hire")}
+    barred = [{rule.expert} for rule in rules_of(instance, "never-hire")]
+    barred += [set(rule.experts) for rule in rules_of(instance, "not-all")]
+    sizes, budgets = rules_of(instance, "max-team-size"), rules_of(instance, "budget")
+
+    @functools.cache
+    def allowed(team):
+        return (
+            not any(group <= team for group in barred)
+            and all(len(team) <= rule.size for rule in sizes)
+            and all(price(instance, team) <= Fraction(str(rule.amount)) for rule in budgets)
+        )
+
     for staffs in itertools.product(*(lean_staffs(instance, p) for p in instance.projects)):
-        load = Counter(member for staff in staffs for member in staff)
-        team = frozenset(load) | forced
-        if (
-            all(load[member] <= most for member, most in limit.items())
-            and not any(rule.expert in team for rule in rules_of(instance, "never-hire"))
-            and not any(set(rule.experts) <= team for rule in rules_of(instance, "not-all"))
-            and all(len(team) <= rule.size for rule in rules_of(instance, "max-team-size"))
-            and all(
-                price(instance, team) <= Fraction(str(r.amount))
-                for r in rules_of(instance, "budget")
-            )
-        ):
+        members = [member for staff in staffs for member in staff]
+        team = frozenset(members) | forced
+        if allowed(team) and all(members.count(m) <= most for m, most in limit.items()):
             yield team, dict(zip((p.id for p in instance.projects), staffs, strict=True))
 
 

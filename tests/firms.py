@@ -186,7 +186,10 @@ class Firm:
 
     def by_enumeration(self):
         """The least loss, and the least cost that goes with it."""
-        return min(((total(self.loss, p), total(self.cost, p)) for p in self.plans), default=None)
+        losses = {plan: total(self.loss, plan) for plan in self.plans}
+        if (least := min(losses.values(), default=None)) is None:
+            return None
+        return least, min(total(self.cost, plan) for plan in losses if losses[plan] == least)
 
     def by_plain_model(self):
         rows = [({k: float(v) for k, v in terms.items()}, a, b) for terms, a, b in self.rows]
