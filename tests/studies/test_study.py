@@ -140,59 +140,35 @@ def test_other_settings_instances_or_code_are_never_mixed_in(paper, tmp_path):
 
 def test_dask_gives_the_same_rows(tmp_path):
     """A real scheduler and two workers on loopback, none of which can see the study's files."""
+    from distributed import LocalCluster
+
     (remote := tmp_path / "remote").mkdir()
     (tmp_path / "mine.py").write_text(
         "import teamhire_cp as th\ndef mine(instance, seed):\n"
         "    return th.solve(instance, method='expert-greedy')\n"
     )
     th.write(th.read(POOL), tmp_path / "pool.json")
-    common = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "address.json",
-    ]
-    roles = [
-        ["scheduler", "--port", "0"],
-        ["worker", "--nthreads", "1"],
-        ["worker", "--nthreads", "1"],
-    ]
-    cluster = [
-        subprocess.Popen(
-            [sys.executable, "-m", "dask", *role, *common], cwd=remote, stderr=subprocess.DEVNULL
-        )
-        for role in roles
-    ]
-    try:
-        from distributed import Client
-
-        with Client(scheduler_file=str(remote / "address.json"), timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-            study = [
-                "study",
-                "pool.json",
-                "--methods",
-                "mine:mine,random-expert",
-                "--sample-projects",
-                "3",
-                "--repeats",
-                "4",
-            ]
-            assert (
-                cli(
-                    *study, "--out", "far", "--scheduler", client.scheduler.address, cwd=tmp_path
-                ).returncode
-                == 0
-            )
-            assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-    finally:
-        for process in reversed(cluster):
-            process.terminate()
-        for process in cluster:
-            process.wait()
+    study = ["study", "pool.json", "--methods", "mine:mine,random-expert"]
+    study += ["--sample-projects", "3", "--repeats", "4"]
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "dask", "worker", address, "--nthreads", "1"]
+        command += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        workers = [
+            subprocess.Popen([*command, nanny], cwd=remote, stderr=subprocess.DEVNULL)
+            for nanny in ("--nanny", "--no-nanny")
+        ]
+        try:
+            with cluster.get_client() as client:
+                client.wait_for_workers(2, timeout=60)
+                done = cli(*study, "--out", "far", "--scheduler", address, cwd=tmp_path)
+                assert done.returncode == 0
+                counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
+                assert all(counts.values())
+        finally:
+            for worker in workers:
+                worker.terminate()
+                worker.wait()
     assert cli(*study, "--out", "near", cwd=tmp_path).returncode == 0
     far, near = (pd.read_csv(tmp_path / name / "runs.csv") for name in ("far", "near"))
     assert set(far["outcome"]) == {"team"}
