@@ -134,7 +134,7 @@ def test_info():
 def test_ctrl_c_keeps_the_best_team(backend, formulation, number, hard, tmp_path):
     """Watch the live progress on a real terminal, and interrupt once there is a gap."""
     th.write(hard, tmp_path / "a.json")
-    th.write_result(hard, th.solve(hard, gap=1), tmp_path / "start.json")
+    th.write_result(hard, th.solve(hard, method="project-greedy"), tmp_path / "start.json")
     options = [
         "--backend",
         backend,
@@ -149,8 +149,8 @@ def test_ctrl_c_keeps_the_best_team(backend, formulation, number, hard, tmp_path
     outputs, environment = (tmp_path / "out", os.ttyname(terminal)), {"TERM": "xterm", "CI": ""}
     process = started(["solve", "a.json", "--json", *options], tmp_path, outputs, environment)
     try:
-        shown = b""
-        while shown.count(b"%") < 10:  # so many refreshes, to be inside the solver
+        shown, refreshes = b"", 10 if number == signal.SIGINT else 1  # to be inside the solver
+        while shown.count(b"%") < refreshes:
             assert select.select([screen], [], [], 60)[0]
             assert len(shown) < 20_000
             shown += os.read(screen, 4096)

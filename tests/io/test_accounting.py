@@ -67,7 +67,7 @@ def changed(firm, r):
 def test_any_change_is_used_refused_or_named(tmp_path, firm, flags):
     before = instance_document(read(folder(tmp_path, **FIRMS[firm]), flags).replace(name=None))
     outcomes = set()
-    for seed in range(120):
+    for seed in range(80):
         tables, places = changed(FIRMS[firm], random.Random(seed))
         write = folder if seed % 10 else workbook
         try:

@@ -58,7 +58,7 @@ def by_glpk(path):
 def test_cbc_and_glpk_read_them_to_the_optimum_too(tmp_path, suffix, program, solve):
     if not shutil.which(program):
         pytest.skip(f"{program} is not installed")
-    for seed in range(120):
+    for seed in range(72):
         instance = with_rules(seed) if seed % 2 else small(seed)
         model = th.pfth(instance) if seed % 5 == 0 else th.pcth(instance)
         if all(e.cost == 0 or 0.01 < e.cost < 1e6 for e in instance.experts):

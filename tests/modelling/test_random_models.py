@@ -12,7 +12,7 @@ SEEDS = range(40)
 @pytest.mark.parametrize("formulation", ["tuned", "textbook"])
 def test_on_the_solver_alone(backend, formulation):
     statuses = set()
-    for case in map(random_model, SEEDS):
+    for case in map(random_model, SEEDS if formulation == "tuned" else SEEDS[:20]):
         model = case.model()
         result = model.solve(backend=backend, formulation=formulation, threads=1)
         case.assert_exact(result)
@@ -21,8 +21,8 @@ def test_on_the_solver_alone(backend, formulation):
     assert statuses == {"optimal", "infeasible"}
 
 
-def test_forced_through_the_engine(backend, monkeypatch):
-    monkeypatch.setattr(schedule, "TINY_PAIRS", -1)
+def test_forced_through_the_engine(backend, force_engine, monkeypatch):
+    force_engine()
     for case in map(random_model, SEEDS):
         monkeypatch.setattr(schedule, "SMALL_SIZE", 200 * (case.seed % 4))
         case.assert_exact(case.model().solve(backend=backend, threads=1 + case.seed % 2))

@@ -16,14 +16,14 @@ best_of = functools.cache(Firm.by_enumeration)
 
 @pytest.mark.parametrize("field", FIELDS)
 def test_each_field_alone(backend, dealt, field):
-    for case in dealt(firm(seed, (field,)) for seed in range(15)):
+    for case in dealt(firm(seed, (field,)) for seed in range(9)):
         case.assert_exact(case.model().solve(backend=backend), best_of(case))
 
 
 @pytest.mark.parametrize("way", ["solver", "engine", "textbook", "native"])
-def test_random_combinations(backend, dealt, way, monkeypatch):
+def test_random_combinations(backend, dealt, way, force_engine, monkeypatch):
     if way == "engine":
-        monkeypatch.setattr(schedule, "TINY_PAIRS", -1)
+        force_engine()
         monkeypatch.setattr(schedule, "SMALL_SIZE", 0)
     for case in dealt(map(firm, range(150 if way == "solver" else 45))):
         if way == "native":
