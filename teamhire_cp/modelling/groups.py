@@ -133,7 +133,7 @@ class Vocabulary:
         """Return who holds all these skills at a project's levels, and is there for its dates."""
         each = [self.holders(skill, project.levels.get(skill, 0)) for skill in skills]
         away = self.away(project)
-        if len(each) == 1 and away.isdisjoint(each[0].group.weights):
+        if len(each) == 1 and each[0].group.weights.keys().isdisjoint(away):
             return each[0]
         groups = [holders.group for holders in each]
         everyone = (groups[0] if groups else self.experts.group(None)).weights
