@@ -56,6 +56,7 @@ class Draft:
         self.moves: Counter[tuple[int, int]] = Counter()
         self.crowded: set[int] = set()  # projects on which a side row allows only few
         self._wanted, self._wanted_by = np.zeros(needs.shape[1]), -1  # see `_wants`
+        self._shortlists: dict[int, Ints] = {}  # of each skill
         self.tally = Tally(problem, weights, begun.values if begun else None)
         if begun:
             self._keep(begun)
@@ -76,6 +77,9 @@ class Draft:
             project, skill = queue[-1]
             if self.lacking[project][skill] <= 0 or not self._is_on(project):
                 queue.pop()
+                continue
+            if (expert := self._from_shortlist(skill, project)) is not None:
+                self._join(expert, project)
                 continue
             holders = self._not_on(project, row(self.problem.holders, skill))
             free = holders[self._fit(holders, self.kind_of[project])]
@@ -221,14 +225,23 @@ class Draft:
         )
         return next((project for project in copies if expert not in self.staff[project]), None)
 
+    def _from_shortlist(self, skill: int, project: int) -> int | None:
+        """Choose among the most promising holders of a common skill. Their list lasts a while."""
+        holders = row(self.problem.holders, skill)
+        if len(holders) <= SHORTLIST or project in self.crowded:
+            return None
+        kind, listed = self.kind_of[project], self._shortlists.get(skill, ints())
+        if len(free := listed[self._fit(listed, kind)]) < 0.9 * SHORTLIST:
+            free = holders[self._fit(holders, kind)]
+            if len(free) > SHORTLIST:
+                free = free[np.argpartition(self.promise[free], SHORTLIST)[:SHORTLIST]]
+            self._shortlists[skill] = free
+        free = self._not_on(project, free)
+        return self._best_of(free, project) if len(free) else None
+
     def _best_of(self, candidates: Ints, project: int) -> int | None:
         """Return who brings most for their rate, among those who do the side rows least harm."""
         problem, kind = self.problem, self.kind_of[project]
-        if len(candidates) > SHORTLIST and project not in self.crowded:
-            order = np.argpartition(self.promise[candidates], SHORTLIST)
-            best = self._best_of(candidates[order[:SHORTLIST]], project)
-            if best is not None:
-                return best
         owner, skills, _ = entries_of(problem.holds, candidates)
         gain, rate = np.bincount(owner, self._wants(project)[skills]), self.rate[candidates]
         if len(problem.gain.cells):
