@@ -6,7 +6,7 @@ import logging
 import math
 import threading
 
-from teamhire_cp.engine.bound import lp_steps
+from teamhire_cp.engine.bound import lp_steps, sieve
 from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.relaxation import Relaxation, relaxations
 from teamhire_cp.engine.context import Effort, Search
@@ -64,7 +64,8 @@ class Board:
     def branch(self, effort: float) -> Relaxation | None:
         """Grow the tree, and have the solver staff its likeliest parts; return the last of them."""
         guide = None
-        lp_steps.run.ready()  # it may have been compiled by now
+        for kernel in (lp_steps.run, sieve.run):
+            kernel.ready()  # it may have been compiled by now
         if self._tree and self._branching.acquire(blocking=False):  # or another lane is at it
             try:
                 while effort > 0:

@@ -11,7 +11,7 @@ import functools
 import math
 
 from teamhire_cp.engine.board import Board
-from teamhire_cp.engine.bound import lp_steps
+from teamhire_cp.engine.bound import lp_steps, sieve
 from teamhire_cp.engine.bound.crowding import crowding_bound
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.local_lane import LocalLane, is_compiled, kernel_for
@@ -44,7 +44,8 @@ class Engine:
         search.clock.checkpoint()
         if self._solved_as_tiny():
             return
-        is_compiled(search, lp_steps.run, patience=0)
+        for kernel in (lp_steps.run, sieve.run):
+            is_compiled(search, kernel, patience=0)
         if search.size > SMALL_SIZE:
             kernel_for(search.problem).ready()  # so that any compiling begins now
         board = Board(search)

@@ -13,7 +13,7 @@ from samples import small, with_rules
 import teamhire_cp as th
 from teamhire_cp.engine import local_lane
 from teamhire_cp.engine import schedule as engine
-from teamhire_cp.engine.bound import lp_steps, prices
+from teamhire_cp.engine.bound import lp_steps, prices, sieve
 from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.crowding import crowding_bound
 from teamhire_cp.engine.bound.cuts import Cuts, separate
@@ -43,7 +43,7 @@ from teamhire_cp.running.options import Options
 
 @pytest.fixture
 def machine_code():
-    for kernel in (lp_steps.run, annealing_moves.run, row_weighting.run):
+    for kernel in (lp_steps.run, sieve.run, annealing_moves.run, row_weighting.run):
         assert kernel.ready(patience=120)
 
 
@@ -51,6 +51,7 @@ def machine_code():
 def _the_lp_of_large_problems(monkeypatch):
     monkeypatch.setattr("teamhire_cp.engine.bound.master.SIZE_FOR_COST_CUTS", 0)
     lp_steps.run.ready(patience=120)
+    sieve.run.ready(patience=120)
 
 
 def relax(search):
@@ -144,7 +145,7 @@ def test_paths_carry_every_plan_there_and_back():
 def test_no_cut_and_no_price_excludes_a_plan(monkeypatch):
     """Cuts separated at random points, and bounds at random prices, hold for every plan."""
     monkeypatch.setattr(prices, "ENTRIES_AT_ONCE", 10)
-    monkeypatch.setattr(prices, "PARTS", 2)
+    monkeypatch.setattr(sieve, "PARTS", 2)
     random, made = np.random.default_rng(0), np.zeros(3)
     for case in cases(400):
         problem, weights = case.problem, case.search.weights
@@ -231,6 +232,27 @@ def test_compiled_steps_equal_the_plain_ones(monkeypatch):
     monkeypatch.setattr(lp_steps.run, "_entry", None)
     assert compiled_duals.any()
     assert np.allclose(compiled_duals, Master(case.search).solve(2).duals, rtol=1e-4, atol=1e-5)
+
+
+@pytest.mark.usefixtures("machine_code")
+def test_both_sieves_give_the_same_bound_and_cores(monkeypatch):
+    sizes = {"skills": 8, "expert_skills": (1, 3), "project_skills": (3, 5)}
+    instance = th.generate("market", experts=200, projects=60, seed=0, **sizes)
+    experts = [replace(expert, limit=1 + n % 9) for n, expert in enumerate(instance.experts)]
+    relaxation = relax(search_of(th.pcth(instance.replace(experts=experts))))
+    offered = relaxation.prices
+    assert len(offered.cuts.keys)
+    assert offered.problem.copies.max() > 1
+
+    def priced():
+        offers = list(offered.offers(Clock(), within=lambda: 0.1))
+        listed = np.concatenate([part.pairs[part.penalty <= 0.1] for part in offers])
+        return offered.bound(np.concatenate([part.reduced_cost for part in offers])), set(listed)
+
+    bound, core = priced()
+    monkeypatch.setattr(sieve.run, "_entry", None)
+    assert priced() == (pytest.approx(bound), core)
+    assert 60 < len(core) < len(offered.problem.useful_pairs())
 
 
 def test_cores_of_every_size_give_valid_bounds_and_the_last_a_proof(backend, dealt):

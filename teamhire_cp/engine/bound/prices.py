@@ -12,24 +12,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.engine.bound import sieve
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.rents import Rents
+from teamhire_cp.engine.bound.sieve import Contenders, Lists, Tariff
 from teamhire_cp.engine.weights import Weights
-from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
+from teamhire_cp.modelling.arrays import Floats, Ints, empty, entry_rows
 from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation
 from teamhire_cp.running.clock import Clock
 
 ENTRIES_AT_ONCE = 1_000_000  # bounds the memory of a pass over all pairs
 ROUNDING_ERROR = 1e-11  # relative to all that was added up; far above what doubles lose
 TINY_PRICE = 1e-13
-PARTS = 5
 NEAR = 0.05  # of an expert's cost: pairs this close to paying off are worth having in the LP
 
 
@@ -71,7 +73,7 @@ class Prices:
         self.need, self.cut = np.zeros(problem.needs.nnz), np.zeros(0)
         self.side = np.zeros(len(problem.rows))
         self._demand = self._magnitude = 0.0
-        self._bonus = csr_array((problem.n_experts, problem.n_kinds))
+        self._bonus = empty(problem.n_experts, problem.n_kinds)
         paid, turnover = np.zeros((2, stated.program.n_columns))
         for block in stated.program.blocks:
             if block.name in OWN_ROWS:
@@ -141,43 +143,63 @@ class Prices:
 
         The `first` pass also settles the rents.
         """
-        problem, needs, cuts = self.problem, self.problem.needs, self.cuts
-        skill_pay = csr_array((self.need, needs.indices, needs.indptr), needs.shape).T.tocsr()
-        entries = cuts.needs.data, needs.indices[cuts.needs.indices], cuts.needs.indptr
-        cut_skills = csr_array(entries, shape=(len(cuts.keys), needs.shape[1])).T.tocsr()
-        entries = self.cut, cuts.kind, np.arange(len(cuts.keys) + 1)
-        cut_pay = csr_array(entries, shape=(len(cuts.keys), problem.n_kinds))
+        problem, (skill_pay, cut_skills) = self.problem, self._by_skill
+        compiled = sieve.run.is_loaded and not problem.tells_pairs_apart
         work = problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr))
-        dense = problem.n_kinds * problem.tells_pairs_apart + problem.capacities.loads.nnz // 4
+        work += problem.n_kinds * problem.tells_pairs_apart + problem.capacities.loads.nnz // 4
         possible = np.flatnonzero(~self.box.excluded)
-        work = np.cumsum(work[possible] + dense)
-        breaks = np.flatnonzero(np.diff(work // ENTRIES_AT_ONCE)) + 1
-        blocks = np.split(possible, breaks)
+        block = np.cumsum(work[possible]) // (ENTRIES_AT_ONCE * (4 if compiled else 1))
+        blocks = np.split(possible, np.flatnonzero(np.diff(block)) + 1)
 
         def price(experts: Ints) -> Offers:
-            held = problem.holds[experts]
-            pay = held @ skill_pay
-            if len(cuts.keys):
-                filled = (held @ cut_skills).astype(np.float64)
-                filled.data = np.ceil(filled.data / cuts.divisor[filled.indices])
-                pay += filled @ cut_pay
-            if self._bonus.nnz:
-                pay += self._bonus[experts]
-            if problem.tells_pairs_apart:
-                pay = self._with_side_rows(experts, pay)
-            cost = self.net_cost[experts]
+            limit, cost, near = problem.limit[experts], self.net_cost[experts], within()
+            if compiled:
+                most = int(np.minimum(work[experts], problem.n_kinds).sum())
+                found = sieve.sifted(self._tariff, experts, limit, cost, near, most)
+                return self._choose(experts, found, cost, near)
+            pay = self._pay(experts)
             if self.rents:
                 if first:
                     self.rents.lower(experts, pay, cost - NEAR * self.outlay[experts], clock)
                 pay, rent = self.rents.charged(experts, pay)
                 cost = cost - rent
-            return self._choose(experts, pay, cost, within())
+            found = sieve.contenders(pay, problem.copies, limit, cost, near)
+            return self._choose(experts, found, cost, near)
 
-        with ThreadPoolExecutor(threads) as pool:  # sparse products free the GIL
+        with ThreadPoolExecutor(threads) as pool:  # both sieves free the GIL
             for start in range(0, len(blocks), threads):
                 clock.checkpoint()
                 batch = blocks[start : start + threads]
                 yield from pool.map(price, batch) if len(batch) > 1 else map(price, batch)
+
+    @cached_property
+    def _by_skill(self) -> tuple[csr_array, csr_array]:
+        """What each kind pays for each skill, and the cuts that count it."""
+        needs, cuts = self.problem.needs, self.cuts
+        pay = csr_array((self.need, needs.indices, needs.indptr), needs.shape)
+        entries = cuts.needs.data, needs.indices[cuts.needs.indices], cuts.needs.indptr
+        return pay.T.tocsr(), csr_array(entries, (len(cuts.keys), needs.shape[1])).T.tocsr()
+
+    @cached_property
+    def _tariff(self) -> Tariff:
+        problem, (skill_pay, cut_skills) = self.problem, self._by_skill
+        lists = map(Lists.of, (problem.holds, skill_pay, self._bonus, cut_skills))
+        cuts = self.cuts.kind.astype(np.uint32), self.cut, self.cuts.divisor.astype(np.int8)
+        return Tariff(*lists, *cuts, problem.copies)
+
+    def _pay(self, experts: Ints) -> csr_array:
+        """Return what each useful pair of these experts pays."""
+        problem, cuts, (skill_pay, cut_skills) = self.problem, self.cuts, self._by_skill
+        held = problem.holds[experts]
+        pay = held @ skill_pay
+        if len(cuts.keys):
+            filled = held @ cut_skills
+            times = np.ceil(filled.data / cuts.divisor[filled.indices])
+            entries = times * self.cut[filled.indices], cuts.kind[filled.indices], filled.indptr
+            pay += csr_array(entries, pay.shape)
+        if self._bonus.nnz:
+            pay += self._bonus[experts]
+        return self._with_side_rows(experts, pay) if problem.tells_pairs_apart else pay
 
     def _with_side_rows(self, experts: Ints, pay: csr_array) -> csr_array:
         """Add what side rows and the objective pay, and keep just the useful pairs."""
@@ -187,9 +209,8 @@ class Prices:
         entries = table[entry_rows(useful), useful.indices], useful.indices, useful.indptr
         return csr_array(entries, shape=useful.shape)
 
-    def _choose(self, experts: Ints, pay: csr_array, cost: Floats, within: float) -> Offers:
-        limit = self.problem.limit[experts]
-        owner, kinds, earns, rough = _contenders(pay, self.problem.copies, limit, cost, within)
+    def _choose(self, experts: Ints, found: Contenders, cost: Floats, within: float) -> Offers:
+        limit, (owner, kinds, earns, rough) = self.problem.limit[experts], found
         order = np.argsort(owner - earns / (4 * np.abs(earns).max(initial=1)))
         kinds, earns = kinds[order], earns[order]
         copies, count = self.problem.copies[kinds], np.bincount(owner, minlength=len(experts))
@@ -213,30 +234,3 @@ class Prices:
             reduced_cost[np.r_[owner, idle]],
             np.r_[np.maximum(-above, 0), np.zeros(len(idle))],
         )
-
-
-def _contenders(
-    pay: csr_array, copies: Ints, limit: Ints, cost: Floats, within: float
-) -> tuple[Ints, Ints, Floats, Floats]:
-    """Return the entries of the experts worth sorting, and a lower bound on each reduced cost.
-
-    Most experts are far too dear even if all their projects paid as well as their best, and most
-    projects of the others pay far less than those that they would take.
-    """
-    best, any_pay = np.zeros(len(limit)), np.diff(pay.indptr) > 0
-    best[any_pay] = np.maximum(np.maximum.reduceat(pay.data, pay.indptr[:-1][any_pay]), 0)
-    most = limit * best
-    if limit.max(initial=0) > PARTS:
-        gainful = np.maximum(pay.data, 0) * copies[pay.indices]
-        most = np.minimum(most, np.bincount(entry_rows(pay), gainful, len(limit)))
-    rough = cost - most
-    hopeful = (rough <= within) & (limit > 0)
-    pay, limit = pay[hopeful & any_pay], limit[hopeful & any_pay]
-    # Cut each row into parts: at least that many entries pay as well as the worst part's best.
-    lengths = np.diff(pay.indptr)
-    starts = pay.indptr[:-1, None] + lengths[:, None] * np.arange(PARTS) // PARTS
-    floor = np.maximum.reduceat(pay.data, starts.ravel()).reshape(-1, PARTS).min(axis=1)
-    floor = np.where((lengths >= PARTS) & (limit <= PARTS), np.maximum(floor, 0), 0) - within
-    near = np.flatnonzero(pay.data >= np.repeat(floor, lengths))
-    owner = np.flatnonzero(hopeful & any_pay)[np.searchsorted(pay.indptr, near, side="right") - 1]
-    return owner, pay.indices[near], pay.data[near], rough

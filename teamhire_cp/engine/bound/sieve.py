@@ -1,0 +1,176 @@
+"""The pairs worth a closer look at some prices, out of all: compiled, or else with SciPy.
+
+Most experts are far too dear even on their best projects, and most projects of the others pay far
+less than those that they would take. A sieve lists the rest, and bounds each reduced cost from
+below.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from teamhire_cp.kernels import Kernel, inlined
+from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
+
+Places = NDArray[np.uint32]  # unsigned, so that no index is checked for counting from the end
+Counts = NDArray[np.int8]
+PARTS = 5
+
+
+class Contenders(NamedTuple):
+    """Pairs in the order of their experts, and a lower bound on each expert's reduced cost."""
+
+    owner: Ints  # the place of the pair's expert among those sifted
+    kinds: Ints
+    earns: Floats
+    reduced_cost: Floats
+
+
+class Lists(NamedTuple):
+    """A sparse matrix, as a kernel takes it."""
+
+    starts: Places
+    columns: Places
+    entries: Floats
+
+    @classmethod
+    def of(cls, matrix: csr_array) -> Lists:
+        places = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+        return cls(*places, matrix.data.astype(np.float64))
+
+
+class Tariff(NamedTuple):
+    """What projects pay for skills, where nothing else tells pairs apart. No pay is negative."""
+
+    holds: Lists
+    by_skill: Lists  # skills x kinds
+    by_expert: Lists  # experts x kinds
+    cuts: Lists  # skills x cuts; a cut pays for the first of each `divisor` of its needs
+    cut_kind: Places
+    cut_price: Floats
+    cut_divisor: Counts
+    copies: Ints
+
+
+class _Scratch(NamedTuple):
+    pay: Floats  # of each kind
+    unpaid: Counts  # of each cut: the needs that it will not pay for, before it does again
+    best: Floats  # a heap of what the best projects pay
+    found: Ints  # how many contenders
+
+
+def sifted(
+    tariff: Tariff, experts: Ints, limit: Ints, cost: Floats, within: float, most: int
+) -> Contenders:
+    """Sift with the compiled code. These experts have no more than `most` useful pairs."""
+    found = Contenders(*np.empty((2, most), np.int64), np.empty(most), np.empty(len(experts)))
+    sizes = len(tariff.copies), len(tariff.cut_kind), limit.max(initial=0)
+    scratch = _Scratch(
+        np.zeros(sizes[0]), np.zeros(sizes[1], np.int8), np.zeros(sizes[2]), np.zeros(1, np.int64)
+    )
+    run(tariff, experts, limit, cost, within, found, scratch)
+    count = scratch.found[0]
+    return Contenders(*(part[:count] for part in found[:3]), found.reduced_cost)
+
+
+def contenders(
+    pay: csr_array, copies: Ints, limit: Ints, cost: Floats, within: float
+) -> Contenders:
+    """Sift a table of pay, which may be negative too."""
+    best, any_pay = np.zeros(len(limit)), np.diff(pay.indptr) > 0
+    best[any_pay] = np.maximum(np.maximum.reduceat(pay.data, pay.indptr[:-1][any_pay]), 0)
+    most = limit * best
+    if limit.max(initial=0) > PARTS:
+        gainful = np.maximum(pay.data, 0) * copies[pay.indices]
+        most = np.minimum(most, np.bincount(entry_rows(pay), gainful, len(limit)))
+    rough = cost - most
+    hopeful = (rough <= within) & (limit > 0)
+    pay, limit = pay[hopeful & any_pay], limit[hopeful & any_pay]
+    # Cut each row into parts: at least that many entries pay as well as the worst part's best.
+    lengths = np.diff(pay.indptr)
+    starts = pay.indptr[:-1, None] + lengths[:, None] * np.arange(PARTS) // PARTS
+    floor = np.maximum.reduceat(pay.data, starts.ravel()).reshape(-1, PARTS).min(axis=1)
+    floor = np.where((lengths >= PARTS) & (limit <= PARTS), np.maximum(floor, 0), 0) - within
+    near = np.flatnonzero(pay.data >= np.repeat(floor, lengths))
+    owner = np.flatnonzero(hopeful & any_pay)[np.searchsorted(pay.indptr, near, side="right") - 1]
+    return Contenders(owner, pay.indices[near], pay.data[near], rough)
+
+
+@Kernel
+def run(
+    tariff: Tariff,
+    experts: Ints,
+    limit: Ints,
+    cost: Floats,
+    within: float,
+    out: Contenders,
+    now: _Scratch,
+) -> None:
+    for place in range(len(experts)):
+        out.reduced_cost[place] = cost[place] - limit[place] * _add_up(tariff, experts[place], now)
+        if out.reduced_cost[place] > within or not limit[place]:
+            continue
+        out.reduced_cost[place] = cost[place] - _best_projects(tariff, limit[place], now)
+        if out.reduced_cost[place] > within:
+            continue
+        floor = now.best[0] - within
+        for kind in range(len(now.pay)):
+            if now.pay[kind] >= floor and now.pay[kind] > 0:
+                found = now.found[0]
+                out.owner[found], out.kinds[found], out.earns[found] = place, kind, now.pay[kind]
+                now.found[0] += 1
+
+
+@inlined
+def _add_up(tariff: Tariff, expert: int, now: _Scratch) -> float:
+    """Work out what each kind pays an expert, and return the most."""
+    for kind in range(len(now.pay)):
+        now.pay[kind] = 0
+    for cut in range(len(now.unpaid)):
+        now.unpaid[cut] = 0
+    most = _add_row(tariff.by_expert, expert, now)
+    for held in range(tariff.holds.starts[expert], tariff.holds.starts[expert + 1]):
+        skill = tariff.holds.columns[held]
+        most = max(most, _add_row(tariff.by_skill, skill, now))
+        for entry in range(tariff.cuts.starts[skill], tariff.cuts.starts[skill + 1]):
+            cut = tariff.cuts.columns[entry]
+            pays = now.unpaid[cut] == 0
+            now.unpaid[cut] += pays * tariff.cut_divisor[cut] - 1
+            now.pay[tariff.cut_kind[cut]] += pays * tariff.cut_price[cut]
+            most = max(most, now.pay[tariff.cut_kind[cut]])
+    return most
+
+
+@inlined
+def _add_row(matrix: Lists, row: int, now: _Scratch) -> float:
+    most = 0.0
+    for entry in range(matrix.starts[row], matrix.starts[row + 1]):
+        total = now.pay[matrix.columns[entry]] + matrix.entries[entry]
+        now.pay[matrix.columns[entry]], most = total, max(most, total)
+    return most
+
+
+@inlined
+def _best_projects(tariff: Tariff, limit: int, now: _Scratch) -> float:
+    """Return what the best so many projects pay together; the worst of them tops the heap."""
+    heap = now.best
+    for place in range(limit):
+        heap[place] = 0
+    for kind in range(len(now.pay)):
+        pay, copies = now.pay[kind], 0
+        while pay > heap[0] and copies < tariff.copies[kind]:
+            place, child, copies = 0, 1, copies + 1
+            while child < limit:
+                child += child + 1 < limit and heap[child + 1] < heap[child]
+                if heap[child] >= pay:
+                    break
+                heap[place], place, child = heap[child], child, 2 * child + 1
+            heap[place] = pay
+    total = 0.0
+    for place in range(limit):
+        total += heap[place]
+    return total
