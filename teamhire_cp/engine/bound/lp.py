@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.engine.bound.lp_steps import Scaled, stepped
+from teamhire_cp.engine.bound.lp_steps import Side, stepped
 from teamhire_cp.modelling.arrays import Floats, entry_rows
 from teamhire_cp.running.clock import Clock
 
@@ -54,14 +54,18 @@ def improve(
         index = columns.astype(np.int32), lp.matrix.indptr.astype(np.int32)
         return csr_array((data, *index), lp.matrix.shape)
 
-    forward, backward = scaled(dual_step[rows]), scaled(primal_step[columns]).T.tocsr()
-    vectors = primal_step * lp.cost, lp.lower, lp.upper, dual_step * lp.least, lp.fine
-    scaled_lp = Scaled(forward, backward, *(vector.astype(np.float32) for vector in vectors))
+    def side(matrix: csr_array, *vectors: Floats) -> Side:
+        return Side(matrix, *(vector.astype(np.float32) for vector in vectors))
+
+    primal = side(
+        scaled(primal_step[columns]).T.tocsr(), -primal_step * lp.cost, lp.lower, lp.upper
+    )
+    dual = side(scaled(-dual_step[rows]), dual_step * lp.least, 0 * dual_step, lp.fine)
     x, y = values.astype(np.float32), duals.astype(np.float32)
     for _ in range(restarts):
         clock.checkpoint()
         x_anchor, y_anchor = x, y
-        x, y = stepped(scaled_lp, x, y)
+        x, y = stepped(primal, dual, x, y)
         if max(abs(x - x_anchor).max(initial=0), abs(y - y_anchor).max(initial=0)) < SETTLED:
             break
     return x.astype(np.float64), y.astype(np.float64)

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from teamhire_cp.kernels import Kernel, inlined
+from teamhire_cp.kernels.tools import Places
 from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
 
-Places = NDArray[np.uint32]  # unsigned, so that no index is checked for counting from the end
 Counts = NDArray[np.int8]
 PARTS = 5
 
