@@ -147,7 +147,8 @@ def test_no_cut_and_no_price_excludes_a_plan(monkeypatch):
     monkeypatch.setattr(prices, "ENTRIES_AT_ONCE", 10)
     monkeypatch.setattr(sieve, "PARTS", 2)
     random, made = np.random.default_rng(0), np.zeros(3)
-    for case in cases(400):
+    for number, case in enumerate(cases(400)):
+        monkeypatch.setattr("teamhire_cp.engine.bound.cuts.WIDEST_SEARCH", 3 + number % 3)
         problem, weights = case.problem, case.search.weights
         stated = formulate(problem, problem.useful_pairs())
         point = random.random(stated.program.n_columns) / 2
@@ -184,6 +185,16 @@ def test_no_cut_and_no_price_excludes_a_plan(monkeypatch):
             )
             assert weights.units(bound + worst * (1 - 1e-11)) <= cost
     assert made.min() > 20
+
+
+def test_wide_projects_get_cuts():
+    """Each of seven triangles takes two whole people, or three halves."""
+    sides = [(f"{n}{a}", f"{n}{b}") for n in range(7) for a, b in ("ab", "bc", "ac")]
+    experts = [th.Expert("".join(skills), 10 + n // 3, skills) for n, skills in enumerate(sides)]
+    project = th.Project("wide", sorted({skill for side in sides for skill in side}))
+    search = search_of(th.pcth(th.Instance(experts, [project])))
+    relax(search)
+    assert search.incumbent.bound == 2 * sum(range(10, 17))
 
 
 def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():
