@@ -9,15 +9,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from teamhire_cp.engine.board import Board
+from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search import annealing_moves, row_weighting
 from teamhire_cp.engine.search.annealing import anneal
 from teamhire_cp.engine.search.cover_search import search_cover
-from teamhire_cp.engine.search.diving import dive
+from teamhire_cp.engine.search.diving import Diver
 from teamhire_cp.engine.search.neighbourhoods import Restaffer
 from teamhire_cp.engine.search.squeezing import Squeezer
 from teamhire_cp.kernels import Kernel
-from teamhire_cp.modelling.arrays import distinct
+from teamhire_cp.modelling.arrays import Ints, distinct
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.running.workers import POLL_SECONDS
 
@@ -36,7 +37,8 @@ class LocalLane:
         self._search, self._board, self._number = search, board, number
         self._random = search.random(2, number)
         self._restaffer = Restaffer(search, self._random)
-        self._squeezer = Squeezer(search, self._random)
+        self._squeezer, self._diver = Squeezer(search, self._random), Diver(self._random)
+        self._alone_credit = 1  # how many more teams may fail to be staffed alone
 
     def work(self) -> Iterator[None]:
         """Yield after each piece."""
@@ -55,6 +57,8 @@ class LocalLane:
             while not board.priced.wait(POLL_SECONDS):
                 search.clock.checkpoint()
                 yield from self._squeeze(steps)
+            if self._has_heavy_loads():
+                yield from self._dives(steps)
             guide = part or board.relaxation
             core = guide.core(widths[run % len(widths)] * search.size)[0]
             plan = local_search(search, guide, distinct(core, guide.support), steps, self._random)
@@ -63,9 +67,7 @@ class LocalLane:
             lag = self._lag(value)
             while lag and board.restaffing_luck > LUCKY and search.options.cores > 1:
                 board.restaff(self._restaffer, 1)
-            if self._has_heavy_loads():
-                yield from self._dive(steps)
-            elif lag > 0.5:
+            if lag > 0.5 and not self._has_heavy_loads():
                 part = board.branch((2 + run) * max(lag, 1))
             steps = min(int(1.25 * steps), 10**10)
 
@@ -93,17 +95,40 @@ class LocalLane:
                 break
         yield
 
-    def _dive(self, steps: int) -> Iterator[None]:
-        """Choose a team by the LP, and staff it: on all of its pairs, then on the likeliest."""
-        search, guide = self._search, dive(self._board.relaxation, self._random)
-        team = np.flatnonzero(guide.master.box.hired)
-        paid = search.problem.cost[team].sum()
-        for more in (search.problem.useful_pairs(team), guide.support):
-            if paid < search.incumbent.value:
-                pairs = distinct(guide.core(4 * search.size)[0], more)
-                plan = anneal(search, guide, pairs, steps, self._random, reluctant=True)
-                self._board.note(f"dive to {paid}", len(pairs), plan)
+    def _dives(self, steps: int) -> Iterator[None]:
+        """Dive for about as long as an annealing takes, counted from the last better plan."""
+        incumbent, until = self._search.incumbent, self._diver.work + steps
+        while self._diver.work < until:
+            before = incumbent.value
+            if guide := self._diver.dive(self._board.relaxation):
+                yield from self._staff(guide, steps)
+                until -= steps // 2
+            if incumbent.value < before:
+                until = self._diver.work + steps
             yield
+
+    def _staff(self, guide: Relaxation, steps: int) -> Iterator[None]:
+        """Staff a dive's team alone, while that works; else with others at hand."""
+        search, problem, hired = self._search, self._search.problem, guide.master.box.hired
+        paid, core = problem.cost[hired].sum(), guide.core(4 * search.size)[0]
+
+        def staffed(pairs: Ints, length: int) -> float:
+            plan = anneal(search, guide, pairs, length, self._random, reluctant=True)
+            return self._board.note(f"dive to {paid}", len(pairs), plan)
+
+        if self._alone_credit and paid < search.incumbent.value:
+            pairs = distinct(core, guide.support)
+            value = staffed(pairs[hired[problem.split(pairs)[0]]], steps // 3)
+            yield
+            if value <= paid + paid // 100:
+                self._alone_credit += 1
+                return
+            self._alone_credit -= 1
+        for all_pairs in (True, False):
+            if paid < search.incumbent.value:
+                more = problem.useful_pairs(np.flatnonzero(hired)) if all_pairs else guide.support
+                staffed(distinct(core, more), steps)
+                yield
 
 
 def suits_cover_search(problem: Problem) -> bool:

@@ -26,7 +26,7 @@ from teamhire_cp.engine.search import annealing_moves, neighbourhoods, row_weigh
 from teamhire_cp.engine.search.annealing import anneal
 from teamhire_cp.engine.search.cores import solve_pairs
 from teamhire_cp.engine.search.cover_search import search_cover
-from teamhire_cp.engine.search.diving import dive
+from teamhire_cp.engine.search.diving import Diver
 from teamhire_cp.engine.search.first_team import Draft, first_team
 from teamhire_cp.engine.search.neighbourhoods import restaff
 from teamhire_cp.engine.search.squeezing import Squeezer
@@ -360,10 +360,27 @@ def test_heavy_loads_are_packed_on_as_few_as_the_busiest_moment_needs(way):
         while search.incumbent.value > busiest and squeezer.attempt(200_000):
             pass
     else:
-        guide = dive(relax(search), search.random(0))
+        guide = Diver(search.random(0)).dive(relax(search))
         pairs = search.problem.useful_pairs()
         anneal(search, guide, pairs, 300_000, search.random(0), reluctant=True)
     assert search.incumbent.value == busiest
+
+
+def test_later_dives_improve_on_the_first_where_limits_are_large():
+    sizes = {"skills": 12, "expert_skills": (1, 3), "project_skills": (1, 4)}
+    instance = th.generate("market", experts=300, projects=200, **sizes)
+    experts = [
+        replace(e, cost=10 + n % 7, limit=10 + n % 29) for n, e in enumerate(instance.experts)
+    ]
+    search = search_of(th.pcth(instance.replace(experts=experts)))
+    relaxation, diver, values = relax(search), Diver(search.random(0)), []
+    assert annealing_moves.run.ready(patience=120)
+    for _ in range(12):
+        if guide := diver.dive(relaxation):
+            anneal(search, guide, guide.support, 100_000, search.random(0), reluctant=True)
+        values.append(search.incumbent.value)
+    assert values[-1] < values[0]
+    assert values[-1] <= 1.06 * search.incumbent.bound
 
 
 def test_bounds_with_capacities_hold_for_every_plan():

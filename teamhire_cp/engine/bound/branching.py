@@ -27,7 +27,6 @@ MOST_TRIALS = 6
 SLOPPINESS = 0.1  # a part's LP is solved to this share of its distance from the ceiling
 MOST_BYTES = 400_000_000
 ENTRIES_PER_EFFORT = 1_200_000
-ENTRIES_PER_ROUND = 8000  # what a round costs beside its LP, as entries of one
 
 
 class Part(NamedTuple):
@@ -125,7 +124,7 @@ class Tree:
         """Solve a part's LP, as far as could matter."""
         for number in range(MOST_ROUNDS):
             last = master.solve(3)
-            self._work += last.lp.matrix.nnz + ENTRIES_PER_ROUND
+            self._work += last.work
             bound, ceiling = max(bound, last.bound), self._ceiling()
             if self._is_beaten(bound):
                 break

@@ -23,6 +23,7 @@ from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation, formulate
 from teamhire_cp.modelling.problem import Problem
 
 TOLERANCE = 2e-4  # of the bound: less progress than this is no progress
+ENTRIES_PER_ROUND = 8000  # what a round costs beside its LP, as entries of one
 MOST_COST_CUTS = 3
 SIZE_FOR_COST_CUTS = 200  # they level the penalties, which would widen a small proof's core
 
@@ -46,6 +47,11 @@ class Round:
     @property
     def objective(self) -> float:
         return float(self.lp.cost @ self.values)
+
+    @property
+    def work(self) -> int:
+        """A measure of the time that it took, which is the same in every run."""
+        return int(self.lp.matrix.nnz) + ENTRIES_PER_ROUND
 
     @property
     def gap(self) -> float:
