@@ -148,7 +148,7 @@ class Prices:
         work = problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr))
         work += problem.n_kinds * problem.tells_pairs_apart + problem.capacities.loads.nnz // 4
         possible = np.flatnonzero(~self.box.excluded)
-        block = np.cumsum(work[possible]) // (ENTRIES_AT_ONCE * (4 if compiled else 1))
+        block = np.cumsum(work[possible]) // (ENTRIES_AT_ONCE * (4 if compiled and first else 1))
         blocks = np.split(possible, np.flatnonzero(np.diff(block)) + 1)
 
         def price(experts: Ints) -> Offers:
