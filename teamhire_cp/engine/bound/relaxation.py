@@ -23,7 +23,6 @@ EVERY_PAIR = 2**60  # the size of a core that is cut short only by the ceiling
 MOST_ROUNDS = 60
 PATIENCE = 4
 ROUGH = 0.03
-HUGE_SIZE = 10_000  # from here on cuts are slow, so they wait for the first prices
 
 
 @dataclass
@@ -73,23 +72,29 @@ class Relaxation:
 
     def _rank(self, size: int, room: float, clock: Clock) -> tuple[Ints, Floats, float]:
         """Return the pairs of least penalty in order, and a bound on the penalty of the rest."""
-        pairs, penalties, unlisted = ints(), np.zeros(0), max(room, 0) * (1 + 1e-9) + 1e-300
+        pairs, penalties, unlisted = [ints()], [np.zeros(0)], max(room, 0) * (1 + 1e-9) + 1e-300
 
         def within() -> float:  # it falls as the list fills, which spares most of the sorting
             return unlisted
 
+        def shorten() -> None:
+            nonlocal unlisted
+            listed, penalty = np.concatenate(pairs), np.concatenate(penalties)
+            if len(listed) > size:
+                order = np.argpartition(penalty, size)
+                unlisted = float(penalty[order[size]])
+                listed, penalty = listed[order[:size]], penalty[order[:size]]
+            pairs[:], penalties[:] = [listed], [penalty]
+
         for offers in self.prices.offers(clock, within):
             low = offers.penalty < unlisted
-            pairs, penalties = (
-                np.r_[pairs, offers.pairs[low]],
-                np.r_[penalties, offers.penalty[low]],
-            )
-            if len(pairs) > size:
-                order = np.argpartition(penalties, size)
-                unlisted = float(penalties[order[size]])
-                pairs, penalties = pairs[order[:size]], penalties[order[:size]]
-        order = np.argsort(penalties, kind="stable")
-        return pairs[order], penalties[order], unlisted
+            pairs.append(offers.pairs[low])
+            penalties.append(offers.penalty[low])
+            if sum(map(len, pairs)) > 1.3 * size:
+                shorten()
+        shorten()
+        order = np.argsort(penalties[0], kind="stable")
+        return pairs[0][order], penalties[0][order], unlisted
 
 
 def relaxations(search: Search) -> Iterator[Relaxation]:
@@ -108,7 +113,7 @@ def relaxations(search: Search) -> Iterator[Relaxation]:
             break
         if useful := useful or gap < ROUGH:
             yield best
-        cut = master.grow(last, drop=number % 3 == 2, cut=useful or search.size <= HUGE_SIZE)
+        cut = master.grow(last, drop=number % 3 == 2)
         if gap < TOLERANCE and not cut:
             break
     assert best is not None
