@@ -44,6 +44,11 @@ class Board:
         assert self._latest
         return self._latest
 
+    @property
+    def is_rough(self) -> bool:
+        """Whether the LP is still being solved."""
+        return self._tree is None
+
     def solve_lp(self, *, roughly: bool = False) -> None:
         """Go on with the LP, to its end or just until its prices can guide a search."""
         for relaxation in self._rounds:

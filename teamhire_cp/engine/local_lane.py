@@ -26,6 +26,7 @@ HEAVY_LOAD = 4  # projects for each member
 LUCKY = 0.15  # where more neighbourhoods than this find better plans, this lane joins in
 MOST_LAG = 4
 FEWEST_STEPS = 5_000_000  # of the first annealing
+MOST_SKETCH_STEPS = 4_000_000  # of the first
 MOST_SQUEEZES = 12  # in a row
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
 
@@ -59,6 +60,8 @@ class LocalLane:
                 yield from self._squeeze(steps)
             if self._has_heavy_loads():
                 yield from self._dives(steps)
+            elif local_search is anneal:
+                yield from self._sketches(steps)
             guide = part or board.relaxation
             core = guide.core(widths[run % len(widths)] * search.size)[0]
             plan = local_search(search, guide, distinct(core, guide.support), steps, self._random)
@@ -70,6 +73,16 @@ class LocalLane:
             if lag > 0.5 and not self._has_heavy_loads():
                 part = board.branch((2 + run) * max(lag, 1))
             steps = min(int(1.25 * steps), 10**10)
+
+    def _sketches(self, usual_steps: int) -> Iterator[None]:
+        """While the prices still change, anneal briefly on just the pairs that the LP uses."""
+        steps = min(usual_steps // 4, MOST_SKETCH_STEPS)
+        while self._board.is_rough and steps < usual_steps:
+            guide = self._board.relaxation
+            plan = anneal(self._search, guide, guide.support, steps, self._random)
+            self._board.note("sketch", len(guide.support), plan)
+            steps += steps // 2 + 1
+            yield
 
     def _lag(self, value: float) -> float:
         """Return by how many times the gap a value is behind the best, up to a few."""
