@@ -35,6 +35,7 @@ class Board:
             1.0  # of a part's core, in pairs for each need: what the solver can about finish
         )
         self.priced = threading.Event()
+        self.is_proving = False  # the solver's lane is, and so leaves the tree to the others
         self.restaffing_luck = 0.0  # the share of the latest neighbourhoods that found better plans
         self.elites: list[Ints] = []  # the pairs of the latest local optima
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -39,6 +40,16 @@ class Effort(NamedTuple):
     seconds: float
     purpose: Purpose = "teams"
     threads: int = 1
+    outdated_at: float = -math.inf  # it stops if someone else finds a plan of this value or less
+
+
+class _Outdone(NamedTuple):
+    incumbent: Incumbent
+    own: Minimum
+    value: float
+
+    def is_set(self) -> bool:
+        return self.incumbent.value <= self.value < self.own.value
 
 
 @dataclass
@@ -96,7 +107,7 @@ class Search:
         if options.cores == 1:
             settings = replace(settings, effort=run.seconds)
         else:
-            clock = Clock(run.seconds, parent=clock)
+            clock = Clock(run.seconds, clock, _Outdone(self.incumbent, best, run.outdated_at))
         with suppress(Stopped):
             minimize(backend, program, best, settings, clock, start)
         self.clock.checkpoint()

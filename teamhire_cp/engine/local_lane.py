@@ -25,6 +25,7 @@ from teamhire_cp.running.workers import POLL_SECONDS
 HEAVY_LOAD = 4  # projects for each member
 LUCKY = 0.15  # where more neighbourhoods than this find better plans, this lane joins in
 MOST_LAG = 4
+MOST_IN_VAIN = 4  # runs in a row, before the tree gets a turn beside a proof
 FEWEST_STEPS = 5_000_000  # of the first annealing
 MOST_SKETCH_STEPS = 4_000_000  # of the first
 MOST_SQUEEZES = 12  # in a row
@@ -52,7 +53,7 @@ class LocalLane:
             if kernel.failed and search.options.cores > 1:
                 return
             yield  # the solver's lane stands in
-        part = None
+        part, in_vain = None, 0
         for run in itertools.count(self._number):
             yield from self._squeeze(steps)
             while not board.priced.wait(POLL_SECONDS):
@@ -62,7 +63,7 @@ class LocalLane:
                 yield from self._dives(steps)
             elif local_search is anneal:
                 yield from self._sketches(steps)
-            guide = part or board.relaxation
+            guide, before = part or board.relaxation, search.incumbent.value
             core = guide.core(widths[run % len(widths)] * search.size)[0]
             plan = local_search(search, guide, distinct(core, guide.support), steps, self._random)
             value = board.note("local search", len(core), plan)
@@ -70,7 +71,9 @@ class LocalLane:
             lag = self._lag(value)
             while lag and board.restaffing_luck > LUCKY and search.options.cores > 1:
                 board.restaff(self._restaffer, 1)
-            if lag > 0.5 and not self._has_heavy_loads():
+            in_vain = 0 if value < before else in_vain + 1
+            spent = board.is_proving and in_vain >= MOST_IN_VAIN
+            if (lag > 0.5 or spent) and not self._has_heavy_loads():
                 part = board.branch((2 + run) * max(lag, 1))
             steps = min(int(1.25 * steps), 10**10)
 

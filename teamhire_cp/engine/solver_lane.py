@@ -60,10 +60,23 @@ class SolverLane:
         return True
 
     def _prove(self) -> bool:
-        """Solve the core that holds every better team; return whether to go on."""
-        pairs, beyond = self._board.relaxation.core(EVERY_PAIR)
-        if self._solve("proof", pairs, beyond, Effort(self._proof_effort, "proof", self._threads)):
-            return False  # if that was no proof, the user's parameters allow none
+        """Solve the core that holds every better team; return whether to go on.
+
+        A much better team makes that core far easier, so the proof then begins again.
+        """
+        search, board = self._search, self._board
+        floor = search.weights.units(board.relaxation.bound)
+        while True:
+            pairs, beyond = board.relaxation.core(EVERY_PAIR)
+            ceiling = search.incumbent.ceiling
+            outdated_at = ceiling - (ceiling - floor) // 4
+            run = Effort(self._proof_effort, "proof", self._threads, outdated_at)
+            board.is_proving = True
+            ended, board.is_proving = self._solve("proof", pairs, beyond, run), False
+            if ended:
+                return False  # if that was no proof, the user's parameters allow none
+            if search.incumbent.value > outdated_at:
+                break
         self._proof_effort *= 4
         # Only a limit among the user's parameters keeps a solver from using this much effort.
         return self._proof_effort < 1e9
