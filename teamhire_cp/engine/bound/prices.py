@@ -183,9 +183,16 @@ class Prices:
     @cached_property
     def _tariff(self) -> Tariff:
         problem, (skill_pay, cut_skills) = self.problem, self._by_skill
-        lists = map(Lists.of, (problem.holds, skill_pay, self._bonus, cut_skills))
-        cuts = self.cuts.kind.astype(np.uint32), self.cut, self.cuts.divisor.astype(np.int8)
-        return Tariff(*lists, *cuts, problem.copies)
+        return Tariff(
+            holds=Lists.of(problem.holds),
+            by_skill=Lists.of(skill_pay),
+            by_expert=Lists.of(self._bonus),
+            cuts=Lists.of(cut_skills),
+            cut_kind=self.cuts.kind.astype(np.uint32),
+            cut_price=self.cut,
+            cut_divisor=self.cuts.divisor.astype(np.int8),
+            copies=problem.copies,
+        )
 
     def _pay(self, experts: Ints) -> csr_array:
         """Return what each useful pair of these experts pays."""

@@ -67,14 +67,17 @@ def sifted(
     tariff: Tariff, experts: Ints, limit: Ints, cost: Floats, within: float, most: int
 ) -> Contenders:
     """Sift with the compiled code. These experts have no more than `most` useful pairs."""
-    found = Contenders(*np.empty((2, most), np.int64), np.empty(most), np.empty(len(experts)))
-    sizes = len(tariff.copies), len(tariff.cut_kind), limit.max(initial=0)
+    owner, kinds = np.empty((2, most), np.int64)
+    out = Contenders(owner, kinds, np.empty(most), np.empty(len(experts)))
     scratch = _Scratch(
-        np.zeros(sizes[0]), np.zeros(sizes[1], np.int8), np.zeros(sizes[2]), np.zeros(1, np.int64)
+        pay=np.zeros(len(tariff.copies)),
+        unpaid=np.zeros(len(tariff.cut_kind), np.int8),
+        best=np.zeros(limit.max(initial=0)),
+        found=np.zeros(1, np.int64),
     )
-    run(tariff, experts, limit, cost, within, found, scratch)
-    count = scratch.found[0]
-    return Contenders(*(part[:count] for part in found[:3]), found.reduced_cost)
+    run(tariff, experts, limit, cost, within, out, scratch)
+    found = slice(scratch.found[0])
+    return Contenders(owner[found], kinds[found], out.earns[found], out.reduced_cost)
 
 
 def contenders(
