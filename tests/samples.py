@@ -16,6 +16,7 @@ from teamhire_cp.data.rules import RULE_TYPES
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "teamhire_cp"]  # for the tests that need a start from nothing
 PRELOADED = ["cli.terminal", "backends.cpsat", "explaining.explain", "studies.study"]
+LIBRARIES = ["typer._adapters", "openpyxl", "matplotlib.figure"]  # any that is missing is skipped
 COST_DRAWS = [
     lambda r: r.randint(1, 9),
     lambda r: r.randint(0, 2),
@@ -32,7 +33,7 @@ RULE_NAMES = [
 ]  # see firms
 
 processes = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
-processes.set_forkserver_preload([f"teamhire_cp.{name}" for name in PRELOADED])
+processes.set_forkserver_preload([f"teamhire_cp.{name}" for name in PRELOADED] + LIBRARIES)
 
 
 @functools.cache
