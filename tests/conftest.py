@@ -42,7 +42,7 @@ def force_engine(monkeypatch):
 
     def force():
         monkeypatch.setattr(schedule, "TINY_PAIRS", -1)
-        monkeypatch.setattr(local_lane, "FEWEST_STEPS", 100_000)
+        monkeypatch.setattr(local_lane, "USUAL_STEPS", 100_000)
 
     return force
 

@@ -26,7 +26,7 @@ HEAVY_LOAD = 4  # projects for each member
 LUCKY = 0.15  # where more neighbourhoods than this find better plans, this lane joins in
 MOST_LAG = 4
 MOST_IN_VAIN = 4  # runs in a row, before the tree gets a turn beside a proof
-FEWEST_STEPS = 5_000_000  # of the first annealing
+USUAL_STEPS = 5_000_000  # of the first annealing
 MOST_SKETCH_STEPS = 4_000_000  # of the first
 MOST_SQUEEZES = 12  # in a row
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
@@ -48,7 +48,7 @@ class LocalLane:
         if suits_cover_search(search.problem):
             local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
         else:
-            local_search, steps, widths = anneal, max(FEWEST_STEPS, 1000 * search.size), (4, 7, 3)
+            local_search, steps, widths = anneal, _first_steps(search.size), (4, 7, 3)
         while not is_compiled(search, kernel):
             if kernel.failed and search.options.cores > 1:
                 return
@@ -145,6 +145,11 @@ class LocalLane:
                 more = problem.useful_pairs(np.flatnonzero(hired)) if all_pairs else guide.support
                 staffed(distinct(core, more), steps)
                 yield
+
+
+def _first_steps(size: int) -> int:
+    """Return the length of the first annealing: from 1,000 to 20,000 steps for each place."""
+    return min(max(USUAL_STEPS, 1000 * size), 20_000 * size)
 
 
 def suits_cover_search(problem: Problem) -> bool:
