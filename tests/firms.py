@@ -220,7 +220,7 @@ class Firm:
 
 
 def total(weights, plan):
-    return sum(weight for key, weight in weights.items() if key in plan)
+    return sum(map(weights.get, weights.keys() & plan))
 
 
 def _meets(rows, plan):

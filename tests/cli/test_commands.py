@@ -2,6 +2,7 @@ import json
 import os
 import select
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -123,6 +124,14 @@ def test_info():
     assert facts["scarcest_skills"][0] == {"skill": "d", "demand": 4, "capacity": 6, "holders": 2}
 
 
+@pytest.fixture(scope="module")
+def hard_files(hard, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hard")
+    th.write(hard, folder / "a.json")
+    th.write_result(hard, th.solve(hard, method="project-greedy"), folder / "start.json")
+    return folder
+
+
 @posix_only
 @pytest.mark.parametrize(
     ("backend", "formulation", "number"),
@@ -131,10 +140,9 @@ def test_info():
         ("cpsat", "tuned", signal.SIGTERM),
     ],
 )
-def test_ctrl_c_keeps_the_best_team(backend, formulation, number, hard, tmp_path):
+def test_ctrl_c_keeps_the_best_team(backend, formulation, number, hard, hard_files, tmp_path):
     """Watch the live progress on a real terminal, and interrupt once there is a gap."""
-    th.write(hard, tmp_path / "a.json")
-    th.write_result(hard, th.solve(hard, method="project-greedy"), tmp_path / "start.json")
+    shutil.copytree(hard_files, tmp_path, dirs_exist_ok=True)
     options = [
         "--backend",
         backend,
