@@ -14,12 +14,13 @@ import teamhire_cp as th
 from teamhire_cp.engine import local_lane
 from teamhire_cp.engine import schedule as engine
 from teamhire_cp.engine.bound import lp_steps, prices, sieve
+from teamhire_cp.engine.bound.box import head_counts
 from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.crowding import crowding_bound
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.master import Master
-from teamhire_cp.engine.bound.relaxation import relaxations
+from teamhire_cp.engine.bound.relaxation import Relaxation, relaxations
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.presolve import presolve
 from teamhire_cp.engine.search import annealing_moves, neighbourhoods, row_weighting
@@ -234,6 +235,33 @@ def test_prices_in_a_box_bound_the_plans_inside_it():
         hired = np.isin(decided, plan.team).astype(int)
         last = master.within(master.box.at_least(decided, hired).at_most(decided, hired)).solve(2)
         assert case.search.weights.units(last.bound) <= cost
+
+
+def test_prices_under_head_counts_bound_the_plans_that_have_them():
+    random, lifted = np.random.default_rng(0), 0
+    for case in cases(80):
+        master, plan = Master(case.search), case.plans[random.integers(len(case.plans))][0]
+        box = master.box.counting(head_counts(case.problem, plan.team))
+        held = np.flatnonzero(random.random(box.counts.shape[0]) < 0.5)
+        counts = [box.counts[held][:, other.team].sum(axis=1) for other, _ in case.plans]
+        wanted, decisions = box.counts[held][:, plan.team].sum(axis=1), box.first_count + held
+        part = master.within(box.at_least(decisions, wanted).at_most(decisions, wanted))
+        bound = case.search.weights.units(part.solve(4).bound)
+        for (_, cost), count in zip(case.plans, counts, strict=True):
+            assert bound <= cost or (count != wanted).any()
+        lifted += bound > case.optimum
+    assert lifted > 10
+
+
+def test_the_tree_counts_heads_where_people_are_alike():
+    """In parts, 13⅓ of these people would do, whichever of them is barred."""
+    experts = [th.Expert(f"e{n}", 25, [f"s{n % 3}", f"s{(n + 1) % 3}"], 3) for n in range(90)]
+    experts.append(th.Expert("odd", 26, ["s0", "s1", "s2"], 3))  # so that the unit is 1
+    projects = [th.Project(f"p{n}", [f"s{n % 3}"]) for n in range(40)]
+    search = search_of(th.pcth(th.Instance(experts, projects)))
+    master = Master(search)
+    Tree(Relaxation.of(master, master.solve(9))).grow(0.05)
+    assert search.incumbent.bound == 14 * 25
 
 
 @pytest.mark.usefixtures("machine_code")

@@ -1,29 +1,53 @@
-"""The part of a problem that is left once some hires and variables are decided."""
+"""The part of a problem that is left once some hires, variables and head counts are decided.
+
+A head count adds up hires with whole weights, so it is whole in every plan, and a problem can be
+split on it. That helps where many people are about as good: if one is barred, the LP takes the
+next, but it cannot get round "at most one of those who hold this skill, or else at least two".
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints
+from teamhire_cp.modelling.arrays import Flags, Floats, Ints, empty, entries_of
 from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.modelling.program import sums
+
+USUAL_COSTS = 3
+MOST_SHARES = 1000  # of a usual cost, that one hire counts for
 
 
 class Box(NamedTuple):
-    """The least and the most of each decision: the hires, and after them the variables."""
+    """The least and the most of each decision: the hires, the variables, and the head counts."""
 
     low: Ints
     high: Ints
-    n_experts: int
+    counts: csr_array  # head counts x experts
 
     @classmethod
     def whole(cls, problem: Problem) -> Box:
         """Return the box in which nothing is decided."""
-        high = np.r_[np.ones(problem.n_experts, np.int64), problem.upper]
-        high = high.astype(np.int8 if high.max(initial=0) < 127 else np.int64)  # a tree has many
-        return cls(np.zeros_like(high), high, problem.n_experts)
+        high = _compact(np.r_[np.ones(problem.n_experts, np.int64), problem.upper])
+        return cls(np.zeros_like(high), high, empty(0, problem.n_experts))
+
+    def counting(self, counts: csr_array) -> Box:
+        """Return a box that has no head counts, with these."""
+        high = _compact(np.r_[self.high, counts.sum(axis=1)])
+        return Box(np.r_[self.low, np.zeros(counts.shape[0])].astype(high.dtype), high, counts)
+
+    @property
+    def n_experts(self) -> int:
+        return int(self.counts.shape[1])
+
+    @property
+    def first_count(self) -> int:
+        """The number of the first decision that is a head count."""
+        return len(self.low) - int(self.counts.shape[0])
 
     @property
     def hired(self) -> Flags:
@@ -43,14 +67,71 @@ class Box(NamedTuple):
         (high := self.high.copy())[decisions] = most
         return self._replace(high=high)
 
-    def places(self, stated: Formulation) -> tuple[Ints, Ints]:
-        """Return the decisions that a formulation has, and their columns."""
-        decisions = np.r_[stated.hire.keys, self.n_experts + stated.own.keys]
-        return decisions, np.r_[stated.hire.columns, stated.own.columns]
+    def values(self, stated: Formulation, solution: Floats) -> Floats:
+        """Return the value of each decision in a solution of a formulation."""
+        values, (decisions, columns) = np.zeros(self.first_count), self._places(stated)
+        values[decisions] = solution[columns]
+        return np.r_[values, self.counts @ values[: self.n_experts]]
 
     def column_bounds(self, stated: Formulation) -> tuple[Floats, Floats]:
         """Return the least and the most of each column of a formulation."""
         lower, upper = np.zeros(stated.program.n_columns), stated.program.upper
-        decisions, columns = self.places(stated)
+        decisions, columns = self._places(stated)
         lower[columns], upper[columns] = self.low[decisions], self.high[decisions]
         return lower, upper
+
+    def add_to(self, stated: Formulation, also: Sequence[int] = ()) -> None:
+        """Add the block `head-count`, for the counts that are held, and `also` for these decisions.
+
+        The row with key 2n holds count n up, and the next one holds it down.
+        """
+        if not self.counts.shape[0]:
+            return
+        low, high = self.low[self.first_count :], self.high[self.first_count :]
+        held = np.c_[low > 0, high < self.counts @ np.ones(self.n_experts)]
+        held[[n - self.first_count for n in also if n >= self.first_count]] = True
+        keys, columns = np.flatnonzero(held), np.full(self.n_experts, -1)
+        columns[stated.hire.keys] = stated.hire.columns
+        rows, experts, weights = self._entries(keys)
+        there = columns[experts] >= 0
+        terms = sums(rows[there], columns[experts[there]], weights[there])
+        stated.program.at_least("head-count", keys, self.sides(keys), terms)
+
+    def sides(self, keys: Ints) -> Floats:
+        """Return the right-hand sides of these rows of `head-count`."""
+        decisions = self.first_count + keys // 2
+        return np.where(keys % 2, -1.0 * self.high[decisions], self.low[decisions])
+
+    def pay(self, keys: Ints, prices: Floats) -> Floats:
+        """Return what these rows pay for each hire."""
+        rows, experts, weights = self._entries(keys)
+        return np.bincount(experts, weights * prices[rows], self.n_experts).astype(float)
+
+    def _entries(self, keys: Ints) -> tuple[Ints, Ints, Floats]:
+        rows, experts, weights = entries_of(self.counts, keys // 2)
+        return rows, experts, np.where(keys[rows] % 2, -weights, weights)
+
+    def _places(self, stated: Formulation) -> tuple[Ints, Ints]:
+        decisions = np.r_[stated.hire.keys, self.n_experts + stated.own.keys]
+        return decisions, np.r_[stated.hire.columns, stated.own.columns]
+
+
+def head_counts(problem: Problem, likely: Ints) -> csr_array:
+    """Return the counts worth splitting on: of each skill's holders, of all, and of their costs.
+
+    Costs count in whole shares of what many of the `likely` experts cost, and of the round figure
+    that divides most of their costs: a team of people at 25 and 30 does not cost 1,837.
+    """
+    costs, times = np.unique(problem.cost[likely], return_counts=True)
+    usual = [cost for cost in costs[np.argsort(-times)][:USUAL_COSTS].tolist() if cost > 0]
+    shares = [np.ones(problem.n_experts, np.int64)]
+    for unit in sorted({*usual, np.gcd.reduce(np.array([0, *usual], object))} - {0}):
+        shares.append(np.clip(problem.cost // unit, 0, MOST_SHARES).astype(np.int64))
+    of_able = csr_array(np.array(shares) * ((problem.limit > 0) | problem.wanted_idle))
+    counts = vstack([of_able, problem.holders], format="csr", dtype=np.int64)
+    return counts[np.diff(counts.indptr) > 1]
+
+
+def _compact(most: Ints) -> Ints:
+    """Use as few bytes as will do, as a tree has many boxes."""
+    return most.astype(np.min_scalar_type(-int(most.max(initial=0)) - 2))

@@ -1,4 +1,4 @@
-"""Branch and price on who is hired, and on the user's variables.
+"""Branch and price on who is hired, on how many of a group are, and on the user's variables.
 
 Most of what the LP misses is that people come whole: once the hires are decided, its assignments
 can nearly always be made whole at no cost. So the problem is split on one decision at a time, and
@@ -11,19 +11,21 @@ from __future__ import annotations
 
 import heapq
 import itertools
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from teamhire_cp.engine.bound.box import Box
+from teamhire_cp.engine.bound.box import Box, head_counts
 from teamhire_cp.engine.bound.master import TOLERANCE, Master, Round
 from teamhire_cp.engine.bound.relaxation import Relaxation
-from teamhire_cp.modelling.arrays import Floats, Ints
+from teamhire_cp.engine.bound.trials import Trials
+from teamhire_cp.modelling.arrays import Floats, Ints, distinct
 
 WHOLE = 0.03  # a value this close to a whole number is one
 MOST_ROUNDS = 8
-MOST_TRIALS = 6
+RESTARTS = 4
+FIRST_TRIALS, MOST_TRIALS = 40, 20
+PATIENCE = 10  # trials in a row that are no better
 SLOPPINESS = 0.1  # a part's LP is solved to this share of its distance from the ceiling
 MOST_BYTES = 400_000_000
 ENTRIES_PER_EFFORT = 1_200_000
@@ -43,14 +45,19 @@ class Tree:
     """The parts that may still hold a better plan, lowest bound first."""
 
     def __init__(self, root: Relaxation) -> None:
-        self._search, weights = root.search, root.search.weights
+        self._search = root.search
         self._numbers, self._work = itertools.count(), 0
         self._parts: list[Part] = []
         self._aside: list[Part] = []
         self._looked_at: set[int] = set()
-        self._size = np.r_[weights.outlay, np.maximum(abs(weights.variable_cost), 1)] + 1e-3
+        problem, weights = root.search.problem, root.search.weights
+        likely = distinct(problem.split(root.support)[0])
+        self._box = root.master.box.counting(head_counts(problem, likely))
+        usual = weights.outlay[likely].sum() / max(len(likely), 1)
+        sizes = weights.outlay, np.maximum(abs(weights.variable_cost), 1)
+        self._size = np.concatenate([*sizes, np.full(self._box.counts.shape[0], usual)]) + 1e-3
         # Pseudo-costs: the bound's rises for each unit down and up, and how many were seen.
-        self._rises, self._tries = np.zeros((2, 2, len(self._size)))
+        self._rises, self._tries = np.zeros((2, len(self._size))), np.zeros(len(self._size))
         self._root: Relaxation | None = root
 
     def grow(self, effort: float) -> float:
@@ -58,7 +65,7 @@ class Tree:
         before, until = self._work, self._work + effort * ENTRIES_PER_EFFORT
         if root := self._root:
             self._root = None
-            self._keep(self._priced(root.master.within(root.master.box), root.bound))
+            self._keep(self._priced(root.master.within(self._box), root.bound))
         while self._work < until and self._parts and not self._is_full():
             part = heapq.heappop(self._parts)
             if not self._is_beaten(part.bound):
@@ -88,33 +95,38 @@ class Tree:
         return Relaxation.of(master, master.solve(6))
 
     def _split(self, part: Part) -> None:
-        """Try the likeliest decisions, until one has lifted more than the next is expected to."""
+        """Try the likeliest decisions roughly, and split on the best."""
         expected = _worth(self._expected_rises(part), part.bound)
-        best, bound, halves = -1.0, part.bound, list[Part]()
-        for choice in np.argsort(-expected)[:MOST_TRIALS].tolist():
-            if best >= expected[choice] or len(halves) == 1:
+        choices = np.argsort(-expected)[: MOST_TRIALS if self._tries.any() else FIRST_TRIALS]
+        trials, tried, worths = Trials(part.master, part.open[choices]), [], []
+        for decision, value in zip(part.open[choices], part.values[choices], strict=True):
+            halves = trials.halves(decision, value)
+            rises = self._noted(part, decision, value, [half.rise for half in halves])
+            tried.append((decision, value, halves))
+            worths.append(_worth(rises, part.bound))
+            if len(worths) > np.argmax(worths) + PATIENCE:
                 break
-            decision, value, box = part.open[[choice]], part.values[[choice]], part.master.box
-            floor = np.floor(value).astype(np.int64)
-            boxes = box.at_most(decision, floor), box.at_least(decision, floor + 1)
-            tried = [self._priced(part.master.within(half), part.bound) for half in boxes]
-            rises = np.minimum([half.bound for half in tried], self._ceiling()) - part.bound
-            moved = np.array([value - floor, floor + 1 - value])
-            self._rises[:, decision] += np.maximum(rises, 0)[:, None] / moved
-            self._tries[:, decision] += 1
-            bound = max(bound, min(half.bound for half in tried))
-            tried = [half for half in tried if not self._is_beaten(half.bound)]
-            if (worth := float(_worth(rises, part.bound))) > best or len(tried) < 2:
-                best, halves = worth if tried else math.inf, tried
-        for half in halves:
-            self._keep(half._replace(bound=max(half.bound, bound)))
+        self._work += trials.work
+        decision, value, halves = tried[np.argmax(worths)]
+        priced = [self._priced(trials.master_of(half), part.bound) for half in halves]
+        self._noted(part, decision, value, [half.bound - part.bound for half in priced])
+        for half in priced:
+            self._keep(half)
+
+    def _noted(self, part: Part, decision: int, value: float, seen: list[float]) -> Floats:
+        """Learn from the rises of a split, and return as much of them as counts."""
+        rises = np.clip(seen, 0, max(self._ceiling() - part.bound, 0))
+        self._rises[:, decision] += rises / [value % 1, 1 - value % 1]
+        self._tries[decision] += 1
+        return rises
 
     def _keep(self, part: Part) -> None:
-        heapq.heappush(self._parts if len(part.open) else self._aside, part)
+        if not self._is_beaten(part.bound):
+            heapq.heappush(self._parts if len(part.open) else self._aside, part)
 
     def _expected_rises(self, part: Part) -> Floats:
         """Return what splitting on each open decision should add to the bound, down and up."""
-        tries, fraction = self._tries[:, part.open], part.values % 1
+        tries, fraction = self._tries[part.open], part.values % 1
         usual = (self._rises.sum(axis=1) + 0.2) / (self._tries @ self._size + 1)
         guess = usual[:, None] * self._size[part.open]
         seen = (self._rises[:, part.open] + 0.3 * guess) / (tries + 0.3)
@@ -123,24 +135,18 @@ class Tree:
     def _priced(self, master: Master, bound: float) -> Part:
         """Solve a part's LP, as far as could matter."""
         for number in range(MOST_ROUNDS):
-            last = master.solve(3)
+            last = master.solve(RESTARTS)
             self._work += last.work
-            bound, ceiling = max(bound, last.bound), self._ceiling()
-            if self._is_beaten(bound):
+            if self._is_beaten(bound := max(bound, last.bound)):
                 break
-            leeway = max(
-                SLOPPINESS * min(ceiling - bound, 0.02 * abs(bound)), TOLERANCE * abs(bound)
-            )
-            master.grow(last, drop=number == 0, cut=number == 1)
-            capped = number == 1 and master.cap(last, self._search.incumbent.ceiling)
-            if number and not capped and abs(last.objective - bound) < leeway:
+            room = min(self._ceiling() - bound, 0.02 * abs(bound))
+            master.grow(last, drop=number == 0, cut=number == 0)
+            if abs(last.objective - bound) < max(SLOPPINESS * room, TOLERANCE * abs(bound)):
                 break
         master = master.within(self._narrowed(master, last))
-        decisions, columns = master.box.places(last.stated)
-        values = last.values[columns]
-        undecided = master.box.low[decisions] < master.box.high[decisions]
-        broken = (abs(values - np.rint(values)) > WHOLE) & undecided
-        return Part(bound, next(self._numbers), master, decisions[broken], values[broken])
+        box, values = master.box, master.box.values(last.stated, last.values)
+        broken = (abs(values - np.rint(values)) > WHOLE) & (box.low < values) & (values < box.high)
+        return Part(bound, next(self._numbers), master, np.flatnonzero(broken), values[broken])
 
     def _narrowed(self, master: Master, last: Round) -> Box:
         """Exclude those whose hire alone would take the bound above the ceiling."""

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, distinct, from_rows, ints
+from teamhire_cp.modelling.arrays import Flags, Floats, Ints, distinct, empty, ints
 from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.program import product
@@ -40,7 +40,7 @@ class Cuts:
     @classmethod
     def none(cls, problem: Problem) -> Cuts:
         """Return no cuts."""
-        return cls(ints(), ints(), from_rows([], problem.needs.nnz), ints())
+        return cls(ints(), ints(), empty(0, problem.needs.nnz), ints())
 
     @classmethod
     def of(cls, problem: Problem, kind: Ints, divisor: Ints, sizes: Ints, needs: Ints) -> Cuts:
@@ -52,6 +52,8 @@ class Cuts:
 
     def only(self, kept: Flags) -> Cuts:
         """Return some of the cuts."""
+        if kept.all():
+            return self
         return Cuts(self.keys[kept], self.kind[kept], self.needs[kept], self.divisor[kept])
 
     def plus(self, more: Cuts) -> Cuts:

@@ -8,13 +8,21 @@ divisor. Two such rows are rounded here: the demand for one skill, and the bound
 from __future__ import annotations
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from teamhire_cp.modelling.arrays import ExactInts, Flags, Floats, Ints, entry_rows, from_rows, ints
+from teamhire_cp.modelling.arrays import (
+    ExactInts,
+    Flags,
+    Floats,
+    Ints,
+    empty,
+    entry_rows,
+    from_rows,
+    ints,
+)
 from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.program import product
@@ -38,12 +46,12 @@ class HireCuts:
     @classmethod
     def none(cls, problem: Problem) -> HireCuts:
         """Return no cuts."""
-        nobody = from_rows([], problem.n_experts)
-        return cls(ints(), from_rows([], problem.needs.shape[1]), nobody, nobody, ints())
+        nobody = empty(0, problem.n_experts)
+        return cls(ints(), empty(0, problem.needs.shape[1]), nobody, nobody, ints())
 
     def only(self, kept: Flags) -> HireCuts:
         """Return some of the cuts."""
-        return HireCuts(*(part[kept] for part in vars(self).values()))
+        return self if kept.all() else HireCuts(*(part[kept] for part in vars(self).values()))
 
     def plus(self, more: HireCuts) -> HireCuts:
         """Return the cuts of both, the new ones under new keys."""
@@ -127,19 +135,6 @@ def separate_cost(
     if least[0] - weight @ hired < 3 * LEAST_VIOLATION * step[0] or step[0] < COST_STEPS / 20:
         return HireCuts.none(problem)
     return _on_hires(problem, weight, least)
-
-
-def separate_ceiling(stated: Formulation, values: Floats, ceiling: int) -> HireCuts:
-    """Return the rounded ceiling on hires, if a solution breaks it. It holds only under that."""
-    problem, hired = stated.problem, _hired(stated, values)
-    fractional = (hired > 0.01) & (hired < 0.99)
-    if problem.only_hires_cost and fractional.any():
-        usual = Counter(problem.cost[fractional].tolist()).most_common(1)[0][0]
-        if rounded := rounded_ceiling(problem.cost, ceiling, usual):
-            shares, most = rounded
-            if shares @ hired > most + LEAST_VIOLATION:
-                return _on_hires(problem, -shares, ints([-most]))
-    return HireCuts.none(problem)
 
 
 def rounded_ceiling(costs: ExactInts, ceiling: int, usual: int) -> tuple[Ints, int] | None:

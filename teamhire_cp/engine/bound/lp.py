@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.engine.bound.lp_steps import Side, stepped
+from teamhire_cp.engine.bound.lp_steps import Product, Side, Singles, stepped
 from teamhire_cp.modelling.arrays import Floats, entry_rows
 from teamhire_cp.running.clock import Clock
 
@@ -35,40 +35,58 @@ class Lp:
     least: Floats
     fine: Floats
 
+    def estimate(self, values: Floats, duals: Floats) -> float:
+        """Return about the optimum, from a rough solution. This is no bound."""
+        return float(self.cost @ values + duals @ (self.least - self.matrix @ values))
+
+
+class Stepper:
+    """Steps for an LP, and for any that differs from it only in `lower`, `upper` and `least`."""
+
+    def __init__(self, lp: Lp, values: Floats, duals: Floats) -> None:
+        rows, columns, entries = entry_rows(lp.matrix), lp.matrix.indices, lp.matrix.data
+        # Rows are weighed as if their typical entry were 1.
+        count = np.maximum(np.diff(lp.matrix.indptr), 1)
+        typical = np.maximum(np.bincount(rows, np.abs(entries), len(lp.least)) / count / 3, 1)
+        size = np.abs(entries) / typical[rows]
+        pace = _pace(values, duals * typical)
+        primal_step = 1 / pace / np.maximum(np.bincount(columns, size, len(lp.cost)), 1)
+        dual_step = pace / np.maximum(np.bincount(rows, size, len(lp.least)), 1) / typical**2
+
+        def scaled(factors: Floats) -> csr_array:
+            data = (entries * factors).astype(np.float32)
+            index = columns.astype(np.int32), lp.matrix.indptr.astype(np.int32)
+            return csr_array((data, *index), lp.matrix.shape)
+
+        self._primal = Product(scaled(primal_step[columns]).T.tocsr())
+        self._dual = Product(scaled(-dual_step[rows]))
+        self._primal_step, self._dual_step = primal_step, dual_step
+
+    def improve(
+        self, lp: Lp, values: Floats, duals: Floats, restarts: int, clock: Clock
+    ) -> tuple[Floats, Floats]:
+        """Return values and duals that are closer to the optimum."""
+        primal = Side(self._primal, *_singles(-self._primal_step * lp.cost, lp.lower, lp.upper))
+        dual = Side(self._dual, *_singles(self._dual_step * lp.least, 0 * lp.least, lp.fine))
+        x, y = _singles(values, duals)
+        for _ in range(restarts):
+            clock.checkpoint()
+            x_anchor, y_anchor = x, y
+            x, y = stepped(primal, dual, x, y)
+            if max(abs(x - x_anchor).max(initial=0), abs(y - y_anchor).max(initial=0)) < SETTLED:
+                break
+        return x.astype(np.float64), y.astype(np.float64)
+
 
 def improve(
     lp: Lp, values: Floats, duals: Floats, restarts: int, clock: Clock
 ) -> tuple[Floats, Floats]:
     """Return values and duals that are closer to the optimum."""
-    rows, columns, entries = entry_rows(lp.matrix), lp.matrix.indices, lp.matrix.data
-    # Rows are weighed as if their typical entry were 1.
-    count = np.maximum(np.diff(lp.matrix.indptr), 1)
-    typical = np.maximum(np.bincount(rows, np.abs(entries), len(lp.least)) / count / 3, 1)
-    size = np.abs(entries) / typical[rows]
-    pace = _pace(values, duals * typical)
-    primal_step = 1 / pace / np.maximum(np.bincount(columns, size, len(lp.cost)), 1)
-    dual_step = pace / np.maximum(np.bincount(rows, size, len(lp.least)), 1) / typical**2
+    return Stepper(lp, values, duals).improve(lp, values, duals, restarts, clock)
 
-    def scaled(factors: Floats) -> csr_array:
-        data = (entries * factors).astype(np.float32)
-        index = columns.astype(np.int32), lp.matrix.indptr.astype(np.int32)
-        return csr_array((data, *index), lp.matrix.shape)
 
-    def side(matrix: csr_array, *vectors: Floats) -> Side:
-        return Side(matrix, *(vector.astype(np.float32) for vector in vectors))
-
-    primal = side(
-        scaled(primal_step[columns]).T.tocsr(), -primal_step * lp.cost, lp.lower, lp.upper
-    )
-    dual = side(scaled(-dual_step[rows]), dual_step * lp.least, 0 * dual_step, lp.fine)
-    x, y = values.astype(np.float32), duals.astype(np.float32)
-    for _ in range(restarts):
-        clock.checkpoint()
-        x_anchor, y_anchor = x, y
-        x, y = stepped(primal, dual, x, y)
-        if max(abs(x - x_anchor).max(initial=0), abs(y - y_anchor).max(initial=0)) < SETTLED:
-            break
-    return x.astype(np.float64), y.astype(np.float64)
+def _singles(*vectors: Floats) -> list[Singles]:
+    return [vector.astype(np.float32) for vector in vectors]
 
 
 def _pace(values: Floats, duals: Floats) -> float:

@@ -44,21 +44,27 @@ class _Bundles(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Side:
-    """The values or the duals: a step adds `drift` and a product with the others, within bounds."""
+class Product:
+    """A matrix to multiply by, which is laid out for the compiled code once."""
 
     matrix: csr_array
-    drift: Singles
-    lower: Singles
-    upper: Singles
 
     @cached_property
     def bundles(self) -> _Bundles:
         return _Bundles.of(self.matrix)
 
+
+class Side(NamedTuple):
+    """The values or the duals: a step adds `drift` and a product with the others, within bounds."""
+
+    product: Product
+    drift: Singles
+    lower: Singles
+    upper: Singles
+
     def moved(self, now: Singles, others: Singles) -> Singles:
         """Take one step."""
-        moved = now + self.drift + self.matrix @ others
+        moved = now + self.drift + self.product.matrix @ others
         return np.minimum(np.maximum(moved, self.lower), self.upper)
 
 
@@ -74,10 +80,9 @@ class _Moving(NamedTuple):
 
     @classmethod
     def of(cls, side: Side, at: Singles) -> _Moving:
-        padded = np.empty(len(side.bundles.rows), np.float32)
-        return cls(
-            side.bundles, side.drift, side.lower, side.upper, at, at.copy(), padded, at.copy()
-        )
+        bundles = side.product.bundles
+        padded = np.empty(len(bundles.rows), np.float32)
+        return cls(bundles, side.drift, side.lower, side.upper, at, at.copy(), padded, at.copy())
 
 
 def stepped(primal: Side, dual: Side, x: Singles, y: Singles) -> tuple[Singles, Singles]:

@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts, separate
-from teamhire_cp.engine.bound.hire_cuts import (
-    HireCuts,
-    separate_ceiling,
-    separate_cost,
-    separate_demand,
-)
+from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.prices import NEAR, Offers, Prices
 from teamhire_cp.engine.context import Search
@@ -89,11 +85,10 @@ class Master:
 
     def solve(self, restarts: int, threads: int = 1) -> Round:
         """Go on from the last solution, and price all pairs."""
-        stated, lp, values, duals = self.resumed(self.pairs)
-        program, weights = stated.program, self.search.weights
+        stated, lp, values, duals = self.resumed()
         values, duals = improve(lp, values, duals, restarts, self.search.clock)
-        self._last = {v.name: (v.keys, values[v.columns]) for v in program.variables}
-        self._last |= {b.name: (b.keys, duals[b.rows]) for b in program.blocks}
+        self.remember(stated, values, duals)
+        weights = self.search.weights
         prices = Prices(stated, self._cuts, self._hire_cuts, duals, weights, self.box, self._rents)
         reduced_cost, entering = self._price(prices, threads)
         self._rents = prices.rents.by_row if prices.rents else None
@@ -105,12 +100,18 @@ class Master:
             stated, lp, values, duals, prices, reduced_cost, entering, bound, *used, binding
         )
 
-    def resumed(self, pairs: Ints) -> tuple[Formulation, Lp, Floats, Floats]:
-        """Return the LP on these pairs, with the last solution's values and duals."""
-        stated = formulate(self.problem, pairs, exact=False)
+    def remember(self, stated: Formulation, values: Floats, duals: Floats) -> None:
+        """Take a solution as the one to go on from."""
+        self._last = {v.name: (v.keys, values[v.columns]) for v in stated.program.variables}
+        self._last |= {b.name: (b.keys, duals[b.rows]) for b in stated.program.blocks}
+
+    def resumed(self, trying: Sequence[int] = ()) -> tuple[Formulation, Lp, Floats, Floats]:
+        """Return the LP and the last solution, with rows to hold these decisions too."""
+        stated = formulate(self.problem, self.pairs, exact=False)
         program = stated.program
         self._cuts.add_to(stated)
         self._hire_cuts.add_to(stated)
+        self.box.add_to(stated, trying)
         fine = np.full(program.n_rows, self._fine)
         for block in program.blocks:
             if block.name in OWN_ROWS:
@@ -144,12 +145,6 @@ class Master:
         self.pairs = distinct(self.pairs, last.entering)
         self._cuts, self._hire_cuts = self._cuts.plus(cuts), self._hire_cuts.plus(hire_cuts)
         return not few or len(hire_cuts.keys) > 0
-
-    def cap(self, last: Round, ceiling: int) -> bool:
-        """Add a cut that holds only for plans under a ceiling, if it bites; say if it does."""
-        cut = separate_ceiling(last.stated, last.values, ceiling)
-        self._hire_cuts = self._hire_cuts.plus(cut)
-        return len(cut.keys) > 0
 
     def _price(self, prices: Prices, threads: int) -> tuple[Floats, Ints]:
         problem, cost = self.problem, prices.outlay

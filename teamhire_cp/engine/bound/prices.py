@@ -88,6 +88,9 @@ class Prices:
                 self.net_cost -= price @ hire_cuts.by_hire
                 by_skill = hire_cuts.by_work.T.multiply(price) @ hire_cuts.skills
                 self._bonus = csr_array(by_skill.multiply(problem.holds) @ problem.needs.sign().T)
+            elif block.name == "head-count":
+                self.net_cost -= (pay := box.pay(block.keys, price))
+                self._magnitude += float(abs(pay).sum())
             else:
                 self.side[block.keys] = price
             places, columns, values = block.terms
@@ -102,7 +105,8 @@ class Prices:
         self.near = NEAR * self.outlay / np.maximum(problem.usual_load / 3, 1)
         # Every variable is in every formulation, and is at whichever end pays better.
         self.variable_cost = weights.variable_cost - paid[stated.own.columns]
-        ends = np.where(self.variable_cost < 0, box.high[box.n_experts :], box.low[box.n_experts :])
+        own = slice(box.n_experts, box.first_count)
+        ends = np.where(self.variable_cost < 0, box.high[own], box.low[own])
         self._demand += float(self.variable_cost @ ends + self.net_cost[box.hired].sum())
         self._magnitude += float(abs(self.net_cost[box.hired]).sum())
         self.net_cost[box.hired], self.net_cost[box.excluded] = 0, np.inf
