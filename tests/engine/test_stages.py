@@ -1,6 +1,7 @@
 """Each stage of the engine on its own, against enumeration: small instances would skip most."""
 
 import functools
+import itertools
 import math
 from dataclasses import replace
 
@@ -196,6 +197,27 @@ def test_wide_projects_get_cuts():
     search = search_of(th.pcth(th.Instance(experts, [project])))
     relax(search)
     assert search.incumbent.bound == 2 * sum(range(10, 17))
+
+
+def test_cuts_with_multiples_hold_for_every_way_to_staff_a_project():
+    skill_sets = [some for n in range(1, 5) for some in itertools.combinations("abcde", n)]
+    experts = [th.Expert("".join(skills), 1, skills, 1) for skills in skill_sets]
+    instance = th.Instance(experts, [th.Project(name, list("abcde")) for name in "pq"])
+    problem, random = search_of(th.pcth(instance)).problem, np.random.default_rng(0)
+    stated, cuts = formulate(problem, problem.useful_pairs()), Cuts.none(problem)
+    for _ in range(150):
+        point, some = np.zeros(stated.program.n_columns), random.choice(len(experts), 6)
+        point[stated.assign.columns[some]] = 1
+        if least := (stated.covers @ point[stated.assign.columns]).min():
+            cuts = cuts.plus(separate(stated, 2 * point / least))
+    assert set(cuts.needs.data) == {1, 2, 3, 4}
+    cuts.add_to(stated)
+    block, covers = stated.program.block("rounding"), stated.covers.toarray()
+    rows = stated.program.matrix()[block.rows][:, stated.assign.columns].toarray()
+    staffs = np.array(list(itertools.combinations(range(len(experts)), 4)))
+    for size in (2, 3, 4):
+        whole = staffs[covers[:, staffs[:, :size]].any(axis=2).all(axis=0), :size]
+        assert (2 * rows[:, whole].sum(axis=2).min(axis=1) >= block.least).all()
 
 
 def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():

@@ -1,9 +1,9 @@
 """Rounding cuts: what the cover rows of one project imply for whole people.
 
 If nobody holds all of three skills, covering them takes two people, though the LP manages with
-three halves. In general, add up some cover rows of a project, divide, and round every
-coefficient and the right side up. That is valid for any plan (a Chvátal-Gomory cut), and so for
-each copy of a kind.
+three halves. In general, add up whole multiples of some cover rows of a project, divide, and
+round every coefficient and the right side up. That is valid for any plan (a Chvátal-Gomory
+cut), and so for each copy of a kind.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from teamhire_cp.modelling.arrays import Flags, Floats, Ints, distinct, empty, ints
@@ -26,11 +27,18 @@ CUTS_PER_KIND = 3
 LEAST_VIOLATION = 0.02
 SHUFFLE = 0.1  # of a need's slack, so that each round tries others
 SUBSETS_AT_ONCE = 100_000
+WIDEST_WEIGHTED = 7  # wider kinds have too many such cuts to try
+# By divisor, the multiples of up to five rows that give a cut which no others imply, but for ones.
+MULTIPLES = {
+    3: ((1, 2, 2, 2), (1, 1, 1, 2, 2), (2, 2, 2, 2, 2)),
+    4: ((1, 1, 2, 2, 3), (1, 3, 3, 3, 3), (2, 2, 3, 3, 3)),
+    5: ((1, 1, 3, 3, 3), (1, 2, 2, 2, 4), (2, 3, 3, 4, 4)),
+}
 
 
 @dataclass(frozen=True)
 class Cuts:
-    """For each cut: a lasting key, its kind, the needs that it adds up, and its divisor."""
+    """For each cut: a lasting key, its kind, its multiple of each need, and its divisor."""
 
     keys: Ints
     kind: Ints
@@ -43,12 +51,10 @@ class Cuts:
         return cls(ints(), ints(), empty(0, problem.needs.nnz), ints())
 
     @classmethod
-    def of(cls, problem: Problem, kind: Ints, divisor: Ints, sizes: Ints, needs: Ints) -> Cuts:
-        """Return cuts on so many of these needs each. Should two keys clash, one cut is lost."""
-        entries = np.ones(len(needs), np.int32), needs, np.r_[0, np.cumsum(sizes)]
-        matrix = csr_array(entries, (len(kind), problem.needs.nnz))
-        keys = matrix @ np.random.default_rng(0).integers(2**52, size=matrix.shape[1]) + divisor
-        return cls(keys, kind, matrix, divisor)
+    def of(cls, kind: Ints, divisor: Ints, needs: csr_array) -> Cuts:
+        """Give cuts their keys. Should two keys clash, one cut is lost."""
+        keys = needs @ np.random.default_rng(0).integers(2**52, size=needs.shape[1]) + divisor
+        return cls(keys, kind, needs, divisor)
 
     def only(self, kept: Flags) -> Cuts:
         """Return some of the cuts."""
@@ -92,31 +98,35 @@ def separate(stated: Formulation, values: Floats) -> Cuts:
         needs, inside = tried[first[some, None] + np.arange(width[some[0]])], np.isin(kinds, some)
         entries = amounts[inside], (np.searchsorted(some, kinds[inside]), roles[inside])
         work = csr_array(entries, (len(some), 1 << needs.shape[1]))
-        for places, members, divisors in _deepest(work, problem.needs.data[needs], asked[some]):
-            found.append((some[places], divisors, members.sum(axis=1), needs[places][members]))
+        places, multiples, divisors = _deepest(work, problem.needs.data[needs], asked[some])
+        counted = multiples > 0
+        sizes = counted.sum(axis=1)
+        found.append((some[places], divisors, sizes, needs[places][counted], multiples[counted]))
     if not found:
         return Cuts.none(problem)
-    return Cuts.of(
-        problem, *(np.concatenate(parts).astype(np.int64) for parts in zip(*found, strict=True))
-    )
+    kind, divisor, sizes, members, times = map(np.concatenate, zip(*found, strict=True))
+    matrix = csr_array((times, members, np.r_[0, np.cumsum(sizes)]), (len(kind), problem.needs.nnz))
+    return Cuts.of(kind, divisor, matrix)
 
 
-def _deepest(work: csr_array, heads: Ints, asked: Floats) -> Iterator[tuple[Ints, Flags, Ints]]:
-    """Yield the kinds with a broken cut, with its needs and divisor; then the same for the next.
+def _deepest(work: csr_array, heads: Ints, asked: Floats) -> tuple[Ints, Ints, Ints]:
+    """Return the place of the kind, the multiples and the divisor of each kind's deepest cuts.
 
     `work` has each kind's assignments by role: the bit mask of the needs that they meet.
     """
-    subsets, members, divisors = _candidates(heads.shape[1])
+    multiples, divisors, shares = _candidates(heads.shape[1])
     roles, places = distinct(work.indices), np.arange(len(asked))
-    met = np.bitwise_count(roles.astype(np.int16)[:, None] & subsets).astype(np.int8)
-    demand = np.ceil(heads @ members.T.astype(float) / divisors)
-    violation = demand * asked[:, None] - work[:, roles] @ -(-met // divisors)
-    depth = violation / demand
-    for _ in range(min(CUTS_PER_KIND, len(subsets))):
-        best = depth.argmax(axis=1)
-        broken = np.flatnonzero(violation[places, best] > LEAST_VIOLATION)
-        yield broken, members[best[broken]], divisors[best[broken]]
-        depth[places, best] = -np.inf
+    met = (roles[:, None] >> np.arange(heads.shape[1]) & 1).astype(np.float32)
+    demand = np.ceil(heads.astype(np.float32) @ shares - 0.01)
+    violation = demand * asked[:, None].astype(np.float32)
+    violation -= work[:, roles].astype(np.float32) @ np.ceil(met @ shares - 0.01)
+    depth, best = violation / demand, []
+    for _ in range(min(CUTS_PER_KIND, len(divisors))):
+        best.append(depth.argmax(axis=1))
+        depth[places, best[-1]] = -np.inf
+    places, chosen = np.tile(places, len(best)), np.concatenate(best)
+    broken = violation[places, chosen] > LEAST_VIOLATION
+    return places[broken], multiples[chosen[broken]], divisors[chosen[broken]]
 
 
 def _tightest(problem: Problem, covers: csr_array, amounts: Floats, asked: Floats) -> Ints:
@@ -149,21 +159,22 @@ def _batches(width: Ints) -> Iterator[Ints]:
 
 
 @functools.cache
-def _candidates(width: int) -> tuple[Ints, Flags, Ints]:
-    """Return the subsets worth trying, as bit masks and as rows, and the divisor of each.
+def _candidates(width: int) -> tuple[Ints, Ints, NDArray[np.float32]]:
+    """Return the multiples and the divisor of the cuts worth trying, and needs x their quotients.
 
     Rounding gains most where the division leaves a remainder of one.
     """
-    subsets, divisors = zip(
-        *(
-            (subset, divisor)
-            for size in range(3, min(width, 7) + 1)
-            for divisor in range(2, size)
-            if size % divisor == 1
-            for subset in itertools.combinations(range(width), size)
-        ),
-        strict=True,
-    )
-    masks = ints(sum(1 << need for need in subset) for subset in subsets)
-    members = masks[:, None] >> np.arange(width) & 1 > 0
-    return masks.astype(np.int16), members, np.array(divisors, np.int8)
+    patterns = [(d, (1,) * size) for size in range(3, 8) for d in range(2, size) if size % d == 1]
+    if width <= WIDEST_WEIGHTED:
+        for divisor, multisets in MULTIPLES.items():
+            orders = {order for times in multisets for order in itertools.permutations(times)}
+            patterns += [(divisor, order) for order in sorted(orders)]
+    rows, divisors = [], list[int]()
+    for divisor, times in patterns:
+        if len(times) <= width:
+            subsets = np.array(list(itertools.combinations(range(width), len(times))))
+            rows.append(np.zeros((len(subsets), width), np.int64))
+            np.put_along_axis(rows[-1], subsets, times, axis=1)
+            divisors += [divisor] * len(subsets)
+    multiples = np.concatenate(rows)
+    return multiples, ints(divisors), (multiples.T / divisors).astype(np.float32)

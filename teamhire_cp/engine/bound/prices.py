@@ -128,7 +128,7 @@ class Prices:
     @property
     def need_with_cuts(self) -> Floats:
         """The price of each need, with that of each cut shared among its needs."""
-        size = np.diff(self.cuts.needs.indptr)
+        size = self.cuts.needs @ np.ones(len(self.need))
         return self.need + (self.cut * np.ceil(size / self.cuts.divisor) / size) @ self.cuts.needs
 
     def bound(self, reduced_cost: Floats) -> float:

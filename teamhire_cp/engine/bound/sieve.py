@@ -49,7 +49,7 @@ class Tariff(NamedTuple):
     holds: Lists
     by_skill: Lists  # skills x kinds
     by_expert: Lists  # experts x kinds
-    cuts: Lists  # skills x cuts; a cut pays for the first of each `divisor` of its needs
+    cuts: Lists  # skills x cuts; the multiples; a cut pays for the first of each `divisor`
     cut_kind: Places
     cut_price: Floats
     cut_divisor: Counts
@@ -58,7 +58,7 @@ class Tariff(NamedTuple):
 
 class _Scratch(NamedTuple):
     pay: Floats  # of each kind
-    unpaid: Counts  # of each cut: the needs that it will not pay for, before it does again
+    unpaid: Counts  # of each cut: the multiples that it will not pay for, before it does again
     best: Floats  # a heap of what the best projects pay
     found: Ints  # how many contenders
 
@@ -140,9 +140,9 @@ def _add_up(tariff: Tariff, expert: int, now: _Scratch) -> float:
         skill = tariff.holds.columns[held]
         most = max(most, _add_row(tariff.by_skill, skill, now))
         for entry in range(tariff.cuts.starts[skill], tariff.cuts.starts[skill + 1]):
-            cut = tariff.cuts.columns[entry]
-            pays = now.unpaid[cut] == 0
-            now.unpaid[cut] += pays * tariff.cut_divisor[cut] - 1
+            cut, times = tariff.cuts.columns[entry], int(tariff.cuts.entries[entry])
+            pays = now.unpaid[cut] < times  # at most once, as a multiple is less than the divisor
+            now.unpaid[cut] += pays * tariff.cut_divisor[cut] - times
             now.pay[tariff.cut_kind[cut]] += pays * tariff.cut_price[cut]
             most = max(most, now.pay[tariff.cut_kind[cut]])
     return most
