@@ -21,19 +21,18 @@ PAIRS_PER_EFFORT = 1500  # a solver gets nowhere on a larger core in that time
 BRANCHING_EFFORT = 1.0
 REST = 3  # parts to pass over, after one whose core came to nothing
 ELITES = 6
+CLOSING = 0.2  # of the way from the LP to the best plan
 
 
 class Board:
-    """Only the solver's lane solves the LP. Any lane may grow the tree, one at a time."""
+    """Only the solver's lane solves the LP. Any lane may grow the tree."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._rounds = search, relaxations(search)
         self._latest: Relaxation | None = None
         self._tree: Tree | None = None
-        self._branching, self._rest = threading.Lock(), 0
-        self._width = (
-            1.0  # of a part's core, in pairs for each need: what the solver can about finish
-        )
+        self._rest = 0
+        self._width = 1.0  # of a part's core, in pairs a need: what the solver can about finish
         self.priced = threading.Event()
         self.is_proving = False  # the solver's lane is, and so leaves the tree to the others
         self.restaffing_luck = 0.0  # the share of the latest neighbourhoods that found better plans
@@ -67,20 +66,27 @@ class Board:
         self.log(stage, size, f"found {(value := self._search.problem.value_of(plan))}")
         return value
 
-    def branch(self, effort: float) -> Relaxation | None:
-        """Grow the tree, and have the solver staff its likeliest parts; return the last of them."""
-        guide = None
+    @property
+    def is_closing(self) -> bool:
+        """Whether the tree has come so far that it may well be the proof."""
+        return self._tree is not None and self._tree.progress >= CLOSING
+
+    def grow(self, effort: float) -> float:
+        """Grow the tree, and return the effort that it took."""
         for kernel in (lp_steps.run, sieve.run):
             kernel.ready()  # it may have been compiled by now
-        if self._tree and self._branching.acquire(blocking=False):  # or another lane is at it
-            try:
-                while effort > 0:
-                    effort -= max(self._tree.grow(BRANCHING_EFFORT), 0.1)
-                    if (guide := self._tree.promising()) is None:
-                        break
-                    effort -= self._staff(guide)
-            finally:
-                self._branching.release()
+        if not self._tree:
+            return effort
+        return max(self._tree.grow(effort), 0.1)
+
+    def branch(self, effort: float, *, growing: bool = True) -> Relaxation | None:
+        """Have the solver staff the tree's likeliest parts, and return the last of them."""
+        guide = None
+        while self._tree and effort > 0:
+            effort -= self.grow(BRANCHING_EFFORT) if growing else 0.1
+            if (guide := self._tree.promising()) is None:
+                break
+            effort -= self._staff(guide)
         return guide
 
     def restaff(self, restaffer: Restaffer, effort: float) -> None:

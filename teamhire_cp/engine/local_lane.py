@@ -25,6 +25,7 @@ from teamhire_cp.running.workers import POLL_SECONDS
 HEAVY_LOAD = 4  # projects for each member
 LUCKY = 0.15  # where more neighbourhoods than this find better plans, this lane joins in
 MOST_LAG = 4
+CLOSING_EFFORT = 3  # on the tree's parts, between two runs
 MOST_IN_VAIN = 4  # runs in a row, before the tree gets a turn beside a proof
 USUAL_STEPS = 5_000_000  # of the first annealing
 MOST_SKETCH_STEPS = 4_000_000  # of the first
@@ -72,6 +73,11 @@ class LocalLane:
             while lag and board.restaffing_luck > LUCKY and search.options.cores > 1:
                 board.restaff(self._restaffer, 1)
             in_vain = 0 if value < before else in_vain + 1
+            if board.is_closing and not self._has_heavy_loads():
+                part = board.branch(
+                    CLOSING_EFFORT, growing=board.is_proving or in_vain >= MOST_IN_VAIN
+                )
+                continue
             spent = board.is_proving and in_vain >= MOST_IN_VAIN
             if (lag > 0.5 or spent) and not self._has_heavy_loads():
                 part = board.branch((2 + run) * max(lag, 1))

@@ -14,6 +14,7 @@ from teamhire_cp.modelling.arrays import Ints, distinct
 
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
+CLOSING_EFFORT = 12
 
 
 class SolverLane:
@@ -36,15 +37,25 @@ class SolverLane:
                 if not self._narrow_cores(effort) and search.incumbent.value == before:
                     self._narrow_due = level + 2
             yield
-            if self.is_complete(int(PROOF_PAIRS_PER_EFFORT * max(self._proof_effort, 8 * effort))):
-                if not self._prove():
-                    return
-            else:
+            if not self._is_provable(8 * effort):
                 self._board.branch(2 * effort)
+                yield from self._close(CLOSING_EFFORT * effort, 8 * effort)
+            patience = 0 if self._board.is_closing else self._proof_effort
+            if self._is_provable(max(8 * effort, patience)) and not self._prove():
+                return
             yield
             if self._restaffer.applies:
                 self._board.restaff(self._restaffer, effort)
                 yield
+
+    def _close(self, effort: float, proof_effort: float) -> Iterator[None]:
+        """Only grow the tree while it is closing the gap, and leave its parts to the other lane."""
+        while effort > 0 and self._board.is_closing and not self._is_provable(proof_effort):
+            effort -= self._board.grow(2)
+            yield
+
+    def _is_provable(self, effort: float) -> bool:
+        return self.is_complete(int(PROOF_PAIRS_PER_EFFORT * effort))
 
     def _narrow_cores(self, effort: float) -> bool:
         """Solve the narrow core, doubling it while that is quick; say if any was solved."""

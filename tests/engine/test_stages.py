@@ -22,6 +22,7 @@ from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.master import Master
 from teamhire_cp.engine.bound.relaxation import Relaxation, relaxations
+from teamhire_cp.engine.bound.round_costs import RoundCosts
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.presolve import presolve
 from teamhire_cp.engine.search import annealing_moves, neighbourhoods, row_weighting
@@ -263,7 +264,9 @@ def test_prices_under_head_counts_bound_the_plans_that_have_them():
     random, lifted = np.random.default_rng(0), 0
     for case in cases(80):
         master, plan = Master(case.search), case.plans[random.integers(len(case.plans))][0]
-        box = master.box.counting(head_counts(case.problem, plan.team))
+        box = master.box.counting(
+            head_counts(case.problem, RoundCosts(case.search, plan.team).in_steps())
+        )
         held = np.flatnonzero(random.random(box.counts.shape[0]) < 0.5)
         counts = [box.counts[held][:, other.team].sum(axis=1) for other, _ in case.plans]
         wanted, decisions = box.counts[held][:, plan.team].sum(axis=1), box.first_count + held
@@ -273,6 +276,24 @@ def test_prices_under_head_counts_bound_the_plans_that_have_them():
             assert bound <= cost or (count != wanted).any()
         lifted += bound > case.optimum
     assert lifted > 10
+
+
+def test_no_plan_costs_less_than_its_bound_rounded_to_the_usual_costs():
+    random, lifted = np.random.default_rng(0), 0
+    for seed in range(120):
+        instance = small(seed)
+        costs = random.choice([25, 25, 25, 30, 30, 50, 26, 28], len(instance.experts)).tolist()
+        experts = [replace(e, cost=c) for e, c in zip(instance.experts, costs, strict=True)]
+        case = Case(instance.replace(experts=experts), "cpsat", "pcth")
+        if case.optimum:
+            team = case.plans[random.integers(len(case.plans))][0].team
+            master, sure = Master(case.search), team[random.random(len(team)) < 0.3]
+            master = master.within(master.box.at_least(sure, np.ones_like(sure)))
+            last = master.solve(1)
+            least = RoundCosts(case.search, team).lifted(last.bound, last.reduced_cost, master.box)
+            assert least <= min(cost for plan, cost in case.plans if np.isin(sure, plan.team).all())
+            lifted += least > case.search.weights.units(last.bound)
+    assert lifted > 5
 
 
 def test_the_tree_counts_heads_where_people_are_alike():

@@ -18,9 +18,6 @@ from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.program import sums
 
-USUAL_COSTS = 3
-MOST_SHARES = 1000  # of a usual cost, that one hire counts for
-
 
 class Box(NamedTuple):
     """The least and the most of each decision: the hires, the variables, and the head counts."""
@@ -116,17 +113,9 @@ class Box(NamedTuple):
         return decisions, np.r_[stated.hire.columns, stated.own.columns]
 
 
-def head_counts(problem: Problem, likely: Ints) -> csr_array:
-    """Return the counts worth splitting on: of each skill's holders, of all, and of their costs.
-
-    Costs count in whole shares of what many of the `likely` experts cost, and of the round figure
-    that divides most of their costs: a team of people at 25 and 30 does not cost 1,837.
-    """
-    costs, times = np.unique(problem.cost[likely], return_counts=True)
-    usual = [cost for cost in costs[np.argsort(-times)][:USUAL_COSTS].tolist() if cost > 0]
-    shares = [np.ones(problem.n_experts, np.int64)]
-    for unit in sorted({*usual, np.gcd.reduce(np.array([0, *usual], object))} - {0}):
-        shares.append(np.clip(problem.cost // unit, 0, MOST_SHARES).astype(np.int64))
+def head_counts(problem: Problem, weightings: Sequence[Ints]) -> csr_array:
+    """Return the counts to split on: of all, of all by these weights, of each skill's holders."""
+    shares = [np.ones(problem.n_experts, np.int64), *weightings]
     of_able = csr_array(np.array(shares) * ((problem.limit > 0) | problem.wanted_idle))
     counts = vstack([of_able, problem.holders], format="csr", dtype=np.int64)
     return counts[np.diff(counts.indptr) > 1]

@@ -1,0 +1,54 @@
+"""Where most people cost a round figure, so do most teams: none at 25 and 30 each costs 1,837.
+
+Take a step such as 5, and split each cost into whole steps and a remainder. A team costs at least
+a Lagrangian bound plus its members' positive reduced costs. So its whole steps alone add up to at
+least that bound, less what any remainder exceeds its owner's reduced cost by. That sum can be
+rounded up to the next step; and the remainders of those who are surely hired come on top.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from teamhire_cp.engine.bound.box import Box
+from teamhire_cp.engine.context import Search
+from teamhire_cp.engine.weights import RANGE_BITS
+from teamhire_cp.modelling.arrays import Floats, Ints
+
+USUAL_COSTS = 3
+MOST_STEPS = 1000  # that one hire counts for in a head count
+MARGIN = 1e-9  # of a bound, for what floats lose here
+
+
+class RoundCosts:
+    """The steps: what many of some likely experts cost, and the figure that divides all those."""
+
+    def __init__(self, search: Search, likely: Ints) -> None:
+        self._problem, self._weights = search.problem, search.weights
+        costs, times = np.unique(search.problem.cost[likely], return_counts=True)
+        usual = [cost for cost in costs[np.argsort(-times)][:USUAL_COSTS].tolist() if cost > 0]
+        self._steps = sorted({*usual, math.gcd(*usual)} - {0})
+        self._remainders = {}  # for each step: in units, and on the weights' scale
+        for step in self._steps if search.problem.only_hires_cost else ():
+            if 1 < step < search.weights.scale << RANGE_BITS:
+                rest = search.problem.cost % step
+                self._remainders[step] = rest, (rest / search.weights.scale).astype(float)
+
+    def in_steps(self) -> list[Ints]:
+        """Return each expert's cost in whole steps, for each step."""
+        cost = self._problem.cost
+        return [np.clip(cost // step, 0, MOST_STEPS).astype(np.int64) for step in self._steps]
+
+    def lifted(self, bound: float, reduced_cost: Floats, box: Box) -> int:
+        """Return the least that a plan in a box can cost, in units."""
+        weights = self._weights
+        least = weights.units(bound)
+        for step, (exactly, remainders) in self._remainders.items():
+            excess = np.maximum(remainders - np.maximum(reduced_cost, 0), 0)[~box.hired].sum()
+            if excess < bound:
+                sure = int(exactly[box.hired].sum())
+                steps = -((sure - weights.units(bound * (1 - MARGIN) - excess)) // step)
+                least = max(least, step * steps + sure)
+        return least
