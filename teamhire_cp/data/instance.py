@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, did_you_mean, no_such, quoted
-from teamhire_cp.data.records import Expert, Moment, Preference, Project, extras
+from teamhire_cp.data.records import Expert, Moment, Preference, Project, extras_in_use
 from teamhire_cp.data.rules import (
     HeadCount,
     Rule,
@@ -106,7 +106,7 @@ class Instance:
     @cached_property
     def features(self) -> frozenset[str]:
         """The fields and rules in use that came with version 3."""
-        used = {name for record in (*self.experts, *self.projects) for name in extras(record)}
+        used = extras_in_use(self.experts) | extras_in_use(self.projects)
         used.update(rule.name for rule in self.rules if rule.version > 2)
         if any(isinstance(expert.limit, float) for expert in self.experts):
             used.add("fractional limit")

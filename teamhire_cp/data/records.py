@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from teamhire_cp.data import values
@@ -154,6 +155,13 @@ def extras(record: object) -> dict[str, Any]:
     """Return those of them that are set."""
     fields = extra_fields(type(record)).items()
     return {name: value for name, usual in fields if (value := getattr(record, name)) != usual}
+
+
+def extras_in_use(records: Sequence[object]) -> set[str]:
+    """Return the names of those that any of these records, of one type, has set."""
+    fields = extra_fields(type(records[0])).items() if records else ()
+    found = ((name, usual, list(map(attrgetter(name), records))) for name, usual in fields)
+    return {name for name, usual, given in found if given.count(usual) < len(given)}
 
 
 def _plain_fields(kind: type) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from teamhire_cp.engine.search.neighbourhoods import Restaffer
 from teamhire_cp.engine.search.squeezing import Squeezer
 from teamhire_cp.kernels import Kernel
 from teamhire_cp.modelling.arrays import Ints, distinct
-from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.running.workers import POLL_SECONDS
 
 HEAVY_LOAD = 4  # projects for each member
@@ -42,14 +42,26 @@ class LocalLane:
         self._restaffer = Restaffer(search, self._random)
         self._squeezer, self._diver = Squeezer(search, self._random), Diver(self._random)
         self._alone_credit = 1  # how many more teams may fail to be staffed alone
+        self._local_search: Callable[..., Plan | None] = anneal
+        self._first_steps, self._widths = _first_steps(search.size), (4, 7, 3)
+        if suits_cover_search(search.problem):
+            self._local_search, self._first_steps, self._widths = search_cover, 60_000, (1, 6, 3)
+
+    def open(self) -> None:
+        """Search once, very briefly: that may settle a small problem before a solver has loaded."""
+        search, guide = self._search, self._board.relaxation
+        pairs, steps = (
+            distinct(guide.core(3 * search.size)[0], guide.support),
+            self._first_steps // 10,
+        )
+        plan = self._local_search(search, guide, pairs, steps, self._random)
+        self._board.note("opening", len(pairs), plan)
+        search.clock.checkpoint()
 
     def work(self) -> Iterator[None]:
         """Yield after each piece."""
         search, board, kernel = self._search, self._board, kernel_for(self._search.problem)
-        if suits_cover_search(search.problem):
-            local_search, steps, widths = search_cover, 60_000, (1, 6, 3)
-        else:
-            local_search, steps, widths = anneal, _first_steps(search.size), (4, 7, 3)
+        local_search, steps, widths = self._local_search, self._first_steps, self._widths
         while not is_compiled(search, kernel):
             if kernel.failed and search.options.cores > 1:
                 return

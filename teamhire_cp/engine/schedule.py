@@ -17,14 +17,14 @@ from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.local_lane import LocalLane, is_compiled, kernel_for
 from teamhire_cp.engine.search.cores import solve_pairs
 from teamhire_cp.engine.search.first_team import first_team
-from teamhire_cp.engine.solver_lane import SolverLane
+from teamhire_cp.engine.solver_lane import SMALL_PROOF_PAIRS, SolverLane
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import Work, alongside
 
 # Effort is in rough seconds. The lanes' settings were all measured; docs/engine.md says on what.
 TINY_PAIRS = 150  # up to here the solver alone is quicker than the LP
-SMALL_SIZE = 200  # up to here the solver is likely to be done before a local search
-SMALL_PROOF_PAIRS = 1200  # likewise
+SMALL_SIZE = 200  # up to here a solve is likely to be over before a second lane would help
+OPENING_EFFORT = 0.15
 MANY_THREADS = 8
 
 
@@ -46,12 +46,16 @@ class Engine:
             return
         for kernel in (lp_steps.run, sieve.run):
             is_compiled(search, kernel, patience=0)
-        if search.size > SMALL_SIZE:
-            kernel_for(search.problem).ready()  # so that any compiling begins now
+        compiled = is_compiled(search, kernel_for(search.problem), patience=0)
         board = Board(search)
         lane = SolverLane(search, board, solver_threads(search.options))
         solver = lane.work()
         if search.size <= SMALL_SIZE:
+            board.solve_lp()
+            if compiled:
+                LocalLane(search, board, 0).open()
+            if not lane.is_complete(SMALL_PROOF_PAIRS):
+                board.grow(OPENING_EFFORT)
             next(solver)
             if lane.is_complete(SMALL_PROOF_PAIRS) and next(solver, "ended"):
                 return

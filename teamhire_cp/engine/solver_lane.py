@@ -14,6 +14,7 @@ from teamhire_cp.modelling.arrays import Ints, distinct
 
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
+SMALL_PROOF_PAIRS = 1200  # up to here, the solver is likely to be done at once
 CLOSING_EFFORT = 12
 
 
@@ -60,7 +61,7 @@ class SolverLane:
     def _narrow_cores(self, effort: float) -> bool:
         """Solve the narrow core, doubling it while that is quick; say if any was solved."""
         first = self._narrow
-        while not self.is_complete(4 * self._narrow):
+        while not self.is_complete(max(4 * self._narrow, SMALL_PROOF_PAIRS // 2)):
             self._search.clock.checkpoint()
             pairs, beyond = self._board.relaxation.core(self._narrow)
             pairs = distinct(pairs, self._board.relaxation.support, *self._board.elites)

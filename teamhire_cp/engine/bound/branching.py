@@ -29,6 +29,7 @@ from teamhire_cp.running.workers import POLL_SECONDS
 WHOLE = 0.03  # a value this close to a whole number is one
 MOST_ROUNDS = 8
 RESTARTS = 4
+MOST_PAIRS_PER_PLACE = 6  # until then idle ones stay in the LP, as some part will ask for them
 FIRST_TRIALS, MOST_TRIALS = 40, 20
 MOST_PRICED = 4  # of the trials
 LETDOWN = 0.1  # with less than this share of what the next trial promises, that is priced too
@@ -193,7 +194,8 @@ class Tree:
             if least > self._search.incumbent.ceiling:
                 break
             room = min(self._ceiling() - bound, 0.02 * abs(bound))
-            master.grow(last, drop=number == 0, cut=number == 0)
+            crowded = len(master.pairs) > MOST_PAIRS_PER_PLACE * self._search.size
+            master.grow(last, drop=crowded and not number, cut=not number)
             if abs(last.objective - bound) < max(SLOPPINESS * room, TOLERANCE * abs(bound)):
                 break
         master = master.within(self._narrowed(master, last))

@@ -21,7 +21,9 @@ from teamhire_cp.engine.search.leaning import surprises
 from teamhire_cp.modelling.arrays import Ints
 from teamhire_cp.modelling.problem import Plan
 
-STAGES, LATE_STAGES = 100, 40
+MOST_STAGES, LEAST_STAGES = 100, 20
+STEPS_PER_STAGE = 5000  # with fewer, the time would go on starting stages
+LATE = 1.4  # it may go on to this progress
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
 RELUCTANCE = 10  # how much dearer further hires look, until near the end, if a team is given
 LAST_LEANING, LAST_RELUCTANT_LEANING = 0.1, 0.4
@@ -93,17 +95,15 @@ def anneal(
     if reluctant:
         guide = guide._replace(need=guide.need + PRICE_FLOOR * guide.need.mean())
         last_leaning = LAST_RELUCTANT_LEANING
-    annealer, found_at = Annealer(search, guide, pairs, random), 0
-    for stage in range(STAGES + LATE_STAGES):
-        fading = min(max((STAGES + 10 - stage) / 20, 0), 1) * reluctant
-        leaning = last_leaning ** (stage / STAGES)
-        if annealer.run(_pace(stage / STAGES), steps // STAGES + 1, RELUCTANCE**fading, leaning):
-            found_at = stage
-        if (
-            annealer.best
-            and stage + 1 >= STAGES
-            and (2 * found_at >= STAGES or not annealer.faults)
-        ):
+    annealer, found_at = Annealer(search, guide, pairs, random), 0.0
+    stages = min(max(steps // STEPS_PER_STAGE, LEAST_STAGES), MOST_STAGES)
+    for stage in range(round(LATE * stages)):
+        progress = stage / stages
+        fading = min(max((1.1 - progress) / 0.2, 0), 1) * reluctant
+        leaning = last_leaning**progress
+        if annealer.run(_pace(progress), steps // stages + 1, RELUCTANCE**fading, leaning):
+            found_at = progress
+        if annealer.best and stage + 1 >= stages and (found_at >= 0.5 or not annealer.faults):
             return annealer.best
     # Some hole has outlasted the run, perhaps for lack of anyone in the core to fill it.
     plan = first_team(search.problem, search.weights, search.clock, annealer.present)
