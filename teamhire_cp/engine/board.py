@@ -31,7 +31,7 @@ class Board:
         self._search, self._rounds = search, relaxations(search)
         self._latest: Relaxation | None = None
         self._tree: Tree | None = None
-        self._rest = 0
+        self._rest, self._staffing = 0, 0.0  # the latter is the effort on parts' cores so far
         self._width = 1.0  # of a part's core, in pairs a need: what the solver can about finish
         self.priced = threading.Event()
         self.is_proving = False  # the solver's lane is, and so leaves the tree to the others
@@ -84,9 +84,10 @@ class Board:
         guide = None
         while self._tree and effort > 0:
             effort -= self.grow(BRANCHING_EFFORT) if growing else 0.1
-            if (guide := self._tree.promising()) is None:
+            before = self._staffing
+            if (guide := self._tree.lend(self._staff)) is None:
                 break
-            effort -= self._staff(guide)
+            effort -= self._staffing - before
         return guide
 
     def restaff(self, restaffer: Restaffer, effort: float) -> None:
@@ -96,17 +97,19 @@ class Board:
         self.log("neighbourhoods", int(restaffer.size), "")
 
     def _staff(self, part: Relaxation) -> float:
-        """Give the solver a part's core, unless that was lately in vain; return the effort."""
+        """Give the solver a part's core, unless that was lately in vain; return its bound."""
         search, self._rest = self._search, self._rest - 1
         if self._rest >= 0:
-            return 0
-        pairs = distinct(part.core(int(self._width * search.size))[0], part.support)
+            return -math.inf
+        pairs, beyond = part.core(int(self._width * search.size))
+        pairs, bounds = distinct(pairs, part.support), [-math.inf]
         run, before = Effort(max(1, len(pairs) / PAIRS_PER_EFFORT)), search.incumbent.value
-        ended = solve_pairs(search, pairs, run, cuts=(part.prices.cuts, part.hire_cuts))
+        ended = solve_pairs(search, pairs, run, part, lambda b: bounds.append(min(b, beyond)))
         self.log("part's core", len(pairs), "solved" if ended else "out of effort")
         in_vain = not ended and search.incumbent.value == before and self._width == 1
         self._rest, self._width = REST * in_vain, max(self._width * (1.3 if ended else 0.7), 1)
-        return run.seconds * (0.2 if ended else 1)
+        self._staffing += run.seconds * (0.2 if ended else 1)
+        return bounds[-1]
 
     def log(self, stage: str, size: int, outcome: str) -> None:
         incumbent = self._search.incumbent

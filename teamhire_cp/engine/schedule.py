@@ -8,7 +8,6 @@ On one thread the lanes take turns, and nothing depends on the time, so that a r
 from __future__ import annotations
 
 import functools
-import math
 
 from teamhire_cp.engine.board import Board
 from teamhire_cp.engine.bound import lp_steps, sieve
@@ -78,7 +77,7 @@ class Engine:
             return False  # do not even list the pairs
         pairs = problem.useful_pairs()
         return len(pairs) <= TINY_PAIRS and solve_pairs(
-            self.search, pairs, Effort(1), beyond=math.inf
+            self.search, pairs, Effort(1), None, self.search.incumbent.raise_bound
         )
 
 

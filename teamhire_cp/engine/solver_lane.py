@@ -98,7 +98,8 @@ class SolverLane:
         return self._board.relaxation.core(size)[1] > self._search.incumbent.ceiling
 
     def _solve(self, stage: str, pairs: Ints, beyond: int, run: Effort) -> bool:
-        cuts = self._board.relaxation.prices.cuts, self._board.relaxation.hire_cuts
-        ended = solve_pairs(self._search, pairs, run, beyond=beyond, cuts=cuts)
+        search, guide = self._search, self._board.relaxation
+        report = search.incumbent.raise_bound
+        ended = solve_pairs(search, pairs, run, guide, lambda bound: report(min(bound, beyond)))
         self._board.log(stage, len(pairs), "solved" if ended else "out of effort")
         return ended

@@ -14,6 +14,7 @@ from samples import small, with_rules
 import teamhire_cp as th
 from teamhire_cp.engine import local_lane
 from teamhire_cp.engine import schedule as engine
+from teamhire_cp.engine.board import Board
 from teamhire_cp.engine.bound import lp_steps, prices, sieve
 from teamhire_cp.engine.bound.box import head_counts
 from teamhire_cp.engine.bound.branching import Tree
@@ -247,6 +248,21 @@ def test_the_tree_never_passes_the_optimum_and_mostly_reaches_it():
     assert proved > 0.8 * split > 10
 
 
+def test_parts_that_the_solver_closes_hide_no_better_plan(backend, dealt):
+    closed = 0
+    for case in dealt(cases(140, backend)):
+        board = Board(case.search)
+        case.search.offer(max(case.plans, key=lambda entry: entry[1])[0])
+        board.solve_lp()
+        if case.incumbent.bound < case.optimum:
+            for _ in range(2):
+                board.grow(1e-9)
+            board.branch(100, growing=False)
+            assert case.incumbent.bound <= case.optimum
+            closed += case.incumbent.bound == case.incumbent.value
+    assert closed > 1
+
+
 def test_prices_in_a_box_bound_the_plans_inside_it():
     random = np.random.default_rng(0)
     for case in cases(100):
@@ -343,8 +359,9 @@ def test_cores_of_every_size_give_valid_bounds_and_the_last_a_proof(backend, dea
         case.incumbent._bound = 0
         for size in (1, 4, 1000):
             pairs, beyond = relaxation.core(size)
-            cuts = relaxation.prices.cuts, relaxation.hire_cuts
-            solve_pairs(case.search, pairs, Effort(100, "proof"), beyond=beyond, cuts=cuts)
+            bounds = []
+            solve_pairs(case.search, pairs, Effort(100, "proof"), relaxation, bounds.append)
+            case.incumbent.raise_bound(min(bounds[-1], beyond))
             assert case.incumbent.bound <= case.optimum <= case.incumbent.value
         assert case.incumbent.bound == case.incumbent.value
 

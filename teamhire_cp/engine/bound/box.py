@@ -16,7 +16,7 @@ from scipy.sparse import csr_array, vstack
 from teamhire_cp.modelling.arrays import Flags, Floats, Ints, empty, entries_of
 from teamhire_cp.modelling.formulation import Formulation
 from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.program import sums
+from teamhire_cp.modelling.program import each, sums
 
 
 class Box(NamedTuple):
@@ -76,6 +76,14 @@ class Box(NamedTuple):
         decisions, columns = self._places(stated)
         lower[columns], upper[columns] = self.low[decisions], self.high[decisions]
         return lower, upper
+
+    def confine(self, stated: Formulation) -> None:
+        """Add rows that keep an integer program inside the box."""
+        program, (lower, upper) = stated.program, self.column_bounds(stated)
+        raised, lowered = np.flatnonzero(lower), np.flatnonzero(upper < program.upper)
+        program.at_least("held-up", raised, lower[raised], each(raised))
+        program.at_most("held-down", lowered, upper[lowered], each(lowered))
+        self.add_to(stated)
 
     def add_to(self, stated: Formulation, also: Sequence[int] = ()) -> None:
         """Add the block `head-count`, for the counts that are held, and `also` for these decisions.

@@ -4,7 +4,8 @@ Most of what the LP misses is that people come whole: once the hires are decided
 can nearly always be made whole at no cost. So the problem is split on one decision at a time, and
 each part is priced anew. Every plan lies in one part, so the least of their Lagrangian bounds is a
 bound. A part is dropped only if its bound is above the ceiling, and likewise a hire within it. One
-that has nothing left to split on is set aside, and its bound goes on counting.
+that has nothing left to split on is set aside, and its bound goes on counting. The solver may be
+lent a part, and then its bound on that part counts too.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import heapq
 import itertools
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -56,9 +57,9 @@ class Tree:
     def __init__(self, root: Relaxation) -> None:
         self._search = root.search
         self._numbers, self._work = itertools.count(), 0
-        self._busy: list[Part] = []  # some lane is splitting them
+        self._busy: list[Part] = []  # some lane is splitting or searching them
         self._aside: list[Part] = []
-        self._looked_at = {-1}
+        self._lent = {-1}
         problem, weights = root.search.problem, root.search.weights
         likely = distinct(problem.split(root.support)[0])
         self._round_costs = RoundCosts(root.search, likely)
@@ -102,20 +103,28 @@ class Tree:
             self._replace(part, halves)
         return (self._work - before) / ENTRIES_PER_EFFORT
 
-    def promising(self) -> Relaxation | None:
-        """Return the prices of the likeliest part to hold a better plan, each part only once."""
+    def lend(self, search: Callable[[Relaxation], float]) -> Relaxation | None:
+        """Have the part searched that is likeliest to hold a better plan, and return its prices.
+
+        Each part is lent once. `search` returns the least that it proves of the part's plans.
+        """
         with self._lock:
             fresh = [
                 part
-                for part in (*self._parts, *self._aside, *self._busy)
-                if part.number not in self._looked_at and not self._is_beaten(part)
+                for part in (*self._parts, *self._aside)
+                if part.number not in self._lent and not self._is_beaten(part)
             ]
             if not fresh:
                 return None
             part = min(fresh, key=lambda p: p.bound + self._expected_rises(p).min(axis=0).sum())
-            self._looked_at.add(part.number)
+            for heap in (self._parts, self._aside):
+                heap[:] = sorted(other for other in heap if other is not part)
+            self._lent.add(part.number)
+            self._busy.append(part)
         master = part.master.within(part.master.box)
-        return Relaxation.of(master, master.solve(6))
+        guide = Relaxation.of(master, master.solve(RESTARTS))
+        self._replace(part, [part._replace(least=int(max(part.least, search(guide))))])
+        return guide
 
     def _take(self) -> Part | None:
         with self._lock:

@@ -3,18 +3,18 @@
 A team either stays inside the core, and then costs at least the solver's bound, or uses a pair
 outside it, and then costs at least the Lagrangian bound plus that pair's penalty. The smaller of
 the two is a bound for the whole problem. Once every pair left out is too dear for a better team,
-solving the core is a proof.
+solving the core is a proof. The same holds within a part of the tree, for the teams that hire
+nobody in vain; some best team is among those.
 """
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable
 
 from teamhire_cp.backends.optimize import Minimum
-from teamhire_cp.engine.bound.cuts import Cuts
-from teamhire_cp.engine.bound.hire_cuts import HireCuts, rounded_ceiling
+from teamhire_cp.engine.bound.hire_cuts import rounded_ceiling
+from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.modelling.arrays import Ints, ints
 from teamhire_cp.modelling.copies import add_paths
@@ -26,24 +26,25 @@ def solve_pairs(
     search: Search,
     pairs: Ints,
     run: Effort,
-    *,
-    beyond: float = -math.inf,
-    cuts: Sequence[Cuts | HireCuts] = (),
+    guide: Relaxation | None = None,
+    on_bound: Callable[[float], object] = lambda bound: None,
 ) -> bool:
     """Look on these pairs for a better team; return whether the solver got to its end.
 
-    `beyond` is the least that a team can cost if it uses any other pair.
+    It has the guide's cuts, and keeps to its box. `on_bound` is told of bounds on just such teams.
     """
     ceiling = search.incumbent.ceiling
     stated = formulate(search.problem, pairs)
-    for family in cuts:
-        family.add_to(stated)
+    if guide:
+        guide.prices.cuts.add_to(stated)
+        guide.hire_cuts.add_to(stated)
+        guide.master.box.confine(stated)
     _round_ceiling(stated, ceiling)
     paths = add_paths(stated)
     best = Minimum(
         stated.objective,
         on_solution=lambda values: search.offer(paths.plan(values)),
-        on_bound=lambda bound: search.incumbent.raise_bound(min(bound, beyond)),
+        on_bound=on_bound,
         ceiling=ceiling,
     )
     return search.minimize(stated.program, best, run)
