@@ -125,7 +125,7 @@ class Prices:
                 sizes = rows.spread(abs(rows.by_cell) @ price) @ rows.where.max(axis=0).toarray()
                 self._magnitude += float(problem.limit @ (rows.who @ sizes))
 
-    @property
+    @cached_property
     def need_with_cuts(self) -> Floats:
         """The price of each need, with that of each cut shared among its needs."""
         size = self.cuts.needs @ np.ones(len(self.need))
@@ -187,15 +187,20 @@ class Prices:
     @cached_property
     def _tariff(self) -> Tariff:
         problem, (skill_pay, cut_skills) = self.problem, self._by_skill
+        worth = np.bincount(problem.need_kind, self.need_with_cuts, problem.n_kinds) * (1 + 1e-9)
+        rank = np.argsort(order := np.argsort(-worth))
         return Tariff(
             holds=Lists.of(problem.holds),
-            by_skill=Lists.of(skill_pay),
+            by_skill=Lists.ranked(skill_pay, rank),
             by_expert=Lists.of(self._bonus),
-            cuts=Lists.of(cut_skills),
+            cuts=Lists.ranked(cut_skills, rank[self.cuts.kind]),
             cut_kind=self.cuts.kind.astype(np.uint32),
             cut_price=self.cut,
             cut_divisor=self.cuts.divisor.astype(np.int8),
             copies=problem.copies,
+            worth=worth,
+            usual_worth=worth[order[len(order) // 2]],
+            high_worth=worth[order[len(order) // 20]],
         )
 
     def _pay(self, experts: Ints) -> csr_array:

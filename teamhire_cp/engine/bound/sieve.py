@@ -2,7 +2,8 @@
 
 Most experts are far too dear even on their best projects, and most projects of the others pay far
 less than those that they would take. A sieve lists the rest, and bounds each reduced cost from
-below.
+below. No project pays anyone more than it is worth, which is all its prices together. So for a dear
+expert, the few projects that are worth much are looked at first, and most often settle it.
 """
 
 from __future__ import annotations
@@ -42,6 +43,13 @@ class Lists(NamedTuple):
         places = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
         return cls(*places, matrix.data.astype(np.float64))
 
+    @classmethod
+    def ranked(cls, matrix: csr_array, rank: Ints) -> Lists:
+        """Put each row in the order of its columns' ranks."""
+        order = np.argsort(entry_rows(matrix) * (rank.max(initial=0) + 1) + rank[matrix.indices])
+        starts, columns, entries = cls.of(matrix)
+        return cls(starts, columns[order], entries[order])
+
 
 class Tariff(NamedTuple):
     """What projects pay for skills, where nothing else tells pairs apart. No pay is negative."""
@@ -54,6 +62,9 @@ class Tariff(NamedTuple):
     cut_price: Floats
     cut_divisor: Counts
     copies: Ints
+    worth: Floats  # of each kind; `by_skill` and `cuts` list the worthiest first
+    usual_worth: float
+    high_worth: float
 
 
 class _Scratch(NamedTuple):
@@ -114,7 +125,12 @@ def run(
     now: _Scratch,
 ) -> None:
     for place in range(len(experts)):
-        out.reduced_cost[place] = cost[place] - limit[place] * _add_up(tariff, experts[place], now)
+        enough = 0.99 * (cost[place] - within) / max(limit[place], 1)  # for a project to pay
+        floor = min(enough, tariff.high_worth) if enough > tariff.usual_worth else 0.0
+        most = _add_up(tariff, experts[place], floor, now)
+        if cost[place] - limit[place] * most <= within and floor > 0:
+            most = _add_up(tariff, experts[place], 0.0, now)
+        out.reduced_cost[place] = cost[place] - limit[place] * most
         if out.reduced_cost[place] > within or not limit[place]:
             continue
         out.reduced_cost[place] = cost[place] - _best_projects(tariff, limit[place], now)
@@ -129,31 +145,33 @@ def run(
 
 
 @inlined
-def _add_up(tariff: Tariff, expert: int, now: _Scratch) -> float:
-    """Work out what each kind pays an expert, and return the most."""
+def _add_up(tariff: Tariff, expert: int, floor: float, now: _Scratch) -> float:
+    """Work out what the kinds worth `floor` or more pay an expert; no kind pays over the result."""
     for kind in range(len(now.pay)):
         now.pay[kind] = 0
     for cut in range(len(now.unpaid)):
         now.unpaid[cut] = 0
-    most = _add_row(tariff.by_expert, expert, now)
+    most = floor
+    for entry in range(tariff.by_expert.starts[expert], tariff.by_expert.starts[expert + 1]):
+        now.pay[tariff.by_expert.columns[entry]] = tariff.by_expert.entries[entry]
+        most = max(most, floor + tariff.by_expert.entries[entry])
     for held in range(tariff.holds.starts[expert], tariff.holds.starts[expert + 1]):
         skill = tariff.holds.columns[held]
-        most = max(most, _add_row(tariff.by_skill, skill, now))
+        for entry in range(tariff.by_skill.starts[skill], tariff.by_skill.starts[skill + 1]):
+            payer = tariff.by_skill.columns[entry]
+            if tariff.worth[payer] < floor:
+                break
+            now.pay[payer] += tariff.by_skill.entries[entry]
+            most = max(most, now.pay[payer])
         for entry in range(tariff.cuts.starts[skill], tariff.cuts.starts[skill + 1]):
-            cut, times = tariff.cuts.columns[entry], int(tariff.cuts.entries[entry])
-            pays = now.unpaid[cut] < times  # at most once, as a multiple is less than the divisor
-            now.unpaid[cut] += pays * tariff.cut_divisor[cut] - times
-            now.pay[tariff.cut_kind[cut]] += pays * tariff.cut_price[cut]
-            most = max(most, now.pay[tariff.cut_kind[cut]])
-    return most
-
-
-@inlined
-def _add_row(matrix: Lists, row: int, now: _Scratch) -> float:
-    most = 0.0
-    for entry in range(matrix.starts[row], matrix.starts[row + 1]):
-        total = now.pay[matrix.columns[entry]] + matrix.entries[entry]
-        now.pay[matrix.columns[entry]], most = total, max(most, total)
+            which, times = tariff.cuts.columns[entry], int(tariff.cuts.entries[entry])
+            payer = tariff.cut_kind[which]
+            if tariff.worth[payer] < floor:
+                break
+            pays = now.unpaid[which] < times  # at most once, as a multiple is less than the divisor
+            now.unpaid[which] += pays * tariff.cut_divisor[which] - times
+            now.pay[payer] += pays * tariff.cut_price[which]
+            most = max(most, now.pay[payer])
     return most
 
 
