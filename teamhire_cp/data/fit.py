@@ -54,8 +54,8 @@ def peaks(expert: Expert, projects: Sequence[Project]) -> Iterator[Peak]:
 
 def overload(expert: Expert, projects: Sequence[Project]) -> Peak | None:
     """Return a moment at which these projects pass an expert's limit, if there is one."""
-    if not expert.busy and (
-        expert.limit is None or math.fsum(p.load for p in projects) * (1 + 1e-9) <= expert.limit
-    ):
+    total = sum(project.load for project in projects)
+    margin = 1 if isinstance(total, int) else 1 + 1e-9  # floats only settle the clear cases
+    if not expert.busy and (expert.limit is None or total * margin <= expert.limit):
         return None
     return next((p for p in peaks(expert, projects) if p.load > p.room(expert.limit)), None)

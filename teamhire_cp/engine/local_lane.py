@@ -100,9 +100,9 @@ class LocalLane:
         steps = min(usual_steps // 4, MOST_SKETCH_STEPS)
         while self._board.is_rough and steps < usual_steps:
             guide = self._board.relaxation
-            plan = anneal(self._search, guide, guide.support, steps, self._random)
+            plan = anneal(self._search, guide, guide.support, steps, self._random, hasty=True)
             self._board.note("sketch", len(guide.support), plan)
-            steps += steps // 2 + 1
+            steps += steps // 4 + 1
             yield
 
     def _lag(self, value: float) -> float:

@@ -25,6 +25,7 @@ MOST_STAGES, LEAST_STAGES = 100, 20
 STEPS_PER_STAGE = 5000  # with fewer, the time would go on starting stages
 LATE = 1.4  # it may go on to this progress
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
+HASTE = 50
 RELUCTANCE = 10  # how much dearer further hires look, until near the end, if a team is given
 LAST_LEANING, LAST_RELUCTANT_LEANING = 0.1, 0.4
 PRICE_FLOOR = 1.5  # in mean prices: with the team given, no hole is cheap to fill
@@ -84,10 +85,12 @@ def anneal(
     random: np.random.Generator,
     *,
     reluctant: bool = False,
+    hasty: bool = False,
 ) -> Plan | None:
     """Anneal once, from nothing, on these pairs. Hand in the plans found, and return the best.
 
     Those whom the relaxation's box hires are free, and a `reluctant` run tries to do with them.
+    A `hasty` one is too short for holes to meet spare room, and so forces them shut all along.
     """
     if not len(pairs):
         return None
@@ -101,7 +104,7 @@ def anneal(
         progress = stage / stages
         fading = min(max((1.1 - progress) / 0.2, 0), 1) * reluctant
         leaning = last_leaning**progress
-        if annealer.run(_pace(progress), steps // stages + 1, RELUCTANCE**fading, leaning):
+        if annealer.run(_pace(progress, hasty), steps // stages + 1, RELUCTANCE**fading, leaning):
             found_at = progress
         if annealer.best and stage + 1 >= stages and (found_at >= 0.5 or not annealer.faults):
             return annealer.best
@@ -110,12 +113,12 @@ def anneal(
     return plan if plan and search.offer(plan) else None
 
 
-def _pace(progress: float) -> Pace:
+def _pace(progress: float, hasty: bool) -> Pace:
     """The schedule, in units of a slot's mean price. Past its end it only forces holes shut."""
     late, progress = max(progress - 1, 0), min(progress, 1)
     return Pace(
         temperature=0.15 / 3**progress,
-        growth=0.005 * 4 ** (progress + 4 * late),
+        growth=min(0.005 * HASTE**hasty * 4 ** (progress + 4 * late), 1),
         decay=0.003 / 50**progress,
         retrying=0.003 * (not late),
     )

@@ -18,7 +18,7 @@ from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.modelling.shortage import supply_and_demand
 from teamhire_cp.running.clock import Clock
 
-SHORTLIST = 300
+SHORTLIST = 100
 MOST_MOVES = 3  # of one job, so that repairs do not go round in circles
 
 

@@ -61,6 +61,8 @@ class Tally:
 
     def harm(self, experts: Ints, kind: int) -> Floats:
         """Return how far each expert would break rows on a project; infinite if beyond repair."""
+        if not len(self._rows):
+            return np.zeros(len(experts))
         return self._harm(self._effects(experts, np.full(len(experts), kind)), len(experts))
 
     def adjust_variables(self, rows: Ints) -> bool:
