@@ -236,6 +236,15 @@ def test_relaxation_is_valid_and_strong_and_its_cores_hide_no_team():
     assert np.mean(tight) > 0.8
 
 
+def test_steadied_prices_reach_the_same_bound(monkeypatch):
+    instance = th.generate("market", experts=300, projects=60, skills=30, expert_skills=(1, 4))
+    plain = relax(search_of(th.pcth(instance))).bound
+    monkeypatch.setattr("teamhire_cp.engine.bound.steadying.LEAST_KINDS", 0)
+    steadied = relax(search_of(th.pcth(instance))).bound
+    assert steadied != plain
+    assert steadied == pytest.approx(plain, rel=0.003)
+
+
 def test_the_tree_never_passes_the_optimum_and_mostly_reaches_it():
     split = proved = 0
     for case in cases(140):

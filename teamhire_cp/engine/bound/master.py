@@ -13,6 +13,7 @@ from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.prices import NEAR, Offers, Prices
+from teamhire_cp.engine.bound.steadying import evened, reined
 from teamhire_cp.engine.context import Search
 from teamhire_cp.modelling.arrays import Floats, Ints, distinct, row
 from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation, formulate
@@ -73,6 +74,7 @@ class Master:
             abs(np.r_[weights.outlay[able], weights.variable_cost]).max(initial=1)
         )
         self._cost_cuts = 0 if search.size > SIZE_FOR_COST_CUTS else MOST_COST_CUTS
+        self._rounds = 0
         self._rents: Floats | None = None
         self._last: dict[str, tuple[Ints, Floats]] = {}  # values and duals, by group and key
 
@@ -86,10 +88,12 @@ class Master:
     def solve(self, restarts: int, threads: int = 1) -> Round:
         """Go on from the last solution, and price all pairs."""
         stated, lp, values, duals = self.resumed()
-        values, duals = improve(lp, values, duals, restarts, self.search.clock)
+        number, self._rounds = self._rounds, self._rounds + 1
+        steady = reined(lp, stated, self._cuts, duals, number)
+        values, duals = improve(steady, values, duals, restarts, self.search.clock)
         self.remember(stated, values, duals)
-        weights = self.search.weights
-        prices = Prices(stated, self._cuts, self._hire_cuts, duals, weights, self.box, self._rents)
+        asked, weights = evened(stated, duals, number), self.search.weights
+        prices = Prices(stated, self._cuts, self._hire_cuts, asked, weights, self.box, self._rents)
         reduced_cost, entering = self._price(prices, threads)
         self._rents = prices.rents.by_row if prices.rents else None
         amounts = values[stated.columns_of(self.pairs)]

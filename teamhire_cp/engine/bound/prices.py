@@ -187,7 +187,9 @@ class Prices:
     @cached_property
     def _tariff(self) -> Tariff:
         problem, (skill_pay, cut_skills) = self.problem, self._by_skill
-        worth = np.bincount(problem.need_kind, self.need_with_cuts, problem.n_kinds) * (1 + 1e-9)
+        worth = (1 + 1e-9) * np.bincount(
+            problem.need_kind, self.need_with_cuts, problem.n_kinds
+        ).astype(float)
         rank = np.argsort(order := np.argsort(-worth))
         return Tariff(
             holds=Lists.of(problem.holds),

@@ -1,0 +1,43 @@
+"""Steadier prices for the first rounds of a large LP. Any prices give a valid bound.
+
+An LP that lacks pairs puts wild prices on a few rows. All experts then ask for those same projects,
+and the next round is wasted. So early prices are evened out, and those of new cuts rise by steps.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from teamhire_cp.engine.bound.cuts import Cuts
+from teamhire_cp.engine.bound.lp import Lp
+from teamhire_cp.modelling.arrays import Floats
+from teamhire_cp.modelling.formulation import Formulation
+
+LEAST_KINDS = 2000  # with fewer, rounds are too quick for this to pay
+EVEN_ROUNDS, FIRST_EVENNESS = 6, 0.7
+STEADY_ROUNDS = 14
+CUT_STEP = 0.15  # of all that its project pays
+
+
+def reined(lp: Lp, stated: Formulation, cuts: Cuts, duals: Floats, number: int) -> Lp:
+    """Return the LP of a round, in which no cut's price can much more than double."""
+    cover, rounding = stated.program.block("cover"), stated.program.block("rounding")
+    if stated.problem.n_kinds < LEAST_KINDS or number >= STEADY_ROUNDS or not (cover and rounding):
+        return lp
+    worth, fine = np.bincount(stated.problem.need_kind, duals[cover.rows]), lp.fine.copy()
+    most = 2 * duals[rounding.rows] + CUT_STEP * worth[cuts.kind]
+    fine[rounding.rows] = np.minimum(fine[rounding.rows], most)
+    return replace(lp, fine=fine)
+
+
+def evened(stated: Formulation, duals: Floats, number: int) -> Floats:
+    """Return the duals of a round, with each need's price moved toward the mean for its skill."""
+    problem, cover = stated.problem, stated.program.block("cover")
+    if problem.n_kinds < LEAST_KINDS or number >= EVEN_ROUNDS or not cover:
+        return duals
+    skills, prices, moved = problem.needs.indices, duals[cover.rows], duals.copy()
+    mean = np.bincount(skills, prices) / np.maximum(np.bincount(skills), 1)
+    moved[cover.rows] += FIRST_EVENNESS * (1 - number / EVEN_ROUNDS) * (mean[skills] - prices)
+    return moved
