@@ -29,6 +29,7 @@ CLOSING_EFFORT = 3  # on the tree's parts, between two runs
 MOST_IN_VAIN = 4  # runs in a row, before the tree gets a turn beside a proof
 USUAL_STEPS = 5_000_000  # of the first annealing
 MOST_SKETCH_STEPS = 4_000_000  # of the first
+HASTY_UNTIL = 2  # times that; longer sketches do better to leave some holes for mending
 MOST_SQUEEZES = 12  # in a row
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
 
@@ -97,12 +98,13 @@ class LocalLane:
 
     def _sketches(self, usual_steps: int) -> Iterator[None]:
         """While the prices still change, anneal briefly on just the pairs that the LP uses."""
-        steps = min(usual_steps // 4, MOST_SKETCH_STEPS)
+        steps = first = min(usual_steps // 4, MOST_SKETCH_STEPS)
         while self._board.is_rough and steps < usual_steps:
             guide = self._board.relaxation
-            plan = anneal(self._search, guide, guide.support, steps, self._random, hasty=True)
+            hasty = steps < HASTY_UNTIL * first
+            plan = anneal(self._search, guide, guide.support, steps, self._random, hasty=hasty)
             self._board.note("sketch", len(guide.support), plan)
-            steps += steps // 4 + 1
+            steps += steps // 2 + 1
             yield
 
     def _lag(self, value: float) -> float:
