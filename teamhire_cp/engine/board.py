@@ -73,9 +73,8 @@ class Board:
 
     def grow(self, effort: float) -> float:
         """Grow the tree, and return the effort that it took."""
-        for kernel in (lp_steps.run, sieve.run):
-            kernel.ready()  # it may have been compiled by now
-        if not self._tree:
+        compiling = [not (kernel.ready() or kernel.failed) for kernel in (lp_steps.run, sieve.run)]
+        if not self._tree or any(compiling):  # until then, the solver makes more of the time
             return effort
         return max(self._tree.grow(effort), 0.1)
 

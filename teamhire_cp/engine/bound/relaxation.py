@@ -21,6 +21,7 @@ from teamhire_cp.running.clock import Clock
 
 EVERY_PAIR = 2**60  # the size of a core that is cut short only by the ceiling
 MOST_ROUNDS = 60
+SMALL_REACH, MOST_SMALL_ROUNDS = 1500, 12  # a solver takes on so few pairs without good prices
 PATIENCE = 4
 ROUGH = 0.03
 
@@ -101,7 +102,8 @@ def relaxations(search: Search) -> Iterator[Relaxation]:
     """Yield the best prices after each round, from when they can guide a search, and at the end."""
     master, best, stalled = Master(search), None, 0
     useful = False
-    for number in range(MOST_ROUNDS):
+    is_small = search.problem.reach.sum() <= SMALL_REACH
+    for number in range(MOST_SMALL_ROUNDS if is_small else MOST_ROUNDS):
         last = master.solve(3 if number < MOST_ROUNDS // 3 else 6, search.options.cores)
         bound, gap = last.bound, last.gap
         stalled = 0 if best is None or bound > best.bound + TOLERANCE * abs(bound) else stalled + 1
