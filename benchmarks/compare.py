@@ -26,7 +26,7 @@ NEAR = 0.05
 class Run(NamedTuple):
     status: str
     trace: list  # of (seconds, objective, bound, gap); the last is the result's
-    memory: float = 0
+    memory: float
 
 
 def options_of(contender):

@@ -14,7 +14,6 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from teamhire_cp.modelling.arrays import (
-    ExactInts,
     Flags,
     Floats,
     Ints,
@@ -134,17 +133,6 @@ def separate_cost(
     weight, least, step = _rounded(most, demand, COST_STEPS, np.zeros_like(most))
     if least[0] - weight @ hired < 3 * LEAST_VIOLATION * step[0] or step[0] < COST_STEPS / 20:
         return HireCuts.none(problem)
-    return _on_hires(problem, weight, least)
-
-
-def rounded_ceiling(costs: ExactInts, ceiling: int, usual: int) -> tuple[Ints, int] | None:
-    """Divide `costs @ x <= ceiling` by a usual cost and round down: 424 buys only 16 at 25."""
-    if usual > 1 and costs.min() >= 0 and 0 <= (most := ceiling // usual) < MOST_BOUGHT:
-        return np.minimum(costs // usual, most + 1).astype(np.int64), most
-    return None
-
-
-def _on_hires(problem: Problem, weight: Ints, least: Ints) -> HireCuts:
     no_skill, nobody = from_rows([[]], problem.needs.shape[1]), from_rows([[]], problem.n_experts)
     return HireCuts(ints([0]), no_skill, nobody, csr_array(weight[None, :]), least)
 

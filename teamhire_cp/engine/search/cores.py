@@ -12,8 +12,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 
+import numpy as np
+
 from teamhire_cp.backends.optimize import Minimum
-from teamhire_cp.engine.bound.hire_cuts import rounded_ceiling
+from teamhire_cp.engine.bound.hire_cuts import MOST_BOUGHT
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.modelling.arrays import Ints, ints
@@ -51,9 +53,10 @@ def solve_pairs(
 
 
 def _round_ceiling(stated: Formulation, ceiling: int) -> None:
-    """Add the rounded ceiling, if a good share of the columns cost the same."""
+    """If a good share of the columns cost the same, round the ceiling: 424 buys only 16 at 25."""
     columns, costs = stated.objective
     for usual, times in Counter(costs[costs > 1].tolist()).most_common(1):
-        if 4 * times > len(costs) and (rounded := rounded_ceiling(costs, ceiling, usual)):
-            shares, most = rounded
+        most = ceiling // usual
+        if 4 * times > len(costs) and costs.min() >= 0 and 0 <= most < MOST_BOUGHT:
+            shares = np.minimum(costs // usual, most + 1).astype(np.int64)
             stated.program.at_most("cheaper", ints([0]), most, sums(0, columns, shares))
