@@ -9,6 +9,7 @@ class Greedy:
         self.s = {p.id: set(p.skills) for p in instance.projects}
         self.w = {x.id: len(self.s) if x.limit is None else x.limit for x in self.experts}
         self.com = {p: [] for p in self.s}
+        self.required = set().union(*self.s.values())
 
     def run(self, method):
         try:
@@ -18,7 +19,8 @@ class Greedy:
         return None if any(self.s.values()) else {p: tuple(staff) for p, staff in self.com.items()}
 
     def sim(self, x, p):
-        return len(self.s[p] & set(x.skills)) / max(len(self.s[p] | set(x.skills)), 1)
+        a, b = self.required & set(x.skills), self.s[p]
+        return len(a & b) / max(len(a | b), 1)
 
     def assign(self, x, p):
         self.s[p] -= set(x.skills)

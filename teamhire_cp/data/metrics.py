@@ -24,13 +24,15 @@ def measure(
     """Return team size, skill utilisation (Eq 7), participation rate (Eq 8), and any score.
 
     The two equations count whole projects, so they are left out where limits or needs do not.
+    As in the paper, an expert's skills are those that some project asks for.
     """
+    required = {skill for project in instance.projects for skill in project.skills}
     places = skills_held = 0.0
     for member in map(instance.expert_by_id.__getitem__, team):
         limit = None if problem == "pfth" else member.limit
         limit = len(instance.projects) if limit is None else limit
         places += limit
-        skills_held += limit * len(member.skills)
+        skills_held += limit * len(required.intersection(member.skills))
     skills_asked = sum(len(project.skills) for project in instance.projects)
     measures = {
         "team_size": len(team),

@@ -25,7 +25,7 @@ class CoverState:
         self.limit = np.array(
             [float(e.limit) if limits and e.limit is not None else no_limit for e in experts]
         )
-        self.skill_count = ints(len(expert.skills) for expert in experts)
+        self.skill_count = np.diff(problem.holds.indptr)  # only those that some project asks for
         self.room = problem.limit.copy()
         self.lacks = [set(row(problem.needs, p).tolist()) for p in range(problem.n_kinds)]
         self.lack_count = ints(map(len, self.lacks))

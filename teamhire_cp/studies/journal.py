@@ -18,7 +18,7 @@ from teamhire_cp.studies import migration
 from teamhire_cp.studies.design import Design
 from teamhire_cp.studies.worker import Row
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PACKAGES = ("teamhire-cp", "ortools", "pyscipopt", "cvxpy", "highspy", "numpy", "scipy", "numba")
 OUTPUTS = ("study.json", "journal.jsonl", "runs.csv", "summary.csv", "report.html")
 
@@ -30,8 +30,7 @@ def _manifest_for(design: Design) -> dict[str, Any]:
     provided_by = metadata.packages_distributions() if used else {}
     libraries = sorted({package for name in used for package in provided_by.get(name, ())})
     return {
-        # Only heuristics are stored differently, and the lowest version that will do is written.
-        "version": FORMAT_VERSION if any(method.heuristic for method in design.methods) else 1,
+        "version": FORMAT_VERSION,
         "settings": design.settings(),
         "packages": {name: _installed(name) for name in PACKAGES},
         "libraries": {name: _installed(name) for name in libraries},  # that heuristics use
@@ -49,7 +48,7 @@ class Journal:
     def __init__(self, folder: Path | None, design: Design, keys: set[str]) -> None:
         self.rows: dict[str, Row] = {}
         self.manifest, self._design = _manifest_for(design), design
-        self.doubts: list[str] = []  # why the rows that are kept might be from other code
+        self.warnings: list[str] = []  # about the runs that were stored
         self._path = folder / "journal.jsonl" if folder else None
         if folder:
             with files.blaming(folder):
@@ -87,13 +86,18 @@ class Journal:
                     self.rows[entry["key"]] = dict(entry["row"])
             except (ValueError, KeyError, TypeError):
                 continue  # the line that a kill cut short; its run is done again
+        outdated = migration.counts_all_skills(earlier)
+        if outdated and len(self.rows) < len(keys):
+            self.rows, self.warnings = {}, [migration.set_aside(folder, OUTPUTS)]
+            self._open(folder, keys)
+            return
         then, now = (m["packages"] | m.get("libraries", {}) for m in (earlier, self.manifest))
         now = {name: now.get(name) for name in then}
-        if then == now:
+        if then == now and not outdated:
             self.rows = {key: row for key, row in self.rows.items() if row["outcome"] != "error"}
         elif len(self.rows) < len(keys):  # a finished study may be reopened by any later release
             _require_same("package versions", then, now)
-        self.doubts = list(self._doubts(earlier))
+        self.warnings = [*[migration.UNCORRECTED] * outdated, *self._doubts(earlier)]
         self.manifest = earlier
 
     def _doubts(self, earlier: dict[str, Any]) -> Iterator[str]:
@@ -109,7 +113,10 @@ class Journal:
                 why = f"it uses {', '.join(sorted(method.fingerprint.unseen))}"
             else:
                 continue
-            yield f"cannot tell whether {method.label} has changed since its stored runs, as {why}"
+            yield (
+                f"cannot tell whether {method.label} has changed since its stored runs, as {why}; "
+                "if it has, choose another folder"
+            )
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:

@@ -1,15 +1,46 @@
-"""Studies of format 1, which knew a heuristic by a fingerprint that missed some of its code."""
+"""Studies of earlier formats.
+
+Formats 1 and 2 counted all of an expert's skills in the greedies and the measures, and a row lacks
+the team that it would take to correct it. Format 1 also knew a heuristic by a fingerprint that
+missed some of its code.
+"""
 
 from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from teamhire_cp.studies.design import Design, digest
+
+UNCORRECTED = (
+    "an earlier release stored these runs, whose greedies and skill utilisation also counted "
+    "skills that no project asks for; for corrected runs, choose another folder"
+)
+
+
+def counts_all_skills(manifest: dict[str, Any]) -> bool:
+    """Whether a study's runs must be kept apart from today's."""
+    return bool(manifest["version"] < 3)
+
+
+def set_aside(folder: Path, names: Sequence[str]) -> str:
+    """Move an unfinished study's files to a folder within, and return what to tell the user."""
+    aside = folder / "uncorrected"
+    while any((aside / name).exists() and (folder / name).exists() for name in names):
+        aside = aside.with_name(f"{aside.name}_")
+    aside.mkdir(exist_ok=True)
+    for name in reversed(names):  # the settings go last, so that a kill leaves a study to move
+        if (folder / name).exists():
+            (folder / name).rename(aside / name)
+    return (
+        "the study begins again, as the runs of an earlier release also counted skills that no "
+        f"project asks for; they are kept in {aside}"
+    )
 
 
 def upgraded(stored: dict[str, Any], now: dict[str, Any], design: Design) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import pandas as pd
 from teamhire_cp.io import files
 from teamhire_cp.io.writing import write_delimited
 from teamhire_cp.reports.pages import render
-from teamhire_cp.studies import analysis, figures
+from teamhire_cp.studies import analysis, figures, migration
 
 
 def write_runs(folder: Path, runs: pd.DataFrame) -> None:
@@ -35,6 +35,7 @@ def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> 
     cases = runs.drop_duplicates("case")
     page = render(
         "study.html",
+        caveat=migration.UNCORRECTED * migration.counts_all_skills(manifest),
         runs=len(runs),
         cases=len(cases),
         proved=int(cases["proved"].sum()),

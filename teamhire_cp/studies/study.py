@@ -109,8 +109,8 @@ def _carry_out(
 ) -> pd.DataFrame:
     runs = {run.key: run for run in design.runs()}
     journal = Journal(folder, design, set(runs))
-    for doubt in journal.doubts:
-        warnings.warn(f"{folder}: {doubt}; if it has, choose another folder", stacklevel=3)
+    for warning in journal.warnings:
+        warnings.warn(f"{folder}: {warning}", stacklevel=3)
     instance_of, sizes = functools.lru_cache(maxsize=1)(design.instance_of), {}
 
     def jobs() -> Iterator[executors.Job]:

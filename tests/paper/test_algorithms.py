@@ -1,5 +1,6 @@
 import random
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 import transcription
@@ -42,25 +43,41 @@ def _in_this_thread(monkeypatch):
     monkeypatch.setattr(run, "supervise", unsupervised)
 
 
+def drawn(seed):
+    """An awkward instance, or now and then one that is large enough to have many ties."""
+    sizes = {"skills": 10, "project_skills": (1, 4), "expert_skills": (1, 4), "costs": (0, 6)}
+    if seed % 10:
+        return small(seed)
+    return th.generate("market", experts=40, projects=12, seed=seed, **sizes)
+
+
+@pytest.mark.usefixtures("_in_this_thread")
+@pytest.mark.parametrize("method", GREEDIES)
+def test_skills_that_no_project_asks_for_change_nothing(method):
+    for seed in range(0, 400, 5):
+        instance, r = drawn(seed), random.Random(seed)
+        padded = instance.replace(
+            experts=[
+                replace(expert, skills=[*r.sample("UVWXYZ", r.randint(0, 6)), *expert.skills])
+                for expert in instance.experts
+            ]
+        )
+        one, other = (th.solve(i, method=method, seed=seed) for i in (instance, padded))
+        assert replace(one, seconds=0) == replace(other, seconds=0)
+
+
+def test_skill_utilisation_counts_only_required_skills():
+    ana = th.Expert("ana", 1, ["python", "sql", "juggling"], 2)
+    work = [th.Project("shop", ["python"]), th.Project("blog", ["sql"])]
+    assert th.solve(th.Instance([ana], work)).metrics["skill_utilization"] == 2 / (2 * 2)
+
+
 @pytest.mark.usefixtures("_in_this_thread")
 @pytest.mark.parametrize("method", GREEDIES)
 def test_greedies_match_their_transcriptions(method):
     outcomes = set()
     for seed in range(500):
-        instance = (
-            small(seed)
-            if seed % 10
-            else th.generate(
-                "market",
-                experts=40,
-                projects=12,
-                skills=10,
-                project_skills=(1, 4),
-                expert_skills=(1, 4),
-                costs=(0, 6),
-                seed=seed,
-            )
-        )
+        instance = drawn(seed)
         result = th.solve(instance, method=method, seed=seed)
         assert (result.assignments if result.has_team else None) == transcription.Greedy(
             instance, seed
