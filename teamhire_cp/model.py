@@ -78,6 +78,7 @@ class Model(Statement):
         backend: str = "cpsat",
         problem: str | None = None,
         method: str = "exact",
+        similarity: str = "jaccard",
         formulation: str = "tuned",
         time_limit: float | None = None,
         gap: float = 0,
@@ -101,6 +102,7 @@ class Model(Statement):
             backend=backend, method=method, formulation=formulation, time_limit=time_limit, gap=gap,
             threads=threads, seed=seed, slack=slack, solver=solver, parameters=parameters,
             start=start, keep=keep, change_cost=change_cost, callback=callback, cancel=cancel,
+            similarity=similarity,
         )  # fmt: skip
         root = Clock(cancel=options.cancel)
         return delivered(root, solve_with(Contents(self), options, root))

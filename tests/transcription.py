@@ -1,10 +1,19 @@
 """The paper's pseudo-code, line by line, with no regard for speed."""
 
+import math
+
 import numpy as np
+
+READINGS = {
+    "jaccard": lambda a, b: len(a & b) / len(a | b),
+    "cosine": lambda a, b: math.sqrt(len(a & b) ** 2 / (len(a) * len(b))),
+    "overlap": lambda a, b: len(a & b),
+}
 
 
 class Greedy:
-    def __init__(self, instance, seed):
+    def __init__(self, instance, seed, similarity):
+        self.reading = READINGS[similarity]
         self.experts, self.random = instance.experts, np.random.default_rng(seed)
         self.s = {p.id: set(p.skills) for p in instance.projects}
         self.w = {x.id: len(self.s) if x.limit is None else x.limit for x in self.experts}
@@ -20,7 +29,7 @@ class Greedy:
 
     def sim(self, x, p):
         a, b = self.required & set(x.skills), self.s[p]
-        return len(a & b) / max(len(a | b), 1)
+        return self.reading(a, b) if a & b else 0
 
     def assign(self, x, p):
         self.s[p] -= set(x.skills)

@@ -46,6 +46,9 @@ def solve(
     objective: shared.Objective = None,
     partial: shared.Partial = False,
     method: Annotated[str, Option(metavar="NAME", help=METHODS_HELP)] = "exact",
+    similarity: Annotated[
+        str, Option(metavar="jaccard|cosine|overlap", help="How the greedies compare skills.")
+    ] = "jaccard",
     time_limit: shared.TimeLimit = None,
     gap: Annotated[
         float,
@@ -116,7 +119,7 @@ def solve(
                 time_limit=time_limit, gap=gap, threads=threads, seed=seed, slack=slack,
                 solver=solver, parameters=parameters, start=earlier, callback=callback,
                 objective=objective, partial=partial, keep=kept, change_cost=change_cost,
-                cancel=streams.stop_event(),
+                similarity=similarity, cancel=streams.stop_event(),
             )  # fmt: skip
     if instance is None or result is None:
         instance, output = th.Instance([], []), None

@@ -42,6 +42,10 @@ def study(
             help="Methods of solve, or FILE.py:FUNCTION.  [default: the four greedies]",
         ),
     ] = None,
+    similarity: Annotated[
+        str,
+        Option(metavar="NAME,...", help="Run the greedies with each of jaccard, cosine, overlap."),
+    ] = "jaccard",
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 60,
     problem: shared.Problem = "pcth",
     backends: Annotated[str, Option(metavar="NAME,...", help="Run exact on each.")] = "cpsat",
@@ -74,6 +78,7 @@ def study(
             runs = th.study(
                 [_named(source) for source in sources],
                 methods=[_method(name) for name in _words(methods)] if methods else GREEDIES,
+                similarity=_words(similarity),
                 problem=problem,
                 backends=_words(backends),
                 formulations=_words(formulations),

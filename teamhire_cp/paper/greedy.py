@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from teamhire_cp.modelling.arrays import Floats
-from teamhire_cp.paper.state import CoverState, DeadEnd, best_ratio, jaccard
+from teamhire_cp.paper.state import CoverState, DeadEnd, best_ratio
 
 
 def project_greedy(state: CoverState, random: np.random.Generator) -> None:
@@ -105,7 +105,7 @@ class _BestPairs:
         state = self._state
         state.clock.checkpoint()
         shared = state.holding(state.lacks[project]) * (state.room > 0)
-        similarity = jaccard(shared, state.skill_count, state.lack_count[project])
+        similarity = state.sim(shared, state.skill_count, state.lack_count[project])
         self._newcomer_gain[project], self._free[project] = 0, False
         if (unhired := similarity * ~self._hired).any():
             expert = self._newcomer[project] = best_ratio(unhired, state.cost)

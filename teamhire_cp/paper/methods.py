@@ -50,6 +50,7 @@ def review(contents: Contents, options: Options) -> list[str]:
     ignored = [
         n for n in EXACT_ONLY if getattr(options, n) and getattr(options, n) != getattr(usual, n)
     ]
+    ignored += ["similarity"] * options.has_idle_similarity
     ignored += ["threads"] * ((options.threads or 1) > 1)
     ignored += ["preferences"] * bool(instance.preferences)
     return [f"{method} does not use: {', '.join(ignored)}"] if ignored else []
@@ -61,8 +62,9 @@ def carry_out(incumbent: Incumbent, options: Options, clock: Clock) -> None:
         _run_search(SEARCHES[options.method], incumbent, clock)
         return
     contents = incumbent.referee.contents
+    limits = contents.problem == "pcth"
     state = CoverState(
-        contents.instance, incumbent.problem, clock, limits=contents.problem == "pcth"
+        contents.instance, incumbent.problem, clock, limits=limits, similarity=options.similarity
     )
     GREEDIES[options.method](state, np.random.default_rng(options.seed))
     # Taken as it stands: dropping those whom later hires made needless would improve on the paper.

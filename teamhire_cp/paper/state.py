@@ -7,6 +7,7 @@ import numpy as np
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.modelling.arrays import Flags, Floats, Ints, ints, row
 from teamhire_cp.modelling.problem import Plan, Problem
+from teamhire_cp.paper.similarity import READINGS
 from teamhire_cp.running.clock import Clock
 
 
@@ -17,15 +18,17 @@ class DeadEnd(Exception):  # noqa: N818 - an outcome, not an error
 class CoverState:
     """What each project still lacks, and who has been put where."""
 
-    def __init__(self, instance: Instance, problem: Problem, clock: Clock, *, limits: bool) -> None:
-        self.problem, self.clock = problem, clock
+    def __init__(
+        self, instance: Instance, problem: Problem, clock: Clock, *, limits: bool, similarity: str
+    ) -> None:
+        self.problem, self.clock, self.sim = problem, clock, READINGS[similarity]
         experts, no_limit = instance.experts, len(instance.projects)
         self.cost = np.array([float(expert.cost) for expert in experts])
         # The paper's w is the limit as given, even where it passes the number of projects.
         self.limit = np.array(
             [float(e.limit) if limits and e.limit is not None else no_limit for e in experts]
         )
-        self.skill_count = np.diff(problem.holds.indptr)  # only those that some project asks for
+        self.skill_count = np.diff(problem.holds.indptr).astype(np.int64)  # the required ones
         self.room = problem.limit.copy()
         self.lacks = [set(row(problem.needs, p).tolist()) for p in range(problem.n_kinds)]
         self.lack_count = ints(map(len, self.lacks))
@@ -59,11 +62,11 @@ class CoverState:
         return np.bincount(np.concatenate([ints(), *holders]), minlength=self.problem.n_experts)
 
     def similarities(self, expert: int) -> Floats:
-        """Return Eq 5, the Jaccard similarity of s(x) and s(p), for every project."""
+        """Return Eq 5, the similarity of s(x) and s(p), for every project."""
         skills = row(self.problem.holds, expert).tolist()
         asking = ints(project for skill in skills for project in self.lacked_by[skill])
         shared = np.bincount(asking, minlength=len(self.lacks))
-        return jaccard(shared, self.skill_count[expert], self.lack_count)
+        return self.sim(shared, self.skill_count[expert], self.lack_count)
 
     def fill_most_similar(self, expert: int, times: int, but: int | None = None) -> list[int]:
         """Assign an expert, so many times, to the most similar project to which they add something.
@@ -81,11 +84,6 @@ class CoverState:
     def best_value(self, pertinent: Ints, eligible: Flags) -> int:
         """Return who maximises Eq 4 or 6: pertinent skills * w(x) / c(x)."""
         return best_ratio(pertinent * self.limit * eligible, self.cost)
-
-
-def jaccard(shared: Ints, size: Ints | int, other_size: Ints | int) -> Floats:
-    """Return the size of the intersection over that of the union."""
-    return shared / np.maximum(size + other_size - shared, 1)
 
 
 def best_ratio(gain: Floats | Ints, cost: Floats) -> int:

@@ -16,6 +16,7 @@ BACKENDS = ("cpsat", "scip", "cvxpy")
 GREEDIES = ("project-greedy", "expert-greedy", "expert-project-greedy", "random-expert")
 SEARCHES = ("lpa", "brute-force")
 METHODS = ("exact", *GREEDIES, *SEARCHES)
+SIMILARITIES = ("jaccard", "cosine", "overlap")
 FORMULATIONS = ("tuned", "strong", "textbook")
 MOST_DEFAULT_THREADS = 8
 MOST_THREADS = 1024
@@ -38,6 +39,7 @@ class Options:
     backend: str = "cpsat"
     problem: str = "pcth"
     method: str = "exact"
+    similarity: str = "jaccard"
     formulation: str = "tuned"
     time_limit: float | None = None
     gap: float = 0
@@ -56,6 +58,7 @@ class Options:
         require_choice("backend", self.backend, BACKENDS)
         require_choice("problem", self.problem, PROBLEMS)
         require_choice("method", self.method, METHODS)
+        require_choice("similarity", self.similarity, SIMILARITIES)
         require_choice("formulation", self.formulation, FORMULATIONS)
         if self.time_limit == float("inf"):
             object.__setattr__(self, "time_limit", None)
@@ -86,6 +89,11 @@ class Options:
             raise InputError(f"callback must be a function, not {quoted(self.callback)}")
         if self.cancel is not None and not callable(getattr(self.cancel, "is_set", None)):
             raise InputError(f"cancel must be a threading.Event, not {quoted(self.cancel)}")
+
+    @property
+    def has_idle_similarity(self) -> bool:
+        """Whether a reading was chosen for a method that has no use for one."""
+        return self.similarity != SIMILARITIES[0] and self.method not in GREEDIES
 
     @property
     def cores(self) -> int:

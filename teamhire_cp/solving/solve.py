@@ -32,6 +32,7 @@ def solve(
     objective: str | None = None,
     partial: bool = False,
     method: str = "exact",
+    similarity: str = "jaccard",
     formulation: str = "tuned",
     time_limit: float | None = None,
     gap: float = 0,
@@ -57,6 +58,7 @@ def solve(
             default if some project has a value. `value` seeks the most value, and then a low cost.
         partial: Make every engagement optional, worth 1 unless it has a value, and seek `value`.
         method: `exact`, or one of the paper's algorithms.
+        similarity: For the greedies, `jaccard`, `cosine` or `overlap`: how to read their Eq 5.
         formulation: `tuned` is the engine; `strong` and `textbook` hand over one whole model.
         time_limit: Seconds for the whole solve, building included.
         gap: Stop once (cost - bound) / cost is this or less.
@@ -76,6 +78,7 @@ def solve(
         backend=backend,
         problem=problem or ("pfth" if method in SEARCHES else "pcth"),
         method=method,
+        similarity=similarity,
         formulation=formulation,
         time_limit=time_limit,
         gap=gap,
@@ -131,6 +134,8 @@ def _goals(contents: Contents, options: Options) -> tuple[Contents, list[Express
 
 def _solve_exactly(later: list[Expression], run: Run) -> None:
     run.warn(*reviewed_settings(run.options))
+    if run.options.has_idle_similarity:
+        run.warn("exact does not use: similarity")
     minimize_exactly(run.incumbent, run.options, run.goal_clock)
     if run.goal_clock is run.clock:
         return

@@ -24,6 +24,7 @@ COLUMNS = (
         *MEASURES,
         "seconds",
         "message",
+        "similarity",
     ),
 )
 FAILURES = {

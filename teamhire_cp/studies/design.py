@@ -16,11 +16,12 @@ from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Project
 from teamhire_cp.io.json_format import instance_document
-from teamhire_cp.running.options import SEARCHES, Options
+from teamhire_cp.running.options import GREEDIES, SEARCHES, Options
 from teamhire_cp.studies.fingerprints import Fingerprint
 
 Heuristic = Callable[[Instance, int], Any]
 PAPER_LIMITS = (1, 3)
+VARIES_BY = {"exact": ("backend", "formulation"), **dict.fromkeys(GREEDIES, ("similarity",))}
 
 
 class Method(NamedTuple):
@@ -30,6 +31,12 @@ class Method(NamedTuple):
     options: Options
     heuristic: Heuristic | None = None
     fingerprint: Fingerprint | None = None
+
+    @property
+    def variant(self) -> dict[str, str]:
+        """The options that tell it from others of its name."""
+        taken = () if self.heuristic else VARIES_BY.get(self.options.method, ())
+        return {option: getattr(self.options, option) for option in taken}
 
 
 class Case(NamedTuple):
@@ -168,10 +175,12 @@ class Design:
 def methods_from(
     given: Mapping[str, str | Heuristic] | Sequence[str | Heuristic],
     base: Options,
-    backends: Sequence[str],
-    formulations: Sequence[str],
+    variants: Mapping[str, Sequence[str]],
 ) -> list[Method]:
-    """Return the methods; `exact` stands for one on each backend and formulation."""
+    """Return the methods; a name stands for one with each choice of the options that it takes."""
+    for option, choices in variants.items():
+        if not [replace(base, **{option: choice}) for choice in choices]:  # type: ignore[arg-type]
+            raise InputError(f"a study needs at least one {option}")
     named = (
         given.items()
         if isinstance(given, Mapping)
@@ -182,15 +191,15 @@ def methods_from(
         values.text(label, "a method's label")
         if callable(method):
             methods.append(Method(label, base, method, Fingerprint(method)))
-        elif method == "exact":
-            for backend, formulation in itertools.product(backends, formulations):
-                varying = [backend] * (len(backends) > 1) + [formulation] * (len(formulations) > 1)
-                options = replace(base, backend=backend, formulation=formulation)
-                methods.append(Method("/".join([label, *varying]), options))
-        elif method in SEARCHES and base.problem != "pfth":
+            continue
+        options = replace(base, method=method)
+        if method in SEARCHES and base.problem != "pfth":
             raise InputError(f"{method} solves only pfth, so the study's problem must be pfth")
-        else:
-            methods.append(Method(label, replace(base, method=method)))
+        taken = {option: variants[option] for option in VARIES_BY.get(method, ())}
+        for choices in itertools.product(*taken.values()):
+            chosen: dict[str, Any] = dict(zip(taken, choices, strict=True))
+            telling = [choice for option, choice in chosen.items() if len(taken[option]) > 1]
+            methods.append(Method("/".join([label, *telling]), replace(options, **chosen)))
     if not methods or len({method.label for method in methods}) < len(methods):
         raise InputError("a study needs methods, each under a name of its own")
     return methods
@@ -207,9 +216,7 @@ def _method_settings(method: Method) -> dict[str, Any]:
     settings: dict[str, Any] = {"problem": options.problem, "time_limit": options.time_limit}
     if method.fingerprint:
         return settings | {"code": method.fingerprint.digest}
-    if options.method == "exact":
-        settings |= {"backend": options.backend, "formulation": options.formulation}
-    return settings | {"method": options.method}
+    return settings | method.variant | {"method": options.method}
 
 
 def digest(data: Any) -> str:

@@ -73,9 +73,7 @@ class Journal:
             files.write_text(stored, json.dumps(self.manifest, indent=1) + "\n")
             return
         earlier = _read_manifest(stored)
-        settings = earlier["settings"]
-        if earlier["version"] == 1:
-            settings = migration.upgraded(earlier, self.manifest, self._design)
+        settings = migration.upgraded(earlier, self.manifest, self._design)
         _require_same("settings", settings, self.manifest["settings"])
         for line in (
             self._path.read_bytes().splitlines() if self._path and self._path.exists() else ()

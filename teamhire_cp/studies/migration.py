@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from teamhire_cp.running.options import GREEDIES
 from teamhire_cp.studies.design import Design, digest
 
 UNCORRECTED = (
@@ -44,18 +45,31 @@ def set_aside(folder: Path, names: Sequence[str]) -> str:
 
 
 def upgraded(stored: dict[str, Any], now: dict[str, Any], design: Design) -> dict[str, Any]:
-    """Return stored settings with today's fingerprints, wherever the old ones show no change."""
+    """Return stored settings as they would be written today."""
     methods = dict(stored["settings"].get("methods", {}))
+    for label, then in methods.items():
+        if isinstance(then, dict) and then.get("method") in GREEDIES:
+            methods[label] = {"similarity": "jaccard"} | then
+    if stored["version"] == 1:
+        methods |= _with_new_fingerprints(stored, now, design)
+    return stored["settings"] | {"methods": methods}
+
+
+def _with_new_fingerprints(
+    stored: dict[str, Any], now: dict[str, Any], design: Design
+) -> dict[str, Any]:
+    """Return the settings of those heuristics whose old fingerprints show no change."""
+    methods = {}
     # Another Python compiles the same source differently, so then the old one tells nothing.
     old_python, python = (str(m["machine"].get("python")).split(".")[:2] for m in (stored, now))
     for method in design.methods:
-        then = methods.get(method.label)
+        then = stored["settings"].get("methods", {}).get(method.label)
         if not (method.heuristic and isinstance(then, dict) and "code" in then):
             continue
         if old_python != python or then["code"] == digest(_fingerprint(method.heuristic)):
             code = now["settings"]["methods"][method.label]["code"]
             methods[method.label] = then | {"code": code}
-    return stored["settings"] | {"methods": methods}
+    return methods
 
 
 def _fingerprint(thing: Any, depth: int = 0) -> Any:

@@ -20,7 +20,7 @@ from teamhire_cp.io.reading import read
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.options import GREEDIES, Options, available_cores
 from teamhire_cp.studies import analysis, executors
-from teamhire_cp.studies.design import Design, Heuristic, Method, Run, methods_from
+from teamhire_cp.studies.design import Design, Heuristic, Run, methods_from
 from teamhire_cp.studies.journal import Journal
 from teamhire_cp.studies.worker import Row
 
@@ -31,6 +31,7 @@ def study(
     instances: Source | Iterable[Source],
     *,
     methods: Sequence[str | Heuristic] | Mapping[str, str | Heuristic] = GREEDIES,
+    similarity: str | Sequence[str] = "jaccard",
     problem: str = "pcth",
     backends: Sequence[str] = ("cpsat",),
     formulations: Sequence[str] = ("tuned",),
@@ -54,6 +55,7 @@ def study(
         methods: Names of methods, or functions `(instance, seed)` that return a mapping from
             projects to expert ids, or None at a dead end. A mapping gives them labels.
             If `exact` is not among them, it is run once on each case, for the optimum.
+        similarity: The greedies are run with this reading of Eq 5, or with each of several.
         problem: `pcth` or `pfth`.
         backends: `exact` is run on each of these,
         formulations: and with each of these.
@@ -75,11 +77,11 @@ def study(
     chosen = _listed(methods) if not isinstance(methods, Mapping) else methods
     if len(backends) * len(formulations) > 1 and "exact" not in chosen and isinstance(chosen, list):
         chosen = ["exact", *chosen]
-    planned = methods_from(chosen, base, backends, formulations)
+    variants = {"backend": backends, "formulation": formulations, "similarity": _listed(similarity)}
+    planned = methods_from(chosen, base, variants)
     has_exact = any(m.options.method == "exact" and not m.heuristic for m in planned)
-    reference = (
-        None if has_exact else methods_from(["exact"], base, backends[:1], formulations[:1])[0]
-    )
+    first = {option: choices[:1] for option, choices in variants.items()}
+    reference = None if has_exact else methods_from(["exact"], base, first)[0]
     design = Design(
         instances=_named(instances),
         methods=planned,
@@ -148,15 +150,12 @@ def _seed_of(run: Run) -> int:
 
 
 def _labels(run: Run) -> Row:
-    method: Method = run.method
-    exact = method.options.method == "exact" and not method.heuristic
     return {
         "instance": run.case.source,
         "case": run.case.name,
         "repeat": run.case.repeat,
-        "method": method.label,
-        "backend": method.options.backend if exact else None,
-        "formulation": method.options.formulation if exact else None,
+        "method": run.method.label,
+        **{"backend": None, "formulation": None, "similarity": None} | run.method.variant,
         "seed": _seed_of(run),
     }
 

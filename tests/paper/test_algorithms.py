@@ -10,7 +10,7 @@ from samples import small
 import teamhire_cp as th
 from teamhire_cp.paper import search
 from teamhire_cp.running.clock import Stopped
-from teamhire_cp.running.options import GREEDIES, SEARCHES
+from teamhire_cp.running.options import GREEDIES, SEARCHES, SIMILARITIES
 from teamhire_cp.solving import run
 
 
@@ -62,7 +62,8 @@ def test_skills_that_no_project_asks_for_change_nothing(method):
                 for expert in instance.experts
             ]
         )
-        one, other = (th.solve(i, method=method, seed=seed) for i in (instance, padded))
+        options = {"method": method, "seed": seed, "similarity": SIMILARITIES[seed % 3]}
+        one, other = th.solve(instance, **options), th.solve(padded, **options)
         assert replace(one, seconds=0) == replace(other, seconds=0)
 
 
@@ -74,14 +75,14 @@ def test_skill_utilisation_counts_only_required_skills():
 
 @pytest.mark.usefixtures("_in_this_thread")
 @pytest.mark.parametrize("method", GREEDIES)
-def test_greedies_match_their_transcriptions(method):
+@pytest.mark.parametrize("similarity", SIMILARITIES)
+def test_greedies_match_their_transcriptions(method, similarity):
     outcomes = set()
-    for seed in range(500):
+    for seed in range(SIMILARITIES.index(similarity), 600, 3):
         instance = drawn(seed)
-        result = th.solve(instance, method=method, seed=seed)
-        assert (result.assignments if result.has_team else None) == transcription.Greedy(
-            instance, seed
-        ).run(method)
+        result = th.solve(instance, method=method, seed=seed, similarity=similarity)
+        expected = transcription.Greedy(instance, seed, similarity).run(method)
+        assert (result.assignments if result.has_team else None) == expected
         assert th.check(instance, result) == []
         assert result.bound is None
         assert result.status != "infeasible" or not feasible(instance)
@@ -130,6 +131,11 @@ def test_methods_say_what_they_cannot_do(paper):
         th.solve(paper, method="lpa", problem="pcth")
     result = th.solve(paper, method="expert-greedy", backend="scip", gap=0.1)
     assert result.warnings == ("expert-greedy does not use: backend, gap",)
+    for method in ("exact", "lpa"):
+        result = th.solve(paper, method=method, similarity="cosine")
+        assert result.warnings == (f"{method} does not use: similarity",)
+    with pytest.raises(th.InputError, match="jaccard"):
+        th.solve(paper, method="expert-greedy", similarity="dice")
 
 
 def test_running_example_has_the_facts_of_the_prose(paper):

@@ -49,6 +49,18 @@ def test_sweeps_and_comparisons_for_pfth():
     assert list(runs["excess"]) == [0] * 12
 
 
+@pytest.mark.usefixtures("_without_figures")
+def test_readings_are_compared_and_never_mixed(tmp_path):
+    method, readings = "expert-project-greedy", ["jaccard", "overlap"]
+    runs = th.study(POOL, methods=[method], similarity=readings, time_limit=0.5, out=tmp_path)[1:]
+    assert list(runs["method"]) == [f"{method}/{reading}" for reading in readings]
+    assert list(runs["similarity"]) == readings
+    costs = [th.solve(th.read(POOL), method=method, similarity=r).cost for r in readings]
+    assert list(runs["cost"]) == costs != costs[::-1]
+    with pytest.raises(th.InputError, match="other settings"):
+        th.study(POOL, methods=[method], similarity="cosine", time_limit=0.5, out=tmp_path)
+
+
 def test_bad_heuristics_are_counted_and_end_nothing(paper, tmp_path, monkeypatch):
     monkeypatch.setattr(executors, "SECONDS_TO_START", 6)
     methods = {
