@@ -12,10 +12,11 @@ from teamhire_cp.modelling.arrays import ints, row
 from teamhire_cp.modelling.problem import Plan
 from teamhire_cp.modelling.statement import Contents
 from teamhire_cp.paper import greedy, search
+from teamhire_cp.paper.program import solve_program
 from teamhire_cp.paper.state import CoverState
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
-from teamhire_cp.running.options import Options
+from teamhire_cp.running.options import ON_A_BACKEND, PFTH_ONLY, Options
 
 GREEDIES = {
     "project-greedy": greedy.project_greedy,
@@ -24,7 +25,7 @@ GREEDIES = {
     "random-expert": greedy.random_expert,
 }
 SEARCHES = {"lpa": search.linking_pruning, "brute-force": search.brute_force}
-EXACT_ONLY = ("backend", "formulation", "gap", "slack", "solver", "parameters", "start")
+EXACT_ONLY = ("formulation", "gap", "slack", "solver", "parameters", "start")
 
 
 def review(contents: Contents, options: Options) -> list[str]:
@@ -44,12 +45,10 @@ def review(contents: Contents, options: Options) -> list[str]:
     limited = any(
         e.limit is not None and e.limit < len(instance.projects) for e in instance.experts
     )
-    if method in SEARCHES and contents.problem == "pcth" and limited:
+    if method in PFTH_ONLY and contents.problem == "pcth" and limited:
         raise InputError(f"{method} solves only pfth, which ignores limits; leave out the problem")
-    usual = Options()
-    ignored = [
-        n for n in EXACT_ONLY if getattr(options, n) and getattr(options, n) != getattr(usual, n)
-    ]
+    usual, idle = Options(), ["backend"] * (method not in ON_A_BACKEND) + [*EXACT_ONLY]
+    ignored = [n for n in idle if getattr(options, n) and getattr(options, n) != getattr(usual, n)]
     ignored += ["similarity"] * options.has_idle_similarity
     ignored += ["threads"] * ((options.threads or 1) > 1)
     ignored += ["preferences"] * bool(instance.preferences)
@@ -58,9 +57,15 @@ def review(contents: Contents, options: Options) -> list[str]:
 
 def carry_out(incumbent: Incumbent, options: Options, clock: Clock) -> None:
     """Run the method that the options name. A greedy may raise `DeadEnd`."""
-    if options.method in SEARCHES:
+    if options.method in GREEDIES:
+        _run_greedy(incumbent, options, clock)
+    elif options.method in SEARCHES:
         _run_search(SEARCHES[options.method], incumbent, clock)
-        return
+    else:
+        solve_program(incumbent, options, clock)
+
+
+def _run_greedy(incumbent: Incumbent, options: Options, clock: Clock) -> None:
     contents = incumbent.referee.contents
     limits = contents.problem == "pcth"
     state = CoverState(

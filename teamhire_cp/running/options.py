@@ -14,8 +14,9 @@ from teamhire_cp.running.clock import Event
 
 BACKENDS = ("cpsat", "scip", "cvxpy")
 GREEDIES = ("project-greedy", "expert-greedy", "expert-project-greedy", "random-expert")
-SEARCHES = ("lpa", "brute-force")
-METHODS = ("exact", *GREEDIES, *SEARCHES)
+PFTH_ONLY = ("lpa", "brute-force", "paper-ip")
+ON_A_BACKEND = ("exact", "paper-ip")
+METHODS = ("exact", *GREEDIES, *PFTH_ONLY)
 SIMILARITIES = ("jaccard", "cosine", "overlap")
 FORMULATIONS = ("tuned", "strong", "textbook")
 MOST_DEFAULT_THREADS = 8

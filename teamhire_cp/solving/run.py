@@ -19,7 +19,7 @@ from teamhire_cp.modelling.statement import Contents
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.interrupts import despite_ctrl_c
-from teamhire_cp.running.options import Options
+from teamhire_cp.running.options import ON_A_BACKEND, Options
 from teamhire_cp.running.workers import leaving_no_work, supervise
 from teamhire_cp.solving.changes import changes
 
@@ -159,7 +159,7 @@ class Run:
             gap=gap,
             problem=contents.problem,
             method=options.method,
-            backend=options.backend if options.method == "exact" else None,
+            backend=options.backend if options.method in ON_A_BACKEND else None,
             seed=options.seed,
             seconds=round(self.clock.seconds, 4),
             reasons=tuple(self._reasons or [self._usual_reason()] * (status == "infeasible")),

@@ -15,7 +15,7 @@ from teamhire_cp.paper import methods
 from teamhire_cp.paper.state import DeadEnd
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
-from teamhire_cp.running.options import SEARCHES, Callback, Options, Start
+from teamhire_cp.running.options import PFTH_ONLY, Callback, Options, Start
 from teamhire_cp.solving.changes import count_of_changes
 from teamhire_cp.solving.exact import minimize_exactly, reviewed_settings
 from teamhire_cp.solving.preferences import SHARE_FOR_OBJECTIVE, serve_preferences
@@ -52,7 +52,7 @@ def solve(
     Args:
         instance: The experts, projects and rules.
         backend: `cpsat`, `scip` or `cvxpy`.
-        problem: `pcth`, or `pfth` to ignore limits. The default is `pcth`, except for the two
+        problem: `pcth`, or `pfth` to ignore limits. The default is `pcth`, except for the
             methods that only solve `pfth`.
         objective: `cost` staffs every project. `profit` seeks the most value less cost, and is the
             default if some project has a value. `value` seeks the most value, and then a low cost.
@@ -76,7 +76,7 @@ def solve(
     require_instance(instance)
     options = Options(
         backend=backend,
-        problem=problem or ("pfth" if method in SEARCHES else "pcth"),
+        problem=problem or ("pfth" if method in PFTH_ONLY else "pcth"),
         method=method,
         similarity=similarity,
         formulation=formulation,

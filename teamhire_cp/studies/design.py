@@ -16,12 +16,16 @@ from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Project
 from teamhire_cp.io.json_format import instance_document
-from teamhire_cp.running.options import GREEDIES, SEARCHES, Options
+from teamhire_cp.running.options import GREEDIES, PFTH_ONLY, Options
 from teamhire_cp.studies.fingerprints import Fingerprint
 
 Heuristic = Callable[[Instance, int], Any]
 PAPER_LIMITS = (1, 3)
-VARIES_BY = {"exact": ("backend", "formulation"), **dict.fromkeys(GREEDIES, ("similarity",))}
+VARIES_BY = {
+    "exact": ("backend", "formulation"),
+    "paper-ip": ("backend",),
+    **dict.fromkeys(GREEDIES, ("similarity",)),
+}
 
 
 class Method(NamedTuple):
@@ -193,7 +197,7 @@ def methods_from(
             methods.append(Method(label, base, method, Fingerprint(method)))
             continue
         options = replace(base, method=method)
-        if method in SEARCHES and base.problem != "pfth":
+        if method in PFTH_ONLY and base.problem != "pfth":
             raise InputError(f"{method} solves only pfth, so the study's problem must be pfth")
         taken = {option: variants[option] for option in VARIES_BY.get(method, ())}
         for choices in itertools.product(*taken.values()):

@@ -57,8 +57,8 @@ def study(
             If `exact` is not among them, it is run once on each case, for the optimum.
         similarity: The greedies are run with this reading of Eq 5, or with each of several.
         problem: `pcth` or `pfth`.
-        backends: `exact` is run on each of these,
-        formulations: and with each of these.
+        backends: `exact` and `paper-ip` are run on each of these,
+        formulations: and `exact` with each of these.
         seeds: Each method is run with each.
         sample_projects: Draw cases with so many projects from each instance.
         sample_experts: Draw cases with so many experts.

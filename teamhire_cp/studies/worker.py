@@ -21,7 +21,7 @@ from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import MustHire
 from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock
-from teamhire_cp.running.options import Options
+from teamhire_cp.running.options import ON_A_BACKEND, Options
 from teamhire_cp.running.workers import work_is_left_running
 from teamhire_cp.solving.solve import solve_with
 from teamhire_cp.studies.design import Heuristic
@@ -36,7 +36,7 @@ def failed(outcome: str, message: str) -> Row:
 
 def perform(instance: Instance, options: Options, heuristic: Heuristic | None) -> Row:
     """Do one run, and return its row."""
-    if heuristic is None and options.method == "exact":
+    if heuristic is None and options.method in ON_A_BACKEND:
         backends.load(options.backend)  # importing is not the method's time
     result = (
         _try_heuristic(instance, options, heuristic)

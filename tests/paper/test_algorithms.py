@@ -9,8 +9,9 @@ from samples import small
 
 import teamhire_cp as th
 from teamhire_cp.paper import search
+from teamhire_cp.paper.methods import SEARCHES
 from teamhire_cp.running.clock import Stopped
-from teamhire_cp.running.options import GREEDIES, SEARCHES, SIMILARITIES
+from teamhire_cp.running.options import GREEDIES, SIMILARITIES
 from teamhire_cp.solving import run
 
 
@@ -106,6 +107,14 @@ def test_searches_equal_the_exact_optimum_on_thousands():
 def test_searches_on_awkward_instances(method):
     for seed in range(300):
         assert_exact(small(seed), th.solve(small(seed), method=method), "pfth")
+
+
+def test_the_papers_integer_program_on_awkward_instances(backend):
+    for seed in range(45):
+        result = th.solve(small(seed), method="paper-ip", backend=backend)
+        assert_exact(small(seed), result, "pfth")
+        assert result.backend == backend
+        assert not any("does not use" in warning for warning in result.warnings)
 
 
 def test_lpa_matches_its_transcription():
