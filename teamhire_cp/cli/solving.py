@@ -93,7 +93,6 @@ def solve(
     ] = None,
 ) -> None:
     """Find the cheapest team. Ctrl-C returns the best so far."""
-    started = time.perf_counter()
     from teamhire_cp.cli import terminal
     from teamhire_cp.io import files, json_format
     from teamhire_cp.reports import results
@@ -105,7 +104,7 @@ def solve(
     parameters = {
         name: _typed(text) for name, text in shared.assignments(parameter, "--parameter").items()
     }
-    instance, result = None, None
+    instance, result, started = None, None, time.perf_counter()
     with suppress(KeyboardInterrupt):  # before the search has begun; from then on `solve` returns
         earlier = th.read_result(start) if start else None
         kept = th.read_result(keep) if keep else None
