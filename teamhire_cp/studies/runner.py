@@ -1,4 +1,4 @@
-"""Doing the runs of a design that its folder does not hold yet."""
+"""Doing the runs of designs that their folders do not hold yet."""
 
 from __future__ import annotations
 
@@ -10,52 +10,94 @@ from pathlib import Path
 
 import pandas as pd
 
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.running.clock import Clock, Event
+from teamhire_cp.running.options import Options, available_cores
 from teamhire_cp.studies import analysis, executors
 from teamhire_cp.studies.design import Design, Run
 from teamhire_cp.studies.journal import Journal
 from teamhire_cp.studies.worker import Row
 
+Progress = Callable[[int, int], object]
 
-def carry_out(
-    design: Design,
-    folder: Path | None,
-    execute: Callable[..., None],
-    progress: Callable[[int, int], object],
-) -> pd.DataFrame:
-    runs = {run.key: run for run in design.runs()}
-    journal = Journal(folder, design, set(runs))
-    for warning in journal.warnings:
-        warnings.warn(f"{folder}: {warning}", stacklevel=3)
-    instance_of, sizes = functools.lru_cache(maxsize=1)(design.instance_of), {}
 
-    def jobs() -> Iterator[executors.Job]:
-        for key, run in runs.items():
-            if key not in journal.rows:
+class Study:
+    """A design, with the runs of it that are done."""
+
+    def __init__(self, design: Design, folder: Path | None) -> None:
+        self.design, self.folder = design, folder
+        self.runs = {run.key: run for run in design.runs()}
+        self.journal = Journal(folder, design, set(self.runs))
+        self._sizes: dict[str, Row] = {}
+        for warning in self.journal.warnings:
+            warnings.warn(f"{folder}: {warning}", stacklevel=3)
+
+    @property
+    def is_finished(self) -> bool:
+        return len(self.journal.rows) == len(self.runs)
+
+    def jobs(self) -> Iterator[executors.Job]:
+        """Yield the runs that are still to do."""
+        instance_of = functools.lru_cache(maxsize=1)(self.design.instance_of)
+        for key, run in self.runs.items():
+            if key not in self.journal.rows:
                 instance = instance_of(run.case)
-                sizes[key] = _sizes(instance)
+                self._sizes[key] = _sizes(instance)
                 options = replace(run.method.options, seed=_seed_of(run))
                 yield executors.job_for(key, instance, run.method._replace(options=options))
 
-    def record(key: str, row: Row) -> None:
-        journal.record(key, sizes.pop(key) | row)
-        progress(len(journal.rows), len(runs))
+    def record(self, key: str, row: Row) -> None:
+        """Keep the row of a job."""
+        self.journal.record(key, self._sizes.pop(key) | row)
 
-    progress(len(journal.rows), len(runs))
-    try:
-        execute(jobs(), record)
-    finally:
-        done = [
-            _labels(run) | journal.rows[key] for key, run in runs.items() if key in journal.rows
-        ]
-        if folder and done:
-            from teamhire_cp.studies import report
+    def frame(self) -> pd.DataFrame:
+        """Return the runs that are done, in the design's order."""
+        rows = self.journal.rows
+        return analysis.runs_frame(
+            _labels(run) | rows[key] for key, run in self.runs.items() if key in rows
+        )
 
-            report.write_runs(folder, analysis.runs_frame(done))
-    frame = analysis.runs_frame(done)
-    if folder and len(done) == len(runs):
-        report.write_report(folder, frame, journal.manifest)
-    return frame
+
+class Runner:
+    """Where runs are done, who hears of them, and what stops them."""
+
+    def __init__(
+        self,
+        workers: int | None,
+        scheduler: str | None,
+        progress: Progress | None,
+        cancel: Event | None,
+    ) -> None:
+        workers = available_cores() if workers is None else workers
+        self._workers, self._scheduler = values.positive_count(workers, "workers"), scheduler
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function, not {quoted(progress)}")
+        self._progress = progress or (lambda *_: None)
+        self._clock = Clock(cancel=Options(cancel=cancel).cancel)
+
+    def carry_out(self, *studies: Study) -> None:
+        """Do the studies in turn. However each ends, its folder gets the tables of its runs."""
+
+        def tell() -> None:
+            done = sum(len(study.journal.rows) for study in studies)
+            self._progress(done, sum(len(study.runs) for study in studies))
+
+        def record(study: Study, key: str, row: Row) -> None:
+            study.record(key, row)
+            tell()
+
+        tell()
+        for study in studies:
+            try:
+                keep = functools.partial(record, study)
+                executors.execute(study.jobs(), keep, self._workers, self._scheduler, self._clock)
+            finally:
+                if study.folder and study.journal.rows:
+                    from teamhire_cp.studies import report
+
+                    report.write_runs(study.folder, study.frame())
 
 
 def _seed_of(run: Run) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -13,15 +12,14 @@ from typing import Any
 import pandas as pd
 
 from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.io import files
 from teamhire_cp.io.reading import read
-from teamhire_cp.running.clock import Clock, Event
-from teamhire_cp.running.options import GREEDIES, Options, available_cores
-from teamhire_cp.studies import executors
+from teamhire_cp.running.clock import Event
+from teamhire_cp.running.options import GREEDIES, Options
 from teamhire_cp.studies.design import Design, Heuristic, methods_from
-from teamhire_cp.studies.runner import carry_out
+from teamhire_cp.studies.runner import Progress, Runner, Study
 
 Source = Instance | files.AnyPath
 
@@ -44,7 +42,7 @@ def study(
     out: files.AnyPath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Progress | None = None,
     cancel: Event | None = None,
 ) -> pd.DataFrame:
     """Run methods on instances, and return one row for each run with its excess over the optimum.
@@ -92,14 +90,14 @@ def study(
         repeats=values.positive_count(repeats, "repeats"),
         draw_limits=draw_limits,
     )
-    workers = values.positive_count(available_cores() if workers is None else workers, "workers")
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function, not {quoted(progress)}")
-    clock = Clock(cancel=Options(cancel=cancel).cancel)
-    execute = functools.partial(
-        executors.execute, workers=workers, scheduler=scheduler, clock=clock
-    )
-    return carry_out(design, Path(out) if out else None, execute, progress or (lambda *_: None))
+    runner = Runner(workers, scheduler, progress, cancel)
+    runner.carry_out(opened := Study(design, Path(out) if out else None))
+    runs = opened.frame()
+    if opened.folder and opened.is_finished:
+        from teamhire_cp.studies import report
+
+        report.write_report(opened.folder, runs, opened.journal.manifest)
+    return runs
 
 
 def _listed(given: Any) -> list[Any]:
