@@ -99,13 +99,13 @@ def study(
             "stopped", f"the finished runs are kept in {out}; the same command goes on from there"
         )
         raise Exit(INTERRUPTED) from None
-    header, *rows = analysis.readable(analysis.summary(runs))
+    header, *rows = analysis.readable(summary := analysis.summary(runs))
     for instance in dict.fromkeys(row[0] for row in rows):
         terminal.say(instance, "bold")
         terminal.show_table(
             header[1:], [row[1:] for row in rows if row[0] == instance], right=range(3, 9)
         )
-    terminal.say(analysis.FOOTNOTE, "dim")
+    terminal.say(analysis.footnote(summary), "dim")
     terminal.notify("wrote", f"{out / 'runs.csv'} and {out / 'report.html'}")
 
 

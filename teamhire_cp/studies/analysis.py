@@ -15,17 +15,13 @@ NUMBERS = ("cost", "bound", *MEASURES, "seconds")
 COLUMNS = (
     *("instance", "case", "projects", "experts", "skills", "repeat", "method", "backend"),
     *("formulation", "seed", "outcome", "status", "stop_reason", "cost", "bound", "best_cost"),
-    *(
-        "best_bound",
-        "proved",
-        "excess",
-        "excess_low",
-        "excess_high",
-        *MEASURES,
-        "seconds",
-        "message",
-        "similarity",
-    ),
+    *("best_bound", "proved", "excess", "excess_low", "excess_high", *MEASURES, "seconds"),
+    *("message", "similarity", "cut_short"),
+)
+EARLY_STOPS = ("time-limit", "memory-limit", "solver-limit", "error")
+HEADER = (
+    *("instance", "method", "teams", "unfinished", "excess", "±95%"),
+    *("size", "skill use", "partic.", "seconds"),
 )
 FAILURES = {
     "dead-end": "dead_ends",
@@ -44,6 +40,7 @@ def runs_frame(rows: Iterable[Row]) -> pd.DataFrame:
     """
     runs = pd.DataFrame(list(rows)).reindex(columns=list(COLUMNS))
     runs = runs.astype(dict.fromkeys(NUMBERS, float))
+    runs["cut_short"] = (runs["outcome"] == "team") & runs["stop_reason"].isin(EARLY_STOPS)
     cases = runs.groupby("case", sort=False)
     runs["best_cost"], runs["best_bound"] = (
         cases["cost"].transform("min"),
@@ -82,17 +79,29 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
                 "excess_high": mean_and_margin(teams, "excess_high")[0],
                 "margin": mean_and_margin(teams, "excess_low")[1],
                 **{name: mean_and_margin(teams, name)[0] for name in (*MEASURES, "seconds")},
+                "cut_short": int(group["cut_short"].sum()),
             }
         )
     return pd.DataFrame(rows)
 
 
-def mean_and_margin(teams: pd.DataFrame, column: str) -> tuple[float, float]:
+def counted(runs: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Return the runs that have a value to average: a time-out is not a time."""
+    return runs[(runs["outcome"] == "team") & ~(runs["cut_short"] & (column == "seconds"))]
+
+
+def unfinished(runs: pd.DataFrame) -> pd.Series:
+    """Return whether each run ended without a team, or was stopped with one."""
+    return (runs["outcome"] != "team") | runs["cut_short"]
+
+
+def mean_and_margin(runs: pd.DataFrame, column: str) -> tuple[float, float]:
     """Return the mean, and half the width of its 95% interval by Student's t.
 
     Seeds on one case are not independent draws of a case, so they are averaged first; only where
     there is a single case is the interval over its seeds.
     """
+    teams = counted(runs, column)
     samples = teams.groupby("case")[column].mean() if teams["case"].nunique() > 1 else teams[column]
     samples = samples.dropna()
     if len(samples) < 2 or not np.isfinite(samples).all():
@@ -106,22 +115,10 @@ def readable(table: pd.DataFrame) -> list[list[str]]:
     def shown(value: float, form: str) -> str:
         return "-" if np.isnan(value) else format(value, form)
 
-    rows = [
-        [
-            "instance",
-            "method",
-            "teams",
-            "no team",
-            "excess",
-            "±95%",
-            "size",
-            "skill use",
-            "partic.",
-            "seconds",
-        ]
-    ]
+    rows = [list(HEADER)]
     for row in table.to_dict("records"):
         missing = [f"{row[name]} {outcome}" for outcome, name in FAILURES.items() if row[name]]
+        missing += [f"{row['cut_short']} cut short"] * bool(row["cut_short"])
         excess = shown(row["excess_low"], ".1%")
         if row["unproved"]:
             excess += f" to {shown(row['excess_high'], '.1%')}*"
@@ -142,8 +139,14 @@ def readable(table: pd.DataFrame) -> list[list[str]]:
     return rows
 
 
-FOOTNOTE = (
-    "Means are over the runs that found a team; the others are counted under 'no team'. "
-    "* Some optima are not proved: the true mean lies between the excess over the best team "
-    "and the excess over the bound."
-)
+def footnote(table: pd.DataFrame) -> str:
+    """Return what a reader of this summary needs to know."""
+    notes = ["Excess is cost / optimum − 1. Means are over the runs that found a team."]
+    if table["cut_short"].any():
+        notes.append("A run that a limit cut short counts with its best team, but not as a time.")
+    if table["unproved"].any():
+        notes.append(
+            "* Some optima are not proved: the true mean lies between the excess over the best "
+            "team and the excess over the bound."
+        )
+    return " ".join(notes)

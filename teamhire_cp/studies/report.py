@@ -32,15 +32,16 @@ def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> 
             with files.replacing(folder / "figures" / f"{drawing.name}.{form}") as scratch:
                 scratch.write_bytes(content)
         shown.append((drawing, base64.b64encode(drawing.files["svg"]).decode()))
-    cases = runs.drop_duplicates("case")
+    cases, summary = runs.drop_duplicates("case"), analysis.summary(runs)
     page = render(
         "study.html",
         caveat=migration.UNCORRECTED * migration.counts_all_skills(manifest),
         runs=len(runs),
         cases=len(cases),
+        unfinished=int(analysis.unfinished(runs).sum()),
         proved=int(cases["proved"].sum()),
-        table=analysis.readable(analysis.summary(runs)),
-        footnote=analysis.FOOTNOTE,
+        table=analysis.readable(summary),
+        footnote=analysis.footnote(summary),
         failures=runs[runs["outcome"].isin(["error", "invalid"])].to_dict("records"),
         figures=shown,
         manifest=json.dumps(manifest, indent=1, ensure_ascii=False),

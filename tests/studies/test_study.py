@@ -96,6 +96,18 @@ def test_bad_heuristics_are_counted_and_end_nothing(paper, tmp_path, monkeypatch
     assert "ZeroDivisionError" in (tmp_path / "report.html").read_text("utf-8")
 
 
+def test_a_time_out_is_counted_and_never_averaged_as_a_time():
+    rows = [("a", "proved", 0.1), ("b", "proved", 0.3), ("c", "time-limit", 60)]
+    shared = {"instance": "i", "method": "lpa", "outcome": "team", "cost": 5, "bound": 5}
+    runs = analysis.runs_frame(
+        shared | {"case": case, "stop_reason": why, "seconds": seconds}
+        for case, why, seconds in rows
+    )
+    _, row = analysis.readable(summary := analysis.summary(runs))
+    assert (row[2], row[3], row[-1]) == ("3/3", "1 cut short", "0.200")
+    assert "not as a time" in analysis.footnote(summary)
+
+
 def test_without_a_proof_the_excess_is_an_interval():
     rows = [{"method": "exact", "cost": 110, "bound": 100}, {"method": "greedy", "cost": 132}]
     runs = analysis.runs_frame(
