@@ -20,7 +20,14 @@ from teamhire_cp.studies.worker import Row
 
 FORMAT_VERSION = 3
 PACKAGES = ("teamhire-cp", "ortools", "pyscipopt", "cvxpy", "highspy", "numpy", "scipy", "numba")
-OUTPUTS = ("study.json", "journal.jsonl", "runs.csv", "summary.csv", "report.html")
+OUTPUTS = (
+    "study.json",
+    "journal.jsonl",
+    "runs.csv",
+    "summary.csv",
+    "comparisons.csv",
+    "report.html",
+)
 
 
 def _manifest_for(design: Design) -> dict[str, Any]:

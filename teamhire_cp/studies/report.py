@@ -12,27 +12,24 @@ import pandas as pd
 from teamhire_cp.io import files
 from teamhire_cp.io.writing import write_delimited
 from teamhire_cp.reports.pages import render
-from teamhire_cp.studies import analysis, figures, migration
+from teamhire_cp.studies import analysis, comparisons, figures, migration
+from teamhire_cp.studies.drawing import Drawing
 
 
 def write_runs(folder: Path, runs: pd.DataFrame) -> None:
     """Write runs.csv and summary.csv."""
-    for name, frame in (("runs", runs), ("summary", analysis.summary(runs))):
-        cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-        write_delimited(folder / f"{name}.csv", [list(frame.columns), *cells])
+    write_table(folder / "runs.csv", runs)
+    write_table(folder / "summary.csv", analysis.summary(runs))
 
 
 def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> None:
-    """Write the figures, and report.html, which needs no other file."""
-    with files.blaming(folder):
-        (folder / "figures").mkdir(exist_ok=True)
-    shown = []
-    for drawing in figures.drawings(runs):
-        for form, content in drawing.files.items():
-            with files.replacing(folder / "figures" / f"{drawing.name}.{form}") as scratch:
-                scratch.write_bytes(content)
-        shown.append((drawing, base64.b64encode(drawing.files["svg"]).decode()))
+    """Write the comparisons, the figures, and report.html, which needs no other file."""
     cases, summary = runs.drop_duplicates("case"), analysis.summary(runs)
+    write_table(folder / "comparisons.csv", compared := comparisons.of_costs(runs))
+    pairs = [
+        [row["instance"], row["method"], row["cheaper_than"], *comparisons.readable(row)]
+        for row in compared.to_dict("records")
+    ]
     page = render(
         "study.html",
         caveat=migration.UNCORRECTED * migration.counts_all_skills(manifest),
@@ -42,8 +39,33 @@ def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> 
         proved=int(cases["proved"].sum()),
         table=analysis.readable(summary),
         footnote=analysis.footnote(summary),
-        failures=runs[runs["outcome"].isin(["error", "invalid"])].to_dict("records"),
-        figures=shown,
+        figures=[write_figure(folder, drawing) for drawing in figures.drawings(runs)],
+        comparisons=[["instance", "is", "cheaper than", *comparisons.HEADER], *pairs],
+        method=comparisons.METHOD,
+        failures=failures(runs),
         manifest=json.dumps(manifest, indent=1, ensure_ascii=False),
     )
     files.write_text(folder / "report.html", page)
+
+
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    """Write a CSV file in which text stays text."""
+    cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    write_delimited(path, [list(table.columns), *cells])
+
+
+def write_figure(folder: Path, drawing: Drawing) -> dict[str, str]:
+    """Write a figure's files, and return what a page needs to show it."""
+    with files.blaming(folder):
+        (folder / "figures").mkdir(exist_ok=True)
+    for form, content in drawing.files.items():
+        with files.replacing(folder / "figures" / f"{drawing.name}.{form}") as scratch:
+            scratch.write_bytes(content)
+    svg = base64.b64encode(drawing.files["svg"]).decode()
+    return {"name": drawing.name, "caption": drawing.caption, "svg": svg}
+
+
+def failures(runs: pd.DataFrame) -> list[list[Any]]:
+    """Return the runs that crashed or were invalid."""
+    failed = runs[runs["outcome"].isin(["error", "invalid"])]
+    return failed[["case", "method", "seed", "message"]].to_numpy().tolist()
