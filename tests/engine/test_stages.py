@@ -35,6 +35,7 @@ from teamhire_cp.engine.search.first_team import Draft, first_team
 from teamhire_cp.engine.search.neighbourhoods import restaff
 from teamhire_cp.engine.search.squeezing import Squeezer
 from teamhire_cp.engine.weights import Weights
+from teamhire_cp.kernels import Kernel
 from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.copies import add_paths
 from teamhire_cp.modelling.formulation import formulate
@@ -56,6 +57,11 @@ def _the_lp_of_large_problems(monkeypatch):
     monkeypatch.setattr("teamhire_cp.engine.bound.master.SIZE_FOR_COST_CUTS", 0)
     lp_steps.run.ready(patience=120)
     sieve.run.ready(patience=120)
+
+
+def do_without(kernel, monkeypatch):
+    monkeypatch.setattr(kernel, "_entry", None)
+    monkeypatch.setattr(kernel, "failed", True)
 
 
 def relax(search):
@@ -333,10 +339,20 @@ def test_the_tree_counts_heads_where_people_are_alike():
 
 
 @pytest.mark.usefixtures("machine_code")
+def test_the_lp_takes_up_code_that_arrives_between_its_rounds(monkeypatch):
+    master = Master(next(cases(9)).search)
+    master.solve(1)
+    for module in (lp_steps, sieve):
+        monkeypatch.setattr(module, "run", Kernel(module.run.function))
+    master.solve(1)
+    assert (lp_steps.run.is_loaded, sieve.run.is_loaded) == (True, True)
+
+
+@pytest.mark.usefixtures("machine_code")
 def test_compiled_steps_equal_the_plain_ones(monkeypatch):
     case = next(cases(9))
     compiled_duals = Master(case.search).solve(2).duals
-    monkeypatch.setattr(lp_steps.run, "_entry", None)
+    do_without(lp_steps.run, monkeypatch)
     assert compiled_duals.any()
     assert np.allclose(compiled_duals, Master(case.search).solve(2).duals, rtol=1e-4, atol=1e-5)
 
@@ -357,7 +373,7 @@ def test_both_sieves_give_the_same_bound_and_cores(monkeypatch):
         return offered.bound(np.concatenate([part.reduced_cost for part in offers])), set(listed)
 
     bound, core = priced()
-    monkeypatch.setattr(sieve.run, "_entry", None)
+    do_without(sieve.run, monkeypatch)
     assert priced() == (pytest.approx(bound), core)
     assert 60 < len(core) < len(offered.problem.useful_pairs())
 

@@ -10,9 +10,15 @@ def runs():
     def row(method, projects, repeat):
         stuck, late = (method, projects) == ("good", 2), (method, projects) == ("exact", 3)
         return {
-            **{"instance": "pool", "case": f"{projects}/{repeat}", "projects": projects},
-            **{"method": method, "outcome": "team", "cost": COSTS[method] * projects + repeat},
-            **{"team_size": projects, "seconds": 0.1, "stop_reason": "finished"},
+            "instance": "pool",
+            "case": f"{projects}/{repeat}",
+            "projects": projects,
+            "method": method,
+            "outcome": "team",
+            "cost": COSTS[method] * projects + repeat,
+            "team_size": projects,
+            "seconds": 0.1,
+            "stop_reason": "finished",
             **({"outcome": "dead-end", "cost": None} if stuck and repeat else {}),
             **({"stop_reason": "time-limit", "seconds": 60} if late else {}),
         }

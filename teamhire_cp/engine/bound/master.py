@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from teamhire_cp.engine.bound import lp_steps, sieve
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
@@ -87,6 +88,8 @@ class Master:
 
     def solve(self, restarts: int, threads: int = 1) -> Round:
         """Go on from the last solution, and price all pairs."""
+        for kernel in (lp_steps.run, sieve.run):
+            kernel.ready()  # on a first run, the code arrives between two rounds
         stated, lp, values, duals = self.resumed()
         number, self._rounds = self._rounds, self._rounds + 1
         steady = reined(lp, stated, self._cuts, duals, number)
