@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import os
-import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError
-from teamhire_cp.data.instance import Instance
 from teamhire_cp.io import files
-from teamhire_cp.io.reading import read
 from teamhire_cp.running.clock import Event
 from teamhire_cp.running.options import GREEDIES, Options
+from teamhire_cp.studies.arguments import Source, listed, named, numbers
 from teamhire_cp.studies.design import Design, Heuristic, methods_from
 from teamhire_cp.studies.runner import Progress, Runner, Study
-
-Source = Instance | files.AnyPath
 
 
 def study(
@@ -70,23 +62,23 @@ def study(
         cancel: An event; setting it ends the study, which returns the runs that are finished.
     """
     base = Options(problem=problem, time_limit=time_limit, threads=1)
-    backends, formulations = _listed(backends), _listed(formulations)
-    chosen = _listed(methods) if not isinstance(methods, Mapping) else methods
+    backends, formulations = listed(backends), listed(formulations)
+    chosen = listed(methods) if not isinstance(methods, Mapping) else methods
     if len(backends) * len(formulations) > 1 and "exact" not in chosen and isinstance(chosen, list):
         chosen = ["exact", *chosen]
-    variants = {"backend": backends, "formulation": formulations, "similarity": _listed(similarity)}
+    variants = {"backend": backends, "formulation": formulations, "similarity": listed(similarity)}
     planned = methods_from(chosen, base, variants)
     has_exact = any(m.options.method == "exact" and not m.heuristic for m in planned)
     first = {option: choices[:1] for option, choices in variants.items()}
     reference = None if has_exact else methods_from(["exact"], base, first)[0]
     design = Design(
-        instances=_named(instances),
+        instances=named(instances),
         methods=planned,
         reference=reference,
-        seeds=_numbers(seeds, "seeds", values.count) or [0],
-        sample_projects=_numbers(sample_projects, "sample_projects"),
-        sample_experts=_numbers(sample_experts, "sample_experts"),
-        sample_skills=_numbers(sample_skills, "sample_skills"),
+        seeds=numbers(seeds, "seeds", values.count) or [0],
+        sample_projects=numbers(sample_projects, "sample_projects"),
+        sample_experts=numbers(sample_experts, "sample_experts"),
+        sample_skills=numbers(sample_skills, "sample_skills"),
         repeats=values.positive_count(repeats, "repeats"),
         draw_limits=draw_limits,
     )
@@ -98,39 +90,3 @@ def study(
 
         report.write_report(opened.folder, runs, opened.journal.manifest)
     return runs
-
-
-def _listed(given: Any) -> list[Any]:
-    alone = isinstance(given, str | os.PathLike) or not isinstance(given, Iterable)
-    return [given] if alone else list(given)
-
-
-def _numbers(
-    given: Any, what: str, clean: Callable[[Any, str], int] = values.positive_count
-) -> list[int]:
-    return list(dict.fromkeys(clean(number, what) for number in _listed(given)))
-
-
-def _bare(instance: Instance) -> Instance:
-    """Leave out what no run depends on, so that it cannot keep a study from resuming."""
-    if "name" in instance.features:
-        instance = instance.replace(
-            experts=[replace(expert, name=None) for expert in instance.experts],
-            projects=[replace(project, name=None) for project in instance.projects],
-        )
-    return instance.replace(preferences=(), currency=None, warnings=())
-
-
-def _named(sources: Source | Iterable[Source]) -> dict[str, Instance]:
-    named: dict[str, Instance] = {}
-    for number, source in enumerate(_listed(sources), start=1):
-        instance = source if isinstance(source, Instance) else read(source)
-        name = instance.name or (f"instance-{number}" if source is instance else Path(source).stem)
-        while name in named:
-            name += f"-{number}"
-        if "value" in instance.features:
-            warnings.warn(f"{name}: a study staffs every project, whatever its value", stacklevel=3)
-        named[name] = _bare(instance)
-    if not named:
-        raise InputError("a study needs at least one instance")
-    return named
