@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from teamhire_cp.io.reading import read, read_result, read_tables
     from teamhire_cp.io.writing import write
     from teamhire_cp.model import Model, pcth, pfth
+    from teamhire_cp.replication.replicate import replicate
     from teamhire_cp.reports.results import to_frames, write_result
     from teamhire_cp.solving.solve import solve
     from teamhire_cp.studies.study import study
@@ -49,6 +50,7 @@ __all__ = [
     "read",
     "read_result",
     "read_tables",
+    "replicate",
     "rules",
     "solve",
     "study",
@@ -70,6 +72,7 @@ _HOMES = {
     "io.matrices": ("from_matrices",),
     "io.reading": ("read", "read_result", "read_tables"),
     "io.writing": ("write",),
+    "replication.replicate": ("replicate",),
     "reports.results": ("to_frames", "write_result"),
     "model": ("Model", "pcth", "pfth"),
     "data.result": ("Result",),

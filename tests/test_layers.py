@@ -6,7 +6,7 @@ from samples import ROOT
 
 LAYERS = [
     *("data", "rules", "modelling", "running", "backends", "kernels", "engine", "paper", "solving"),
-    *("explaining", "io", "reports", "model", "studies", "cli", "__main__"),
+    *("explaining", "io", "reports", "model", "studies", "replication", "cli", "__main__"),
 ]
 
 

@@ -26,7 +26,7 @@ app = typer.Typer(
 )
 for command in (
     *(solving.solve, solving.check, solving.explain, solving.alternatives, solving.export),
-    *(data.info, data.convert, data.generate, studying.study),
+    *(data.info, data.convert, data.generate, studying.study, studying.replicate),
 ):
     app.command()(command)
 

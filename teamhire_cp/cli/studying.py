@@ -1,4 +1,4 @@
-"""The command `study`."""
+"""The commands `study` and `replicate`."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ import importlib
 import importlib.util
 import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -20,6 +22,10 @@ from teamhire_cp.cli.source import TABLES, Source, takes_instance
 from teamhire_cp.data.errors import InputError, quoted
 
 INTERRUPTED = 130
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Runs at once; by default one for each core.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
 
 
 def _sizes(what: str) -> Any:
@@ -58,12 +64,8 @@ def study(
     draw_limits: Annotated[
         bool, Option("--draw-limits", help="Draw limits from 1-3, as the paper does.")
     ] = False,
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Runs at once; by default one for each core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Measure methods against the optimum, and write a report."""
     from teamhire_cp.cli import terminal
@@ -73,32 +75,26 @@ def study(
     sources = [replace(source, instance=path, **dict.fromkeys(TABLES)) for path in instances or ()]
     if source.tables or not sources:
         sources.append(source)
-    try:
-        with terminal.counting() as progress:
-            runs = th.study(
-                [_named(source) for source in sources],
-                methods=[_method(name) for name in _words(methods)] if methods else GREEDIES,
-                similarity=_words(similarity),
-                problem=problem,
-                backends=_words(backends),
-                formulations=_words(formulations),
-                seeds=_numbers(seeds, "--seeds"),
-                sample_projects=_numbers(sample_projects, "--sample-projects"),
-                sample_experts=_numbers(sample_experts, "--sample-experts"),
-                sample_skills=_numbers(sample_skills, "--sample-skills"),
-                repeats=repeats,
-                draw_limits=draw_limits,
-                time_limit=time_limit,
-                out=out,
-                workers=workers,
-                scheduler=scheduler,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        terminal.notify(
-            "stopped", f"the finished runs are kept in {out}; the same command goes on from there"
+    with _resumable(out) as progress:
+        runs = th.study(
+            [_named(source) for source in sources],
+            methods=[_method(name) for name in _words(methods)] if methods else GREEDIES,
+            similarity=_words(similarity),
+            problem=problem,
+            backends=_words(backends),
+            formulations=_words(formulations),
+            seeds=_numbers(seeds, "--seeds"),
+            sample_projects=_numbers(sample_projects, "--sample-projects"),
+            sample_experts=_numbers(sample_experts, "--sample-experts"),
+            sample_skills=_numbers(sample_skills, "--sample-skills"),
+            repeats=repeats,
+            draw_limits=draw_limits,
+            time_limit=time_limit,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
         )
-        raise Exit(INTERRUPTED) from None
     header, *rows = analysis.readable(summary := analysis.summary(runs))
     for instance in dict.fromkeys(row[0] for row in rows):
         terminal.say(instance, "bold")
@@ -107,6 +103,74 @@ def study(
         )
     terminal.say(analysis.footnote(summary), "dim")
     terminal.notify("wrote", f"{out / 'runs.csv'} and {out / 'report.html'}")
+
+
+def replicate(
+    out: Annotated[Path, Option(metavar="FOLDER", help="For report.html. Run again to resume.")],
+    quick: Annotated[
+        bool, Option("--quick", help="Few repeats and small samples: about two minutes.")
+    ] = False,
+    pool: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=FILE",
+            help="Your own pool: in place of syndata, guru or freelancer, or else beside them.",
+        ),
+    ] = None,
+    similarity: Annotated[
+        str, Option(metavar="NAME,...", help="Run the greedies with each.")
+    ] = "jaccard,cosine,overlap",
+    repeats: Annotated[
+        int | None, Option(metavar="N", help="Cases for each size.  [default: 100]")
+    ] = None,
+    sample_projects: Annotated[
+        str, Option(metavar="N,...", help="The numbers of projects.  [default: 10,20,30,40,50]")
+    ] = "",
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For each optimum.  [default: 5]")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run the paper's experiments, and judge each of its findings."""
+    from teamhire_cp.cli import terminal
+    from teamhire_cp.replication.pools import STAND_INS
+    from teamhire_cp.replication.verdicts import in_words
+
+    pools = shared.assignments(pool, "--pool")
+    if len(pools) < len(pool or ()):
+        raise InputError("each --pool needs a name of its own")
+    if generated := [name for name in STAND_INS if name not in map(str.lower, pools)]:
+        terminal.notify("note", f"generated, and not the paper's data: {', '.join(generated)}")
+    with _resumable(out) as progress:
+        verdicts = th.replicate(
+            out, pools=pools, quick=quick, similarity=_words(similarity), repeats=repeats,
+            sample_projects=_numbers(sample_projects, "--sample-projects"), time_limit=time_limit,
+            workers=workers, scheduler=scheduler, progress=progress,
+        )  # fmt: skip
+    for (figures, finding), own in verdicts.groupby(["figures", "finding"], sort=False):
+        terminal.say(f"Fig {figures}: {finding}", "bold")
+        alike: dict[str, list[str]] = {}
+        for name, readings in own.groupby("pool", sort=False):
+            alike.setdefault(in_words(readings), []).append(name)
+        for words, names in alike.items():
+            terminal.say(f"  {', '.join(names)}: {words}")
+    terminal.notify("wrote", f"{out / 'verdicts.csv'} and {out / 'report.html'}")
+
+
+@contextmanager
+def _resumable(out: Path) -> Iterator[Callable[[int, int], None]]:
+    """Give a callback that counts the runs, and at Ctrl-C say how to go on."""
+    from teamhire_cp.cli import terminal
+
+    try:
+        with terminal.counting() as progress:
+            yield progress
+    except KeyboardInterrupt:
+        terminal.notify(
+            "stopped", f"the finished runs are kept in {out}; the same command goes on from there"
+        )
+        raise Exit(INTERRUPTED) from None
 
 
 def _named(source: Source) -> th.Instance:

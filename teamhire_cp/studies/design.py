@@ -79,13 +79,13 @@ class Design:
 
     instances: Mapping[str, Instance]
     methods: Sequence[Method]
-    reference: Method | None  # run once on each case, where `methods` has no exact one
-    seeds: Sequence[int]
-    sample_projects: Sequence[int]
-    sample_experts: Sequence[int]
-    sample_skills: Sequence[int]
-    repeats: int
-    draw_limits: bool
+    reference: Method | None = None  # run once on each case, where `methods` has no exact one
+    seeds: Sequence[int] = (0,)
+    sample_projects: Sequence[int] = ()
+    sample_experts: Sequence[int] = ()
+    sample_skills: Sequence[int] = ()
+    repeats: int = 1
+    draw_limits: bool = False
 
     def __post_init__(self) -> None:
         if self.repeats > 1 and not self._is_sampled:

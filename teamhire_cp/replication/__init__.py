@@ -1,0 +1,1 @@
+"""The paper's experiments, with a verdict on each of its findings."""
