@@ -64,6 +64,10 @@ def study(
     draw_limits: Annotated[
         bool, Option("--draw-limits", help="Draw limits from 1-3, as the paper does.")
     ] = False,
+    known: Annotated[
+        Path | None,
+        Option(metavar="FOLDER", help="Measure against its results, NAME.json, and solve nothing."),
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -89,6 +93,7 @@ def study(
             sample_skills=_numbers(sample_skills, "--sample-skills"),
             repeats=repeats,
             draw_limits=draw_limits,
+            known=known,
             time_limit=time_limit,
             out=out,
             workers=workers,

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from teamhire_cp.data.metrics import MEASURES
-from teamhire_cp.studies.worker import Row
+from teamhire_cp.studies.design import Row
 
 NUMBERS = ("cost", "bound", *MEASURES, "seconds")
 COLUMNS = (

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError
+from teamhire_cp.data import checker, values
+from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.metrics import measure
 from teamhire_cp.io import files
-from teamhire_cp.io.reading import read
+from teamhire_cp.io.reading import read, read_result
+from teamhire_cp.studies.design import Row
+from teamhire_cp.studies.worker import row_of
 
 Source = Instance | files.AnyPath
 
@@ -55,3 +58,21 @@ def named(sources: Source | Iterable[Source]) -> dict[str, Instance]:
     if not found:
         raise InputError("a study needs at least one instance")
     return found
+
+
+def known_rows(
+    folder: files.AnyPath, instances: Mapping[str, Instance], problem: str
+) -> dict[str, Row]:
+    """Return each instance's stored result as a row. Its team is checked, but not its bound."""
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"known must be the path of a folder, not {quoted(folder)}")
+    rows = {}
+    for name, instance in instances.items():
+        result = read_result(path := Path(folder, f"{name}.json"))
+        if not result.has_team or (result.problem, result.objective_name) != (problem, "cost"):
+            raise InputError(f"{path}: it has no team for the least cost of {problem}")
+        if faults := checker.check(instance, result):
+            raise InputError(f"{path}: it is no result of {name}: {faults[0]}")
+        metrics = measure(instance, result.team, result.assignments, problem)
+        rows[name] = row_of(replace(result, metrics=metrics)) | {"seconds": None}
+    return rows

@@ -6,7 +6,7 @@ import hashlib
 import itertools
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from teamhire_cp.running.options import GREEDIES, PFTH_ONLY, Options
 from teamhire_cp.studies.fingerprints import Fingerprint
 
 Heuristic = Callable[[Instance, int], Any]
+Row = dict[str, Any]
 PAPER_LIMITS = (1, 3)
 VARIES_BY = {
     "exact": ("backend", "formulation"),
@@ -86,8 +87,11 @@ class Design:
     sample_skills: Sequence[int] = ()
     repeats: int = 1
     draw_limits: bool = False
+    known: Mapping[str, Row] = field(default_factory=dict)  # the reference's rows, by instance
 
     def __post_init__(self) -> None:
+        if self.known and self._is_sampled:
+            raise InputError("known results are of whole instances, so nothing can be sampled")
         if self.repeats > 1 and not self._is_sampled:
             raise InputError(
                 "repeats needs a sample size; to repeat on whole instances, give more seeds"
@@ -167,6 +171,7 @@ class Design:
             "sample_skills": list(self.sample_skills),
             "repeats": self.repeats,
             "draw_limits": self.draw_limits,
+            **({"known": {n: digest(row) for n, row in self.known.items()}} if self.known else {}),
         }
 
     @property

@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.running.clock import Clock
-from teamhire_cp.studies.design import Method
+from teamhire_cp.studies.design import Method, Row
 from teamhire_cp.studies.packing import packed
-from teamhire_cp.studies.worker import Row, failed
+from teamhire_cp.studies.worker import failed
 
 SECONDS_TO_START = 10  # a run is killed only this long after its time limit
 CONNECT_SECONDS = 10

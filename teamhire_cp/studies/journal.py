@@ -15,8 +15,7 @@ from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
 from teamhire_cp.running.options import available_cores
 from teamhire_cp.studies import migration
-from teamhire_cp.studies.design import Design
-from teamhire_cp.studies.worker import Row
+from teamhire_cp.studies.design import Design, Row
 
 FORMAT_VERSION = 3
 PACKAGES = ("teamhire-cp", "ortools", "pyscipopt", "cvxpy", "highspy", "numpy", "scipy", "numba")

@@ -16,9 +16,8 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.options import Options, available_cores
 from teamhire_cp.studies import analysis, executors
-from teamhire_cp.studies.design import Design, Run
+from teamhire_cp.studies.design import Design, Row, Run
 from teamhire_cp.studies.journal import Journal
-from teamhire_cp.studies.worker import Row
 
 Progress = Callable[[int, int], object]
 
@@ -33,6 +32,10 @@ class Study:
         self._sizes: dict[str, Row] = {}
         for warning in self.journal.warnings:
             warnings.warn(f"{folder}: {warning}", stacklevel=3)
+        for key, run in self.runs.items():
+            if design.known and run.method is design.reference and key not in self.journal.rows:
+                name = run.case.source
+                self.journal.record(key, _sizes(design.instances[name]) | design.known[name])
 
     @property
     def is_finished(self) -> bool:

@@ -8,11 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
 from teamhire_cp.running.clock import Event
 from teamhire_cp.running.options import GREEDIES, Options
-from teamhire_cp.studies.arguments import Source, listed, named, numbers
-from teamhire_cp.studies.design import Design, Heuristic, methods_from
+from teamhire_cp.studies.arguments import Source, known_rows, listed, named, numbers
+from teamhire_cp.studies.design import Design, Heuristic, Method, methods_from
 from teamhire_cp.studies.runner import Progress, Runner, Study
 
 
@@ -30,6 +31,7 @@ def study(
     sample_skills: Iterable[int] = (),
     repeats: int = 1,
     draw_limits: bool = False,
+    known: files.AnyPath | None = None,
     time_limit: float | None = 60,
     out: files.AnyPath | None = None,
     workers: int | None = None,
@@ -54,6 +56,8 @@ def study(
         sample_skills: Draw cases of one merged project with so many skills.
         repeats: How many cases to draw for each size.
         draw_limits: Draw each case's limits from 1 to 3, as the paper does.
+        known: A folder with a result NAME.json for each instance, to measure against in place of
+            solving it.
         time_limit: Seconds for each run.
         out: A folder for the report. A study that was stopped goes on from what is there.
         workers: How many runs at once, each on one thread; by default one for each core.
@@ -71,8 +75,12 @@ def study(
     has_exact = any(m.options.method == "exact" and not m.heuristic for m in planned)
     first = {option: choices[:1] for option, choices in variants.items()}
     reference = None if has_exact else methods_from(["exact"], base, first)[0]
+    if known is not None:
+        reference = Method("best known", base)
+        if any(method.label == reference.label for method in planned):
+            raise InputError(f"with known results, no method may be called {reference.label}")
     design = Design(
-        instances=named(instances),
+        instances=(pools := named(instances)),
         methods=planned,
         reference=reference,
         seeds=numbers(seeds, "seeds", values.count) or [0],
@@ -81,10 +89,14 @@ def study(
         sample_skills=numbers(sample_skills, "sample_skills"),
         repeats=values.positive_count(repeats, "repeats"),
         draw_limits=draw_limits,
+        known={} if known is None else known_rows(known, pools, problem),
     )
     runner = Runner(workers, scheduler, progress, cancel)
     runner.carry_out(opened := Study(design, Path(out) if out else None))
     runs = opened.frame()
+    if known is not None and len(beaten := runs[runs["best_cost"] < runs["best_bound"]]):
+        name = beaten["instance"].iloc[0]
+        raise InputError(f"{Path(known, name)}.json: its bound is false, as a team costs less")
     if opened.folder and opened.is_finished:
         from teamhire_cp.studies import report
 

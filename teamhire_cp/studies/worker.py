@@ -9,7 +9,6 @@ import threading
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 import psutil
 
@@ -24,9 +23,7 @@ from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import ON_A_BACKEND, Options
 from teamhire_cp.running.workers import work_is_left_running
 from teamhire_cp.solving.solve import solve_with
-from teamhire_cp.studies.design import Heuristic
-
-Row = dict[str, Any]
+from teamhire_cp.studies.design import Heuristic, Row
 
 
 def failed(outcome: str, message: str) -> Row:
@@ -43,6 +40,11 @@ def perform(instance: Instance, options: Options, heuristic: Heuristic | None) -
         if heuristic
         else solve_with(Contents(Statement(instance, options.problem, "cost")), options, Clock())
     )
+    return row_of(result)
+
+
+def row_of(result: Result) -> Row:
+    """Return what a study keeps of a result."""
     outcomes = {"dead-end": "dead-end", "error": "error", "invalid": "invalid"}
     no_team = (
         "infeasible" if result.status == "infeasible" else outcomes.get(result.stop_reason, "limit")

@@ -61,6 +61,26 @@ def test_readings_are_compared_and_never_mixed(tmp_path):
         th.study(POOL, methods=[method], similarity="cosine", time_limit=0.5, out=tmp_path)
 
 
+def test_known_results_stand_for_the_optimum(paper, tmp_path):
+    best, greedy = th.solve(paper), {"methods": ["expert-greedy"], "known": tmp_path, "workers": 1}
+    th.write_result(paper, best, tmp_path / "paper.json")
+    runs = th.study(paper, **greedy)
+    assert list(runs["method"]) == ["best known", "expert-greedy"]
+    assert runs["excess"][1] == th.solve(paper, method="expert-greedy").cost / 21 - 1
+    for instance, options, message in (
+        (paper.replace(experts=paper.experts[:5]), {}, "no result of paper"),
+        (paper.replace(name="other"), {}, "other.json"),
+        (paper, {"problem": "pfth"}, "least cost of pfth"),
+        (paper, {"sample_projects": [2]}, "whole instances"),
+    ):
+        with pytest.raises(th.InputError, match=message):
+            th.study(instance, **greedy, **options)
+    dearer = th.solve(paper.with_rules(*map(th.rules.MustHire, "ABCDEFGH")))
+    th.write_result(paper, dearer, tmp_path / "paper.json")
+    with pytest.raises(th.InputError, match="bound is false"):
+        th.study(paper, **greedy)
+
+
 def test_bad_heuristics_are_counted_and_end_nothing(paper, tmp_path, monkeypatch):
     monkeypatch.setattr(executors, "SECONDS_TO_START", 6)
     methods = {
