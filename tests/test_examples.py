@@ -55,8 +55,19 @@ def test_json_examples_are_read(tmp_path):
     assert th.solve(th.read(tmp_path / "dated")).objective == 12100
 
 
+def test_the_benchmark_set_is_what_its_seeds_give_and_its_index_says():
+    made = runpy.run_path(str(ROOT / "benchmarks/make_set.py"))
+    folder = made["FOLDER"]
+    _, *index = (folder / "index.csv").read_text().splitlines()
+    for line, (family, seed, instance) in zip(index, made["instances"](), strict=True):
+        assert th.read(folder / f"{instance.name}.json") == instance
+        best = th.read_result(folder / "best" / f"{instance.name}.json")
+        assert th.check(instance, best) == []
+        assert line == f"{instance.name},{family},{seed},{best.cost:g},{best.bound:g}"
+
+
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "instances/README.md"]:
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("instances/**/README.md")]:
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
 

@@ -172,7 +172,7 @@ def test_one_thread_and_one_seed_repeat_in_every_process(backend):
 
 def test_shipped_instances_have_their_listed_optima():
     lines = (ROOT / "instances" / "optima.csv").read_text().splitlines()[1:]
-    assert len(lines) == len(list((ROOT / "instances").rglob("*.json")))
+    assert len(lines) == len([*ROOT.glob("instances/*.json"), *ROOT.glob("instances/generated/*")])
     for name, *optima in (line.split(",") for line in lines):
         instance = th.read(ROOT / "instances" / name)
         for problem, cost in zip(("pcth", "pfth"), optima, strict=True):
