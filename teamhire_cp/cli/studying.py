@@ -100,12 +100,12 @@ def study(
             scheduler=scheduler,
             progress=progress,
         )
-    header, *rows = analysis.readable(summary := analysis.summary(runs))
+    header, *rows = analysis.readable(summary := analysis.summary(analysis.pooled(runs)))
     for instance in dict.fromkeys(row[0] for row in rows):
         terminal.say(instance, "bold")
-        terminal.show_table(
-            header[1:], [row[1:] for row in rows if row[0] == instance], right=range(3, 9)
-        )
+        for columns in ((1, 2, 4, 5, 9), (1, 6, 7, 8, 3)):  # in two tables, to fit a terminal
+            cells = [[row[column] for column in columns] for row in rows if row[0] == instance]
+            terminal.show_table([header[column] for column in columns], cells, right=range(1, 5))
     terminal.say(analysis.footnote(summary), "dim")
     terminal.notify("wrote", f"{out / 'runs.csv'} and {out / 'report.html'}")
 

@@ -18,6 +18,7 @@ COLUMNS = (
     *("best_bound", "proved", "excess", "excess_low", "excess_high", *MEASURES, "seconds"),
     *("message", "similarity", "cut_short"),
 )
+ALL = "all instances"
 EARLY_STOPS = ("time-limit", "memory-limit", "solver-limit", "error")
 HEADER = (
     *("instance", "method", "teams", "unfinished", "excess", "±95%"),
@@ -57,6 +58,12 @@ def runs_frame(rows: Iterable[Row]) -> pd.DataFrame:
     hopeless = (runs["outcome"] == "infeasible").groupby(runs["case"]).transform("any")
     runs["outcome"] = runs["outcome"].mask(hopeless & (runs["outcome"] == "dead-end"), "infeasible")
     return runs
+
+
+def pooled(runs: pd.DataFrame) -> pd.DataFrame:
+    """Where no instance was sampled, take them all as the cases of one."""
+    cases = runs.groupby("instance")["case"].nunique()
+    return runs.assign(instance=ALL) if len(cases) > 1 and (cases == 1).all() else runs
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:

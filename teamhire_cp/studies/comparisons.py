@@ -18,7 +18,7 @@ import pandas as pd
 from scipy import stats
 
 from teamhire_cp.modelling.arrays import Floats
-from teamhire_cp.studies.analysis import counted
+from teamhire_cp.studies.analysis import counted, pooled
 
 YES, NO, CANNOT_TELL = "Yes", "No", "Cannot tell"
 LEVEL = 0.05
@@ -89,10 +89,9 @@ def judged(claims: Iterable[Mapping[str, Any]], labels: Sequence[str]) -> pd.Dat
 
 
 def of_costs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Ask whether each method is cheaper than each later one. Whole instances are cases of one."""
-    sampled = (runs.groupby("instance")["case"].nunique() > 1).any()
+    """Ask whether each method is cheaper than each later one."""
     claims = []
-    for instance, part in runs.groupby("instance", sort=False) if sampled else [("all", runs)]:
+    for instance, part in pooled(runs).groupby("instance", sort=False):
         costs = {name: Values.of(own, "cost") for name, own in part.groupby("method", sort=False)}
         for one, other in itertools.combinations(costs, 2):
             labels = {"instance": instance, "method": one, "cheaper_than": other}

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from teamhire_cp.studies import drawing, trends
-from teamhire_cp.studies.analysis import mean_and_margin, unfinished
+from teamhire_cp.studies.analysis import ALL, mean_and_margin, pooled, unfinished
 from teamhire_cp.studies.drawing import Drawing, Looks, Panels, draw
 
 MOST_PANELS = 6
@@ -40,10 +40,8 @@ def drawings(runs: pd.DataFrame) -> Iterator[Drawing]:
 
 def panels_of(runs: pd.DataFrame) -> Panels:
     """Give each sampled instance a panel; whole ones are points of one."""
-    sampled = (runs.groupby("instance")["case"].nunique() > 1).any()
-    if sampled and runs["instance"].nunique() <= MOST_PANELS:
-        return list(runs.groupby("instance", sort=False))
-    return [("all instances", runs)]
+    panels = list(pooled(runs).groupby("instance", sort=False))
+    return panels if len(panels) <= MOST_PANELS else [(ALL, runs)]
 
 
 def _axes_that_vary(panels: Panels) -> list[str]:

@@ -24,7 +24,7 @@ def write_runs(folder: Path, runs: pd.DataFrame) -> None:
 
 def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> None:
     """Write the comparisons, the figures, and report.html, which needs no other file."""
-    cases, summary = runs.drop_duplicates("case"), analysis.summary(runs)
+    cases, summary = runs.drop_duplicates("case"), analysis.summary(analysis.pooled(runs))
     write_table(folder / "comparisons.csv", compared := comparisons.of_costs(runs))
     pairs = [
         [row["instance"], row["method"], row["cheaper_than"], *comparisons.readable(row)]

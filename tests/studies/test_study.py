@@ -128,6 +128,13 @@ def test_a_time_out_is_counted_and_never_averaged_as_a_time():
     assert "not as a time" in analysis.footnote(summary)
 
 
+def test_whole_instances_are_summed_up_together():
+    found = {"method": "greedy", "outcome": "team", "bound": 10}
+    runs = analysis.runs_frame(found | {"instance": n, "case": n, "cost": n} for n in (11, 13))
+    (row,) = analysis.summary(analysis.pooled(runs)).to_dict("records")
+    assert (row["instance"], row["excess_high"]) == ("all instances", pytest.approx(0.2))
+
+
 def test_without_a_proof_the_excess_is_an_interval():
     rows = [{"method": "exact", "cost": 110, "bound": 100}, {"method": "greedy", "cost": 132}]
     runs = analysis.runs_frame(
