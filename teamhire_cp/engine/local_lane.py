@@ -28,6 +28,7 @@ MOST_LAG = 4
 CLOSING_EFFORT = 3  # on the tree's parts, between two runs
 MOST_IN_VAIN = 4  # runs in a row, before the tree gets a turn beside a proof
 USUAL_STEPS = 5_000_000  # of the first annealing
+SHORT_RUN = 1500  # steps for each place
 MOST_SKETCH_STEPS = 4_000_000  # of the first
 HASTY_UNTIL = 2  # times that; longer sketches do better to leave some holes for mending
 MOST_SQUEEZES = 12  # in a row
@@ -83,6 +84,9 @@ class LocalLane:
             value = board.note("local search", len(core), plan)
             yield
             lag = self._lag(value)
+            if lag > 0.5 and steps < SHORT_RUN * search.size and local_search is anneal:
+                steps *= 2  # it was too short to shut its holes, which is no reason to give up
+                continue
             while lag and board.restaffing_luck > LUCKY and search.options.cores > 1:
                 board.restaff(self._restaffer, 1)
             in_vain = 0 if value < before else in_vain + 1
