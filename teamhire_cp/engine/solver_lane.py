@@ -16,6 +16,7 @@ FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175
 SMALL_PROOF_PAIRS = 1200  # up to here, the solver is likely to be done at once
 CLOSING_EFFORT = 12
+WHOLE_EFFORT = 100  # times that of a proof on a core
 
 
 class SolverLane:
@@ -83,6 +84,9 @@ class SolverLane:
             ceiling = search.incumbent.ceiling
             outdated_at = ceiling - (ceiling - floor) // 4
             run = Effort(self._proof_effort, "proof", self._threads, outdated_at)
+            if len(pairs) >= search.problem.n_experts * search.problem.n_kinds:
+                # The prices rule out nothing, so the solver is better off with its own ways.
+                run = run._replace(seconds=WHOLE_EFFORT * run.seconds, purpose="whole")
             board.is_proving = True
             ended, board.is_proving = self._solve("proof", pairs, beyond, run), False
             if ended:
