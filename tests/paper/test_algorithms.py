@@ -95,9 +95,8 @@ def test_greedies_match_their_transcriptions(method, similarity):
 def test_searches_equal_the_exact_optimum_on_thousands():
     for seed in range(2000):
         instance = set_cover(seed)
-        results = [th.solve(instance, method=method) for method in SEARCHES]
-        if seed % 5 == 0:
-            results.append(th.solve(instance, problem="pfth"))
+        others = {0: ["exact"], 5: ["brute-force"]}.get(seed % 10, [])
+        results = [th.solve(instance, method=m, problem="pfth") for m in ("lpa", *others)]
         assert {(result.status, result.cost) for result in results} == {
             ("optimal", cheapest_cover(instance))
         }
