@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -33,6 +34,9 @@ MOST_SKETCH_STEPS = 4_000_000  # of the first
 HASTY_UNTIL = 2  # times that; longer sketches do better to leave some holes for mending
 MOST_SQUEEZES = 12  # in a row
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
+
+# No one temperature suits all problems, so after a run in vain the next tries the other.
+_hot_anneal = functools.partial(anneal, heat=2)
 
 
 class LocalLane:
@@ -80,7 +84,8 @@ class LocalLane:
                 yield from self._sketches(steps)
             guide, before = part or board.relaxation, search.incumbent.value
             core = guide.core(widths[run % len(widths)] * search.size)[0]
-            plan = local_search(search, guide, distinct(core, guide.support), steps, self._random)
+            variant = _hot_anneal if local_search is anneal and in_vain % 2 else local_search
+            plan = variant(search, guide, distinct(core, guide.support), steps, self._random)
             value = board.note("local search", len(core), plan)
             yield
             lag = self._lag(value)

@@ -86,11 +86,13 @@ def anneal(
     *,
     reluctant: bool = False,
     hasty: bool = False,
+    heat: float = 1,
 ) -> Plan | None:
     """Anneal once, from nothing, on these pairs. Hand in the plans found, and return the best.
 
     Those whom the relaxation's box hires are free, and a `reluctant` run tries to do with them.
     A `hasty` one is too short for holes to meet spare room, and so forces them shut all along.
+    The temperature is `heat` times the usual one.
     """
     if not len(pairs):
         return None
@@ -103,8 +105,8 @@ def anneal(
     for stage in range(round(LATE * stages)):
         progress = stage / stages
         fading = min(max((1.1 - progress) / 0.2, 0), 1) * reluctant
-        leaning = last_leaning**progress
-        if annealer.run(_pace(progress, hasty), steps // stages + 1, RELUCTANCE**fading, leaning):
+        pace, leaning = _pace(progress, hasty, heat), last_leaning**progress
+        if annealer.run(pace, steps // stages + 1, RELUCTANCE**fading, leaning):
             found_at = progress
         if annealer.best and stage + 1 >= stages and (found_at >= 0.5 or not annealer.faults):
             return annealer.best
@@ -113,11 +115,11 @@ def anneal(
     return plan if plan and search.offer(plan) else None
 
 
-def _pace(progress: float, hasty: bool) -> Pace:
+def _pace(progress: float, hasty: bool, heat: float) -> Pace:
     """The schedule, in units of a slot's mean price. Past its end it only forces holes shut."""
     late, progress = max(progress - 1, 0), min(progress, 1)
     return Pace(
-        temperature=0.15 / 3**progress,
+        temperature=0.15 * heat / 3**progress,
         growth=min(0.005 * HASTE**hasty * 4 ** (progress + 4 * late), 1),
         decay=0.003 / 50**progress,
         retrying=0.003 * (not late),
