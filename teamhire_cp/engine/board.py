@@ -6,8 +6,8 @@ import logging
 import math
 import threading
 
-from teamhire_cp.engine.bound import lp_steps, sieve
 from teamhire_cp.engine.bound.branching import Tree
+from teamhire_cp.engine.bound.master import LP_KERNELS
 from teamhire_cp.engine.bound.relaxation import Relaxation, relaxations
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.search.cores import solve_pairs
@@ -73,7 +73,7 @@ class Board:
 
     def grow(self, effort: float) -> float:
         """Grow the tree, and return the effort that it took."""
-        compiling = [not (kernel.ready() or kernel.failed) for kernel in (lp_steps.run, sieve.run)]
+        compiling = [not (kernel.ready() or kernel.failed) for kernel in LP_KERNELS]
         if not self._tree or any(compiling):  # until then, the solver makes more of the time
             return effort
         return max(self._tree.grow(effort), 0.1)

@@ -10,8 +10,8 @@ from __future__ import annotations
 import functools
 
 from teamhire_cp.engine.board import Board
-from teamhire_cp.engine.bound import lp_steps, sieve
 from teamhire_cp.engine.bound.crowding import crowding_bound
+from teamhire_cp.engine.bound.master import LP_KERNELS
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.local_lane import LocalLane, is_compiled, kernel_for
 from teamhire_cp.engine.search.cores import solve_pairs
@@ -43,7 +43,7 @@ class Engine:
         search.clock.checkpoint()
         if self._solved_as_tiny():
             return
-        for kernel in (lp_steps.run, sieve.run):
+        for kernel in LP_KERNELS:
             is_compiled(search, kernel, patience=0)
         compiled = is_compiled(search, kernel_for(search.problem), patience=0)
         board = Board(search)

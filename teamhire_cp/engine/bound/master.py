@@ -20,6 +20,7 @@ from teamhire_cp.modelling.arrays import Floats, Ints, distinct, row
 from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation, formulate
 from teamhire_cp.modelling.problem import Problem
 
+LP_KERNELS = (lp_steps.run, sieve.run)
 TOLERANCE = 2e-4  # of the bound: less progress than this is no progress
 ENTRIES_PER_ROUND = 8000  # what a round costs beside its LP, as entries of one
 MOST_COST_CUTS = 3
@@ -88,7 +89,7 @@ class Master:
 
     def solve(self, restarts: int, threads: int = 1) -> Round:
         """Go on from the last solution, and price all pairs."""
-        for kernel in (lp_steps.run, sieve.run):
+        for kernel in LP_KERNELS:
             kernel.ready()  # on a first run, the code arrives between two rounds
         stated, lp, values, duals = self.resumed()
         number, self._rounds = self._rounds, self._rounds + 1
