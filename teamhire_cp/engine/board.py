@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import threading
+from queue import Empty, SimpleQueue
 
 from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.master import LP_KERNELS
@@ -28,7 +29,8 @@ class Board:
     """Only the solver's lane solves the LP. Any lane may grow the tree."""
 
     def __init__(self, search: Search) -> None:
-        self._search, self._rounds = search, relaxations(search)
+        self._stopgaps: SimpleQueue[Relaxation] = SimpleQueue()
+        self._search, self._rounds = search, relaxations(search, self._stopgaps.put)
         self._latest: Relaxation | None = None
         self._tree: Tree | None = None
         self._rest, self._staffing = 0, 0.0  # the latter is the effort on parts' cores so far
@@ -43,6 +45,13 @@ class Board:
         """The best prices so far, once it is `priced`."""
         assert self._latest
         return self._latest
+
+    def take_stopgap(self) -> Relaxation | None:
+        """Return the very rough prices of a slow LP, to the first lane that asks."""
+        try:
+            return self._stopgaps.get_nowait()
+        except Empty:
+            return None
 
     @property
     def is_rough(self) -> bool:

@@ -78,9 +78,11 @@ class LocalLane:
             while not board.priced.wait(POLL_SECONDS):
                 search.clock.checkpoint()
                 yield from self._squeeze(steps)
+                if (stopgap := board.take_stopgap()) and self._likes_sketches():
+                    self._sketch(stopgap, _first_sketch_steps(steps), hasty=True)
             if self._has_heavy_loads():
                 yield from self._dives(steps)
-            elif local_search is anneal:
+            elif self._likes_sketches():
                 yield from self._sketches(steps)
             guide, before = part or board.relaxation, search.incumbent.value
             core = guide.core(widths[run % len(widths)] * search.size)[0]
@@ -105,16 +107,20 @@ class LocalLane:
                 part = board.branch((2 + run) * max(lag, 1))
             steps = min(int(1.25 * steps), 10**10)
 
+    def _likes_sketches(self) -> bool:
+        return self._local_search is anneal and not self._has_heavy_loads()
+
     def _sketches(self, usual_steps: int) -> Iterator[None]:
         """While the prices still change, anneal briefly on just the pairs that the LP uses."""
-        steps = first = min(usual_steps // 4, MOST_SKETCH_STEPS)
+        steps = first = _first_sketch_steps(usual_steps)
         while self._board.is_rough and steps < usual_steps:
-            guide = self._board.relaxation
-            hasty = steps < HASTY_UNTIL * first
-            plan = anneal(self._search, guide, guide.support, steps, self._random, hasty=hasty)
-            self._board.note("sketch", len(guide.support), plan)
+            self._sketch(self._board.relaxation, steps, hasty=steps < HASTY_UNTIL * first)
             steps += steps // 2 + 1
             yield
+
+    def _sketch(self, guide: Relaxation, steps: int, *, hasty: bool) -> None:
+        plan = anneal(self._search, guide, guide.support, steps, self._random, hasty=hasty)
+        self._board.note("sketch", len(guide.support), plan)
 
     def _lag(self, value: float) -> float:
         """Return by how many times the gap a value is behind the best, up to a few."""
@@ -179,6 +185,10 @@ class LocalLane:
 def _first_steps(size: int) -> int:
     """Return the length of the first annealing: from 1,000 to 20,000 steps for each place."""
     return min(max(USUAL_STEPS, 1000 * size), 20_000 * size)
+
+
+def _first_sketch_steps(usual_steps: int) -> int:
+    return min(usual_steps // 4, MOST_SKETCH_STEPS)
 
 
 def suits_cover_search(problem: Problem) -> bool:

@@ -409,7 +409,10 @@ def test_neighbourhoods_keep_plans_valid_and_the_whole_one_finds_the_optimum(
 
 
 @pytest.mark.usefixtures("machine_code")
-@pytest.mark.parametrize(("local_search", "problem"), [(anneal, "pcth"), (search_cover, "pfth")])
+@pytest.mark.parametrize(
+    ("local_search", "problem"),
+    [(anneal, "pcth"), (functools.partial(anneal, heat=2), "pcth"), (search_cover, "pfth")],
+)
 def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, problem):
     optimal = []
     for case in cases(120, problem=problem):
@@ -420,6 +423,26 @@ def test_local_search_gives_valid_plans_and_mostly_the_optimum(local_search, pro
         assert plan is None or case.search.offer(plan)
         optimal.append(case.incumbent.value == case.optimum)
     assert np.mean(optimal) > 0.7
+
+
+@pytest.mark.usefixtures("machine_code")
+@pytest.mark.parametrize(("long_wait", "sketched"), [(0, True), (math.inf, False)])
+def test_only_a_slow_lp_is_sketched_from_before_it_is_priced(long_wait, sketched, monkeypatch):
+    monkeypatch.setattr("teamhire_cp.engine.bound.relaxation.LONG_WAIT", long_wait)
+    monkeypatch.setattr("teamhire_cp.engine.bound.relaxation.ROUGH", 0)
+    search = search_of(th.pcth(th.generate(experts=100, projects=12, skills=20)))
+    board = Board(search)
+    board.solve_lp()
+    valued = []
+
+    def priced_at_the_third_look(_):
+        valued.append(search.incumbent.value < math.inf)
+        return len(valued) == 3
+
+    monkeypatch.setattr(board.priced, "wait", priced_at_the_third_look)
+    next(local_lane.LocalLane(search, board, 0).work())
+    assert valued == [False, sketched, sketched]
+    assert board.take_stopgap() is None
 
 
 @pytest.mark.usefixtures("machine_code")

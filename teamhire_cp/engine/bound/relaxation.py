@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,7 +23,8 @@ EVERY_PAIR = 2**60  # the size of a core that is cut short only by the ceiling
 MOST_ROUNDS = 60
 SMALL_REACH, MOST_SMALL_ROUNDS = 1500, 12  # a solver takes on so few pairs without good prices
 PATIENCE = 4
-ROUGH = 0.03
+ROUGH, VERY_ROUGH = 0.03, 0.15  # how far the LP is from solved
+LONG_WAIT = 2_000_000  # in the rounds' work
 
 
 @dataclass
@@ -98,10 +99,15 @@ class Relaxation:
         return pairs[0][order], penalties[0][order], unlisted
 
 
-def relaxations(search: Search) -> Iterator[Relaxation]:
-    """Yield the best prices after each round, from when they can guide a search, and at the end."""
+def relaxations(
+    search: Search, stopgap: Callable[[Relaxation], None] | None = None
+) -> Iterator[Relaxation]:
+    """Yield the best prices after each round, from when they can guide a search, and at the end.
+
+    If the first are long in coming, `stopgap` is given rougher ones, once.
+    """
     master, best, stalled = Master(search), None, 0
-    useful = False
+    useful, work = False, 0
     is_small = search.problem.reach.sum() <= SMALL_REACH
     for number in range(MOST_SMALL_ROUNDS if is_small else MOST_ROUNDS):
         last = master.solve(3 if number < MOST_ROUNDS // 3 else 6, search.options.cores)
@@ -113,8 +119,12 @@ def relaxations(search: Search) -> Iterator[Relaxation]:
         settled = gap < 5 * TOLERANCE or not len(last.entering)
         if stalled >= (PATIENCE if settled else 4 * PATIENCE):
             break
-        if useful := useful or gap < ROUGH:
+        useful, work = useful or gap < ROUGH, work + last.work
+        if useful:
             yield best
+        elif stopgap and gap < VERY_ROUGH and work > LONG_WAIT:
+            stopgap(best)
+            stopgap = None
         cut = master.grow(last, drop=number % 3 == 2)
         if gap < TOLERANCE and not cut:
             break
