@@ -188,8 +188,10 @@ def methods_from(
 ) -> list[Method]:
     """Return the methods; a name stands for one with each choice of the options that it takes."""
     for option, choices in variants.items():
-        if not [replace(base, **{option: choice}) for choice in choices]:  # type: ignore[arg-type]
+        if not choices:
             raise InputError(f"a study needs at least one {option}")
+        for choice in choices:  # a wrong one is refused even if no method takes it
+            replace(base, **{option: choice})  # type: ignore[arg-type]
     named = (
         given.items()
         if isinstance(given, Mapping)
