@@ -13,6 +13,11 @@ MEASURES = ("team_size", "skill_utilization", "participation_rate")
 UNMEASURED = {"start", "end", "load", "busy", "seats", "fractional limit"}
 
 
+def required_skills(instance: Instance) -> set[str]:
+    """Return the skills that some project asks for."""
+    return {skill for project in instance.projects for skill in project.skills}
+
+
 def measure(
     instance: Instance,
     team: Collection[str],
@@ -26,7 +31,7 @@ def measure(
     The two equations count whole projects, so they are left out where limits or needs do not.
     As in the paper, an expert's skills are those that some project asks for.
     """
-    required = {skill for project in instance.projects for skill in project.skills}
+    required = required_skills(instance)
     places = skills_held = 0.0
     for member in map(instance.expert_by_id.__getitem__, team):
         limit = None if problem == "pfth" else member.limit

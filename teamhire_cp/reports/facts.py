@@ -10,6 +10,7 @@ from typing import Any
 from teamhire_cp.data.checker import worth
 from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.metrics import required_skills
 from teamhire_cp.io.json_format import plain
 from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.expressions import Group
@@ -49,7 +50,7 @@ def describe(instance: Instance) -> dict[str, Any]:
         "projects": len(projects),
         "distinct_projects": len({frozenset(project.skills) for project in projects}),
         "skills_held": len({skill for expert in experts for skill in expert.skills}),
-        "skills_needed": len({skill for project in projects for skill in project.skills}),
+        "skills_needed": len(required_skills(instance)),
         "experts_without_limit": sum(expert.limit is None for expert in experts),
         "rules": dict(Counter(rule.name for rule in instance.rules)),
         "preferences": len(instance.preferences),

@@ -13,6 +13,7 @@ import pandas as pd
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.metrics import required_skills
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.options import Options, available_cores
 from teamhire_cp.studies import analysis, executors
@@ -120,9 +121,8 @@ def _labels(run: Run) -> Row:
 
 
 def _sizes(instance: Instance) -> Row:
-    skills = {skill for project in instance.projects for skill in project.skills}
     return {
         "projects": len(instance.projects),
         "experts": len(instance.experts),
-        "skills": len(skills),
+        "skills": len(required_skills(instance)),
     }
