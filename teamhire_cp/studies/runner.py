@@ -43,9 +43,12 @@ class Study:
         return len(self.journal.rows) == len(self.runs)
 
     def jobs(self) -> Iterator[executors.Job]:
-        """Yield the runs that are still to do."""
+        """Yield the runs that are still to do.
+
+        They come repeat by repeat, so that a machine's changing speed cannot pass for a trend.
+        """
         instance_of = functools.lru_cache(maxsize=1)(self.design.instance_of)
-        for key, run in self.runs.items():
+        for key, run in sorted(self.runs.items(), key=lambda item: item[1].case.repeat):
             if key not in self.journal.rows:
                 instance = instance_of(run.case)
                 self._sizes[key] = _sizes(instance)

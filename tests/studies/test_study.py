@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -59,6 +60,21 @@ def test_readings_are_compared_and_never_mixed(tmp_path):
     assert list(runs["cost"]) == costs != costs[::-1]
     with pytest.raises(th.InputError, match="other settings"):
         th.study(POOL, methods=[method], similarity="cosine", time_limit=0.5, out=tmp_path)
+
+
+def test_each_repeat_does_all_sizes_before_the_next_begins():
+    cancel = threading.Event()
+    runs = th.study(
+        POOL,
+        methods=["exact"],
+        sample_projects=[1, 2, 3],
+        repeats=9,
+        workers=1,
+        progress=lambda done, total: done == 3 and cancel.set(),
+        cancel=cancel,
+    )
+    assert list(runs[runs["repeat"] == 0]["projects"]) == [1, 2, 3]
+    assert runs["repeat"].max() < 8
 
 
 def test_known_results_stand_for_the_optimum(paper, tmp_path):
