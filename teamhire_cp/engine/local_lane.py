@@ -29,13 +29,14 @@ MOST_LAG = 4
 CLOSING_EFFORT = 3  # on the tree's parts, between two runs
 MOST_IN_VAIN = 4  # runs in a row, before the tree gets a turn beside a proof
 USUAL_STEPS = 5_000_000  # of the first annealing
-SHORT_RUN = 1500  # steps for each place
+SHORT_RUN, LONG_RUN = 1500, 5000  # steps for each place
 MOST_SKETCH_STEPS = 4_000_000  # of the first
 HASTY_UNTIL = 2  # times that; longer sketches do better to leave some holes for mending
 MOST_SQUEEZES = 12  # in a row
 WORTH_WAITING = 30  # from this time limit on, the seconds that compiling takes hardly matter
 
 # No one temperature suits all problems, so after a run in vain the next tries the other.
+# Only a long run has the time to cool from this one.
 _hot_anneal = functools.partial(anneal, heat=2)
 
 
@@ -86,7 +87,8 @@ class LocalLane:
                 yield from self._sketches(steps)
             guide, before = part or board.relaxation, search.incumbent.value
             core = guide.core(widths[run % len(widths)] * search.size)[0]
-            variant = _hot_anneal if local_search is anneal and in_vain % 2 else local_search
+            hot = local_search is anneal and in_vain % 2 and steps >= LONG_RUN * search.size
+            variant = _hot_anneal if hot else local_search
             plan = variant(search, guide, distinct(core, guide.support), steps, self._random)
             value = board.note("local search", len(core), plan)
             yield
