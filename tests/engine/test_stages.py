@@ -344,6 +344,7 @@ def test_the_lp_takes_up_code_that_arrives_between_its_rounds(monkeypatch):
     master.solve(1)
     for module in (lp_steps, sieve):
         monkeypatch.setattr(module, "run", Kernel(module.run.function))
+    monkeypatch.setattr("teamhire_cp.engine.bound.master.LP_KERNELS", (lp_steps.run, sieve.run))
     master.solve(1)
     assert (lp_steps.run.is_loaded, sieve.run.is_loaded) == (True, True)
 
