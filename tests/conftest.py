@@ -1,6 +1,7 @@
 import gc
 
 import pytest
+import samples
 
 import teamhire_cp as th
 from teamhire_cp.engine import local_lane, schedule
@@ -11,7 +12,11 @@ BACKENDS = ["cpsat", "scip", "cvxpy"]
 
 
 def pytest_addoption(parser):
-    parser.addoption("--thorough", action="store_true", help="give every case to every backend")
+    parser.addoption("--thorough", action="store_true", help="every seed, on every backend")
+
+
+def pytest_configure(config):
+    samples.THOROUGH = config.getoption("thorough")
 
 
 def pytest_collection_finish():
@@ -24,13 +29,13 @@ def backend(request):
 
 
 @pytest.fixture
-def dealt(backend, request):
+def dealt(backend):
     """Deal cases out among the backends, in an order unrelated to the kinds that seeds cycle by."""
 
     def share(cases):
         for number, case in enumerate(cases):
             turn = BACKENDS[(number + number // 3 + number // 9 + number // 27) % len(BACKENDS)]
-            if turn == backend or request.config.getoption("thorough"):
+            if turn == backend or samples.THOROUGH:
                 yield case
 
     return share

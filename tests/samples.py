@@ -17,6 +17,7 @@ ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "teamhire_cp"]  # for the tests that need a start from nothing
 PRELOADED = ["cli.terminal", "backends.cpsat", "explaining.explain", "studies.study"]
 LIBRARIES = ["typer._adapters", "openpyxl", "matplotlib.figure"]  # any that is missing is skipped
+THOROUGH = False  # set by the option --thorough
 COST_DRAWS = [
     lambda r: r.randint(1, 9),
     lambda r: r.randint(0, 2),
@@ -59,6 +60,11 @@ def small(seed, most_experts=7, most_projects=4):
     return th.Instance(
         experts, [th.Project(f"p{n}", s) for n, s in skill_sets(count, [0, 1, 2, 3, 3, 3, 4])]
     )
+
+
+def seeds(count):
+    """Return the seeds of a property test: all in a thorough run, and else the first third."""
+    return range(count if THOROUGH else count // 3)
 
 
 def with_rules(seed, names=None):

@@ -2,7 +2,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from enumeration import assert_exact, optimum
-from samples import small, with_rules
+from samples import seeds, small, with_rules
 
 import teamhire_cp as th
 from teamhire_cp import rules
@@ -10,7 +10,7 @@ from teamhire_cp.backends.cvxpy_sums import in_bulk
 
 
 def test_untouched_models_agree_with_enumeration(backend, dealt):
-    for seed in dealt(range(90)):
+    for seed in dealt(seeds(90)):
         instance = with_rules(seed) if seed % 2 else small(seed)
         model = th.pfth(instance) if seed % 5 == 0 else th.pcth(instance)
         assert_exact(instance, model.to(backend).solve(), model.problem)

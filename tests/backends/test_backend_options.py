@@ -1,6 +1,6 @@
 import pytest
 from enumeration import assert_exact
-from samples import small
+from samples import seeds, small
 
 import teamhire_cp as th
 
@@ -47,7 +47,7 @@ def test_options_that_cannot_be_honoured_are_reported(paper):
 
 @pytest.mark.parametrize("solver", ["SCIP", "SCIPY"])
 def test_other_cvxpy_solvers_are_exact(solver):
-    for seed in range(60):
+    for seed in seeds(60):
         formulation = "strong" if seed % 2 else "tuned"
         assert_exact(
             small(seed),

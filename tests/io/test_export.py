@@ -6,14 +6,14 @@ import subprocess
 import pytest
 from enumeration import optimum
 from read_back import optima_read_back
-from samples import small, with_rules
+from samples import seeds, small, with_rules
 
 import teamhire_cp as th
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 def test_exports_read_back_to_the_optimum(tmp_path, suffix):
-    for seed in range(120):
+    for seed in seeds(120):
         instance = with_rules(seed) if seed % 2 else small(seed)
         model = th.pfth(instance) if seed % 5 == 0 else th.pcth(instance)
         if instance.experts and all(e.cost == 0 or 0.01 < e.cost < 1e6 for e in instance.experts):

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from samples import with_rules
+from samples import seeds, with_rules
 
 import teamhire_cp as th
 from teamhire_cp.io import files, workbooks
@@ -64,7 +64,7 @@ def awkward(seed):
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx", ".csv", ".tsv", ""])
 def test_instances_round_trip(tmp_path, suffix):
-    for seed in range(120):
+    for seed in seeds(120):
         instance = awkward(seed).replace(name=f"n{seed}")
         paths = th.write(instance, tmp_path / f"n{seed}{suffix}")
         if suffix in (".csv", ".tsv"):
@@ -75,12 +75,12 @@ def test_instances_round_trip(tmp_path, suffix):
 
 
 def test_data_frames_round_trip():
-    for instance in map(awkward, range(120)):
+    for instance in map(awkward, seeds(120)):
         assert th.read_tables(**th.to_frames(instance)) == instance
 
 
 def test_results_round_trip(tmp_path):
-    for instance in map(awkward, range(40)):
+    for instance in map(awkward, seeds(40)):
         result = th.solve(instance)
         for suffix in (".json", ".csv", ".xlsx", ".html"):
             th.write_result(instance, result, tmp_path / f"r{suffix}")
@@ -191,7 +191,7 @@ def test_damaged_files_give_only_the_products_errors(tmp_path, name):
     th.write_result(instance, th.solve(instance), tmp_path / "r.json")
     (tmp_path / "cover").write_text("3 2\n 5 7\n 1 1\n 2 1 2\n 1 2\n")
     whole, refusals = (tmp_path / name).read_bytes(), []
-    for turn in range(150 if name == "i.xlsx" else 500):
+    for turn in seeds(150 if name == "i.xlsx" else 500):
         inside = name == "i.xlsx" and turn % 2
         (tmp_path / name).write_bytes(
             repacked(whole, lambda xml: damaged(xml, r)) if inside else damaged(whole, r)
@@ -200,7 +200,7 @@ def test_damaged_files_give_only_the_products_errors(tmp_path, name):
             (th.read_result if name == "r.json" else th.read)(tmp_path / name.split("/")[0])
         except th.InputError as error:
             refusals.append(str(error))
-    assert len(refusals) > 50
+    assert len(refusals) > turn / 10
     assert all(str(tmp_path) in refusal for refusal in refusals)
 
 

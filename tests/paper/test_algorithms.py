@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 import transcription
 from enumeration import assert_exact, feasible, price, teams
-from samples import small
+from samples import seeds, small
 
 import teamhire_cp as th
 from teamhire_cp.paper import search
@@ -92,8 +92,8 @@ def test_greedies_match_their_transcriptions(method, similarity):
 
 
 @pytest.mark.usefixtures("_in_this_thread")
-def test_searches_equal_the_exact_optimum_on_thousands():
-    for seed in range(2000):
+def test_searches_equal_the_exact_optimum_on_many_covers():
+    for seed in seeds(2000):
         instance = set_cover(seed)
         others = {0: ["exact"], 5: ["brute-force"]}.get(seed % 10, [])
         results = [th.solve(instance, method=m, problem="pfth") for m in ("lpa", *others)]
@@ -104,12 +104,12 @@ def test_searches_equal_the_exact_optimum_on_thousands():
 
 @pytest.mark.parametrize("method", SEARCHES)
 def test_searches_on_awkward_instances(method):
-    for seed in range(300):
+    for seed in seeds(300):
         assert_exact(small(seed), th.solve(small(seed), method=method), "pfth")
 
 
 def test_the_papers_integer_program_on_awkward_instances(backend):
-    for seed in range(45):
+    for seed in seeds(45):
         result = th.solve(small(seed), method="paper-ip", backend=backend)
         assert_exact(small(seed), result, "pfth")
         assert result.backend == backend
@@ -117,7 +117,7 @@ def test_the_papers_integer_program_on_awkward_instances(backend):
 
 
 def test_lpa_matches_its_transcription():
-    for seed in range(150):
+    for seed in seeds(150):
         assert th.solve(set_cover(seed), method="lpa").cost == transcription.lpa(set_cover(seed))
 
 

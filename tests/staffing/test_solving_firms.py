@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from firms import FIELDS, Firm, firm, middle_firm, total
 from read_back import optima_read_back
+from samples import seeds
 
 import teamhire_cp as th
 from teamhire_cp.engine import schedule
@@ -25,7 +26,7 @@ def test_random_combinations(backend, dealt, way, force_engine, monkeypatch):
     if way == "engine":
         force_engine()
         monkeypatch.setattr(schedule, "SMALL_SIZE", 0)
-    for case in dealt(map(firm, range(150 if way == "solver" else 45))):
+    for case in dealt(map(firm, seeds(150 if way == "solver" else 45))):
         if way == "native":
             result = case.model().to(backend).solve()
         else:
