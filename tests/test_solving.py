@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from enumeration import assert_exact
-from samples import ROOT, seeds, small
+from samples import ROOT, small
 
 import teamhire_cp as th
 from teamhire_cp import backends
@@ -15,7 +15,7 @@ from teamhire_cp import backends
 def test_engine_agrees_with_enumeration(backend, dealt, problem, force_engine, monkeypatch):
     force_engine()  # at first, so that the LP runs too
     statuses = set()
-    for seed in dealt(seeds(300 if problem == "pcth" else 150)):
+    for seed in dealt(range(300 if problem == "pcth" else 150)):
         if seed >= 100:
             monkeypatch.undo()
         instance = small(seed)

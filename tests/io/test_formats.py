@@ -191,7 +191,7 @@ def test_damaged_files_give_only_the_products_errors(tmp_path, name):
     th.write_result(instance, th.solve(instance), tmp_path / "r.json")
     (tmp_path / "cover").write_text("3 2\n 5 7\n 1 1\n 2 1 2\n 1 2\n")
     whole, refusals = (tmp_path / name).read_bytes(), []
-    for turn in seeds(150 if name == "i.xlsx" else 500):
+    for turn in range(150 if name == "i.xlsx" else 500):
         inside = name == "i.xlsx" and turn % 2
         (tmp_path / name).write_bytes(
             repacked(whole, lambda xml: damaged(xml, r)) if inside else damaged(whole, r)
@@ -200,7 +200,7 @@ def test_damaged_files_give_only_the_products_errors(tmp_path, name):
             (th.read_result if name == "r.json" else th.read)(tmp_path / name.split("/")[0])
         except th.InputError as error:
             refusals.append(str(error))
-    assert len(refusals) > turn / 10
+    assert len(refusals) > 50
     assert all(str(tmp_path) in refusal for refusal in refusals)
 
 
