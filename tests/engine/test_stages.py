@@ -263,6 +263,15 @@ def test_the_tree_never_passes_the_optimum_and_mostly_reaches_it():
     assert proved > 0.8 * split > 10
 
 
+def test_the_tree_loses_no_part_if_no_split_can_be_rated(monkeypatch):
+    monkeypatch.setattr(Tree, "_noted", lambda *_: math.nan)
+    for case in cases(60):
+        relaxation = relax(case.search)
+        case.search.offer(max(case.plans, key=lambda entry: entry[1])[0])
+        Tree(relaxation).grow(0.2)
+        assert case.incumbent.bound <= case.optimum
+
+
 def test_parts_that_the_solver_closes_hide_no_better_plan(backend, dealt):
     closed = 0
     for case in dealt(cases(140, backend)):

@@ -158,7 +158,7 @@ class Tree:
             if any(map(self._is_beaten, halves)):
                 chosen, best = halves, math.inf
             worth = self._noted(part, choice, [half.bound - part.bound for half in halves])
-            if worth > best:
+            if not chosen or worth > best:  # even with a worth of NaN, the part is not lost
                 chosen, best = halves, worth
         return chosen
 
