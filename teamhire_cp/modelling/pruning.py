@@ -18,6 +18,15 @@ def pruned(problem: Problem, plan: Plan) -> Plan:
 
     Those who are paid most for each assignment go first, as that is likeliest to free them whole.
     """
+    while True:
+        lean = _pruned(problem, plan)
+        # Once a variable switches a project off, its people are needless too.
+        if (problem.needed(lean.values) == problem.needed(plan.values)).all():
+            return lean
+        plan = lean
+
+
+def _pruned(problem: Problem, plan: Plan) -> Plan:
     pairs = problem.at_work(problem.pairs_of(plan))
     (experts, projects), team, fills = problem.split(pairs), plan.team, problem.fills(pairs)
     spare = np.bincount(fills.indices, minlength=fills.shape[1]) - problem.needed(plan.values)
