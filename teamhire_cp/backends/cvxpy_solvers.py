@@ -58,18 +58,28 @@ def review(name: str, settings: Settings, *, has_start: bool) -> list[str]:
     return notes
 
 
-def solve(name: str, problem: Any, vectors: list[Any], settings: Settings, clock: Clock) -> Outcome:
-    """Minimise a CVXPY problem, and return the values of `vectors`."""
-    keyword, names = DIALECTS.get(name, (None, {}))
+def options_for(name: str, settings: Settings, seconds: float) -> dict[str, Any]:
+    """Return a solver's options. The user's replace ours, under our spelling of their names.
+
+    Gurobi ignores case, and the gap that is read back must be the one that was in force.
+    """
+    names = DIALECTS.get(name, (None, {}))[1]
     wanted = {
         "gap": float(settings.gap),
         "seed": settings.seed % 2**30,
         "threads": settings.threads,
     }
-    if math.isfinite(clock.remaining):
-        wanted["time limit"] = clock.remaining
-    options = {names[key]: value for key, value in wanted.items() if key in names}
-    options |= settings.parameters
+    if math.isfinite(seconds):
+        wanted["time limit"] = seconds
+    ours = {option.lower(): option for option in names.values()}
+    given = {ours.get(option.lower(), option): x for option, x in settings.parameters.items()}
+    return {names[key]: value for key, value in wanted.items() if key in names} | given
+
+
+def solve(name: str, problem: Any, vectors: list[Any], settings: Settings, clock: Clock) -> Outcome:
+    """Minimise a CVXPY problem, and return the values of `vectors`."""
+    keyword, names = DIALECTS.get(name, (None, {}))
+    options = options_for(name, settings, clock.remaining)
     # Nothing can interrupt these solvers, but at least none is started on a stopped clock.
     data, chain, inverse = problem_data(problem, name)
     clock.checkpoint()

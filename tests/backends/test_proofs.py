@@ -7,9 +7,9 @@ from enumeration import teams
 
 import teamhire_cp as th
 from teamhire_cp import backends, rules
-from teamhire_cp.backends import proofs
+from teamhire_cp.backends import cvxpy_solvers, proofs
 from teamhire_cp.backends.base import Listener, Outcome, Settings
-from teamhire_cp.backends.optimize import Minimum, minimize
+from teamhire_cp.backends.optimize import Minimum, minimize_on
 from teamhire_cp.modelling.compiling import compiled
 from teamhire_cp.modelling.formulation import formulate
 from teamhire_cp.modelling.statement import Contents
@@ -59,6 +59,12 @@ def test_parameters_that_only_steer_keep_it(backend, agency):
 def test_an_unknown_parameter_of_an_untested_solver_is_doubted():
     assert proofs.doubtful("GUROBI", {"TimeLimit": 9, "Cutoff": 5}) == ["Cutoff"]
     assert proofs.doubtful("XPRESS", {"maxtime": 9}) == ["maxtime"]
+
+
+@pytest.mark.parametrize("spelling", ["MIPGap", "mipgap", "MIPGAP"])
+def test_the_gap_that_gurobi_is_given_is_the_one_that_is_read_back(spelling):
+    options = cvxpy_solvers.options_for("GUROBI", Settings(parameters={spelling: 0.5}), 9)
+    assert options == {"MIPGap": 0.5, "Seed": 0, "Threads": 1, "TimeLimit": 9}
 
 
 def test_wrong_parameters_are_input_errors(paper):
