@@ -12,7 +12,7 @@ import numpy as np
 
 from teamhire_cp.backends import base, cvxpy_solvers, highs
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
-from teamhire_cp.backends.cvxpy_matrices import compiled, entry_names, others_than
+from teamhire_cp.backends.cvxpy_matrices import compiled, entry_names, with_plain_variables
 from teamhire_cp.backends.cvxpy_sums import in_bulk
 from teamhire_cp.data.errors import InputError, SolverError, quoted
 from teamhire_cp.modelling.arrays import Floats, Ints
@@ -67,6 +67,7 @@ class Cvxpy(Backend):
         self, settings: Settings, clock: Clock, start: Ints | None, listener: Listener
     ) -> Outcome:
         name, problem = self.solver_name(settings), self._in_bulk(self.model)
+        problem, shown = with_plain_variables(problem, self._vectors)
         if settings.cutoff is not None and name != cp.SCIP:
             # A row, as HiGHS reports solutions above its `objective_bound`, and stops on them.
             below = problem.objective.expr <= settings.cutoff
@@ -75,14 +76,14 @@ class Cvxpy(Backend):
             outcome = cvxpy_solvers.solve(name, problem, self._vectors, settings, clock)
             self.extras = {
                 entry: float(value)
-                for variable in others_than(self._vectors, problem.variables())
+                for variable in shown
                 if variable.value is not None
                 for entry, value in zip(
                     entry_names(variable), np.ravel(variable.value, "F"), strict=True
                 )
             }
             return outcome
-        matrices = compiled(problem, name, self._vectors)
+        matrices = compiled(problem, name, self._vectors, shown)
 
         def note(value_of: Callable[[int], float]) -> None:
             self.extras = {

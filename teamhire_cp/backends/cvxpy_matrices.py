@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import itertools
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 import cvxpy as cp
@@ -21,6 +22,7 @@ from teamhire_cp.data.errors import SolverError
 from teamhire_cp.modelling.arrays import ints
 
 LARGE = 10_000  # variables; from here on, compiling can outlast a time limit
+PACKED = ("symmetric", "diag", "PSD", "NSD", "sparsity")  # only some of their entries are stored
 
 # CVXPY numbers its objects and sets warning filters without regard to threads.
 compiling = threading.RLock()
@@ -35,14 +37,14 @@ def problem_data(problem: Any, solver: str) -> Any:
         )
 
 
-def compiled(problem: Any, solver: str, vectors: list[Any]) -> Matrices:
-    """Compile a problem for HIGHS or SCIP, noting the columns of these variables."""
+def compiled(problem: Any, solver: str, vectors: list[Any], others: Sequence[Any] = ()) -> Matrices:
+    """Compile a problem for HIGHS or SCIP, noting the columns of our and the user's variables."""
     try:
         data, _, inverse = problem_data(problem, solver)
     except (cp.SolverError, cp.DCPError) as error:
         raise SolverError(f"CVXPY cannot give the model to {solver}: {error}") from error
     try:
-        return _translated(data, inverse, vectors, problem.variables())
+        return _translated(data, inverse, vectors, others)
     except (LookupError, AttributeError, TypeError) as error:
         raise SolverError(
             f"CVXPY {cp.__version__} compiles to a form that this release cannot read ({error!r}); "
@@ -50,9 +52,16 @@ def compiled(problem: Any, solver: str, vectors: list[Any]) -> Matrices:
         ) from error
 
 
-def others_than(vectors: list[Any], variables: list[Any]) -> list[Any]:
-    """Return the user's variables."""
-    return [variable for variable in variables if all(variable is not ours for ours in vectors)]
+def with_plain_variables(problem: Any, vectors: list[Any]) -> tuple[Any, list[Any]]:
+    """Return an equal problem, and the user's variables, each with a column for every entry."""
+    shown, ties = [], []
+    for variable in problem.variables():
+        if any(variable.attributes[kind] is not False for kind in PACKED):
+            shown.append(cp.Variable(variable.shape, variable.name()))
+            ties.append(shown[-1] == variable)
+        elif all(variable is not ours for ours in vectors):
+            shown.append(variable)
+    return cp.Problem(problem.objective, problem.constraints + ties) if ties else problem, shown
 
 
 def entry_names(variable: Any) -> list[str]:
@@ -62,7 +71,7 @@ def entry_names(variable: Any) -> list[str]:
 
 
 def _translated(
-    data: dict[str, Any], inverse: list[Any], vectors: list[Any], everything: list[Any]
+    data: dict[str, Any], inverse: list[Any], vectors: list[Any], others: Sequence[Any]
 ) -> Matrices:
     """Read CVXPY's `A x <= b`, which has equations first and cones last."""
     size, dims, matrix, sides = len(data["c"]), data["dims"], csr_array(data["A"]), data["b"]
@@ -94,7 +103,7 @@ def _translated(
         ours=np.concatenate([ints(), *(first_column[v.id] + np.arange(v.size) for v in vectors)]),
         others={
             name: first_column[variable.id] + place
-            for variable in others_than(vectors, everything)
+            for variable in others
             if variable.id in first_column
             for place, name in enumerate(entry_names(variable))
         },
