@@ -123,7 +123,10 @@ class Normaliser:
             assert isinstance(single, Group)
             ((number, weight),) = single.weights.items()
             weights[number] += term[0] * weight
-        group = self._interned({number: weight for number, weight in weights.items() if weight})
+        # A whole Fraction equals an int, so a group with one could be taken for a whole group.
+        group = self._interned(
+            {n: w.numerator if w.denominator == 1 else w for n, w in weights.items() if w}
+        )
         return (1, group, terms[0][2]) if side == 1 else (1, terms[0][1], group)
 
     def split(self, group: Group) -> list[tuple[Number, Group]]:
