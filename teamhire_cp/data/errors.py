@@ -88,7 +88,21 @@ def did_you_mean(word: object, known: Iterable[str]) -> str:
 
 def no_such(what: str, name: object, known: Iterable[str]) -> str:
     """Say that an id is unknown, and which one may be meant."""
-    return f"there is no {what} {quoted(name)}{did_you_mean(name, known)}"
+    return Hints().no_such(what, name, known)
+
+
+class Hints:
+    """Suggestions for the faults of one refusal. Each takes a search, and only a few are shown."""
+
+    def __init__(self, most: int = MOST_FAULTS_SHOWN) -> None:
+        self._left = most
+
+    def did_you_mean(self, word: object, known: Iterable[str]) -> str:
+        self._left -= 1
+        return did_you_mean(word, known) if self._left >= 0 else ""
+
+    def no_such(self, what: str, name: object, known: Iterable[str]) -> str:
+        return f"there is no {what} {quoted(name)}{self.did_you_mean(name, known)}"
 
 
 def require_choice(what: str, value: object, choices: Iterable[str]) -> None:

@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError, did_you_mean, no_such, quoted
+from teamhire_cp.data.errors import Hints, InputError, quoted
 from teamhire_cp.data.records import Expert, Moment, Preference, Project, extras_in_use
 from teamhire_cp.data.rules import (
     HeadCount,
@@ -123,7 +123,8 @@ class Instance:
             given = [item.id if isinstance(item, Project) else item for item in given]
         ids = values.texts(given, "projects")
         if unknown := [name for name in ids if name not in known]:
-            raise InputError(*(no_such("project", name, known) for name in unknown[:20]))
+            hints = Hints()
+            raise InputError(*(hints.no_such("project", name, known) for name in unknown))
         return ids
 
     def _unify_spellings(self) -> None:
@@ -175,26 +176,36 @@ class Instance:
         if len(first) > 1:
             yield f"dates and numbers cannot be mixed: {first[True]}, and {first[False]}"
 
+    def _huge_fees(self) -> Iterator[str]:
+        dearest = max(self.experts, key=attrgetter("rate"), default=None)
+        longest = max(self.projects, key=attrgetter("hours"), default=None)
+        if dearest and longest and float(dearest.rate) * longest.hours > values.LARGEST_AMOUNT:
+            yield (
+                f"the rate of {quoted(dearest.id)} times the hours of {quoted(longest.id)} is too "
+                f"large: the most is {values.LARGEST_AMOUNT:g}"
+            )
+
     def _dangling_references(self) -> Iterator[str]:
+        hints = Hints()
         for what, records in (("rule", self.rules), ("preference", self.preferences)):
             for number, record in enumerate(records, start=1):
-                for fault in reference_faults(self, record):
+                for fault in reference_faults(self, record, hints):
                     yield f"{what} {number}: {fault}"
 
 
-def reference_faults(instance: Instance, record: object) -> Iterator[str]:
+def reference_faults(instance: Instance, record: object, hints: Hints) -> Iterator[str]:
     """Say what a rule or a preference names that the instance does not have."""
     experts, projects = instance.expert_by_id, instance.project_by_id
     for expert in experts_named(record):
         if expert not in experts:
-            yield no_such("expert", expert, experts)
+            yield hints.no_such("expert", expert, experts)
     project = project_named(record)
     if project is not None and project not in projects:
-        yield no_such("project", project, projects)
+        yield hints.no_such("project", project, projects)
     elif isinstance(record, HeadCount):
         skills = projects[record.project].skills
         if values.skill_key(record.skill) not in map(values.skill_key, skills):
-            hint = did_you_mean(record.skill, skills)
+            hint = hints.did_you_mean(record.skill, skills)
             yield f"{quoted(project)} does not list the skill {quoted(record.skill)}{hint}"
 
 

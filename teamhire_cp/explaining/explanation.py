@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar, cast
 
-from teamhire_cp.data.errors import InputError, no_such, quoted
+from teamhire_cp.data.errors import Hints, InputError, quoted
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
@@ -54,15 +54,20 @@ class Repair:
         named = (
             ("expert", self.new_limits, instance.expert_by_id),
             ("project", self.drop_projects, instance.project_by_id),
-            ("rule", map(str, self.drop_rules), list(map(str, instance.rules))),
+            ("rule", map(str, self.drop_rules), dict.fromkeys(map(str, instance.rules))),
         )
+        hints = Hints()
         unknown = [
-            no_such(what, n, known) for what, names, known in named for n in names if n not in known
+            hints.no_such(what, n, known)
+            for what, given, known in named
+            for n in given
+            if n not in known
         ]
         if unknown:
             raise InputError(*unknown).at("the repair is for another instance")
         experts = [replace(e, limit=self.new_limits.get(e.id, e.limit)) for e in instance.experts]
-        rules = [rule for rule in instance.rules if rule not in self.drop_rules]
+        dropped = set(self.drop_rules)
+        rules = [rule for rule in instance.rules if rule not in dropped]
         kept = instance.project_by_id.keys() - set(self.drop_projects)
         return cast("T", instance.replace(experts=experts, rules=rules).with_only(kept))
 

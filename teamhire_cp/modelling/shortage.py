@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.data.errors import did_you_mean, listing
+from teamhire_cp.data.errors import Hints, listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Project, names_of
 from teamhire_cp.modelling.arrays import Ints, entry_rows, row
 from teamhire_cp.modelling.expressions import shown
 from teamhire_cp.modelling.problem import Problem
 
-MOST_SUGGESTIONS = 40  # looking for a close spelling is slow, and few are ever read
+MOST_SUGGESTIONS = 40
 
 
 @dataclass(frozen=True)
@@ -106,8 +106,8 @@ def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) ->
         return []
     held = dict.fromkeys(skill for expert in instance.experts for skill in expert.skills)
     person, work = (list(names_of(side).values()) for side in (instance.experts, instance.projects))
-    sentences = []
-    for number, shortage in enumerate(found):
+    sentences, hints = [], Hints(MOST_SUGGESTIONS)
+    for shortage in found:
         group = problem.sources.skills[shortage.skill]
         skill, names = group.skill, [work[p] for p in shortage.projects.tolist()]
         projects = "the team" if problem.hires_only else listing(names)
@@ -127,8 +127,7 @@ def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) ->
                 f"but they can fill only {shortage.capacity}"
             )
         elif not group.weights and not group.absent:
-            unknown = skill and skill not in held and number < MOST_SUGGESTIONS
-            hint = did_you_mean(skill, held) if unknown else ""
+            hint = hints.did_you_mean(skill, held) if skill and skill not in held else ""
             sentences.append(f"nobody has {group.quality}{hint}, needed by {projects}")
         elif not shortage.holders:
             sentences.append(f"nobody with {group.quality} is available, needed by {projects}")

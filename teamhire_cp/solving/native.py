@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from teamhire_cp import backends
-from teamhire_cp.data.errors import InputError, did_you_mean, quoted
+from teamhire_cp.data.errors import Hints, InputError, quoted
 from teamhire_cp.data.result import Result
+from teamhire_cp.modelling.expressions import is_truth_value
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Callback, Options, Start
@@ -61,6 +62,7 @@ class NativeModel:
             columns, [int(w) if w.is_integer() else w for w in weights[columns].tolist()]
         )
         self._built = Built(whole, backend, backend.objective_signature())
+        self._hints = Hints()  # `in` and `get` look unknown ids up too
         self._in_use = self._built.in_use
         experts = whole.contents.vocabulary.experts.ids
         self.hire: Mapping[str, Any] = Variables(lambda: iter(experts), len(experts), self._hire)
@@ -76,7 +78,7 @@ class NativeModel:
     def _hire(self, expert: Any) -> Any:
         experts = self._whole.contents.vocabulary.experts
         if not isinstance(expert, str) or expert not in experts.number:
-            hint = did_you_mean(expert, experts.ids)
+            hint = self._hints.did_you_mean(expert, experts.ids)
             raise UnknownVariableError(f"there is no variable for {quoted(expert)}{hint}")
         return self._backend.variable(
             experts.number[expert]

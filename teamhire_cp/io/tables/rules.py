@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from teamhire_cp.data.errors import InputError, did_you_mean, listing, quoted
+from teamhire_cp.data.errors import Hints, InputError, did_you_mean, listing, quoted
 from teamhire_cp.data.instance import Instance, reference_faults
 from teamhire_cp.data.records import Preference
 from teamhire_cp.data.rules import NUMBER_FIELDS, RULE_FIELDS, experts_named, project_named
@@ -61,7 +61,7 @@ def records(
         for name, column in columns.items()
         if name in _NUMBERS
     }
-    found, void, ids = [], [], _ids_by_name(context.instance)
+    found, void, ids, hints = [], [], _ids_by_name(context.instance), Hints()
     for row in grid.rows:
         with grid.cell(row):
             fields: dict[str, Any] = {}
@@ -71,8 +71,10 @@ def records(
                         styles[name].read(cell, name) if name in styles else _named(name, cell, ids)
                     )
             record = _rule(fields) if kind == "rules" else _preference(fields)
-            faults = list(reference_faults(context.instance, record)) if context.instance else []
-            if faults and context.left_out & {*experts_named(record), project_named(record)}:
+            is_moot = context.left_out & {*experts_named(record), project_named(record)}
+            given = record, Hints(0) if is_moot else hints
+            faults = list(reference_faults(context.instance, *given)) if context.instance else []
+            if faults and is_moot:
                 void.append(str(row.number))
             elif faults:
                 raise InputError(*faults)
