@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from teamhire_cp.data import values
@@ -52,7 +53,8 @@ class Instance:
             warnings=values.texts,
         )
         self._unify_spellings()
-        if faults := [*self._repeats(), *self._dangling_references(), *self._mixed_dates()]:
+        checks = self._repeats, self._dangling_references, self._mixed_dates, self._huge_fees
+        if faults := [fault for check in checks for fault in check()]:
             raise InputError(*faults)
 
     def __repr__(self) -> str:

@@ -57,7 +57,7 @@ class Result:
         if self.objective_name == "cost":
             object.__setattr__(self, "objective", self.cost)
             object.__setattr__(self, "objective_bound", self.bound)
-        optional_number = values.optional(values.number)
+        optional_number = values.optional(values.total)
         values.clean_fields(
             self,
             stop_reason=values.text,

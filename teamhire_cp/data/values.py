@@ -16,6 +16,7 @@ from typing import Any, NoReturn
 from teamhire_cp.data.errors import InputError, quoted
 
 LARGEST_AMOUNT = 1e300  # so that the total of any team is still a finite float
+LARGEST_TOTAL = 1e308
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
 
@@ -71,16 +72,26 @@ def _is_plain(value: object) -> bool:
     return type(value) is str and value.isascii() and bool(value.strip())
 
 
-def number(value: object, what: str) -> float:
+def number(value: object, what: str, most: float = LARGEST_AMOUNT) -> float:
     """Return a finite number; whole numbers stay `int`, so that large ones lose no digit."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+    is_duration = _numpy_kind(value) == "m"  # NumPy counts those as whole numbers
+    if isinstance(value, bool) or is_duration or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {quoted(value)}")
     plain = int(value) if isinstance(value, numbers.Integral) else as_printed(value)
     if isinstance(plain, float) and not math.isfinite(plain):
         raise InputError(f"{what} must be finite, not {plain}")
-    if abs(plain) > LARGEST_AMOUNT:
-        raise InputError(f"{what} is too large: the most is {LARGEST_AMOUNT:g}")
+    if abs(plain) > most:
+        raise InputError(f"{what} is too large: the most is {most:g}")
     return plain
+
+
+def total(value: object, what: str) -> float:
+    """Return a sum of amounts, which may be larger than any one of them."""
+    return number(value, what, LARGEST_TOTAL)
+
+
+def _numpy_kind(value: object) -> str | None:
+    return getattr(getattr(value, "dtype", None), "kind", None)
 
 
 def as_printed(value: Any) -> float:
