@@ -98,7 +98,7 @@ def staffing_faults(
         if peak := fit.overload(experts[member], projects):
             yield f"limit: {member} {_overload_in_words(experts[member], projects, peak)}"
     for rule in instance.rules:
-        if not obeys(instance, rule, hired, staffed):
+        if not obeys(instance, rule, hired, staffed, jobs):
             yield f"{rule.name}: {rule}"
 
 
@@ -107,8 +107,17 @@ def loads(assignments: Assignments) -> Counter[str]:
     return Counter(member for staff in assignments.values() for member in staff)
 
 
-def obeys(instance: Instance, rule: rules.Rule, team: set[str], staff: Assignments) -> bool:
-    """Whether a staffing obeys one rule. `staff` has every project that is not declined."""
+def obeys(
+    instance: Instance,
+    rule: rules.Rule,
+    team: set[str],
+    staff: Assignments,
+    jobs: Mapping[str, Sequence[Project]],
+) -> bool:
+    """Whether a staffing obeys one rule.
+
+    `staff` has every project that is not declined, and `jobs` the projects of all who have any.
+    """
     experts = instance.expert_by_id
     if (named := rules.project_named(rule)) and named not in staff:
         return True
@@ -124,7 +133,7 @@ def obeys(instance: Instance, rule: rules.Rule, team: set[str], staff: Assignmen
         case rules.Forbid(expert, project):
             return expert not in staff[project]
         case rules.Apart(expert, other):
-            return not any(expert in people and other in people for people in staff.values())
+            return not any(other in staff.get(project.id, ()) for project in jobs.get(expert, ()))
         case rules.MaxTeamSize(size):
             return len(team) <= size
         case rules.MaxProjectSize(project, size):

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
-from teamhire_cp.data.records import Expert, Moment, Project, ordinal
+from teamhire_cp.data.records import Booking, Expert, Moment, Project, ordinal
 from teamhire_cp.data.values import exact
 
 
@@ -23,6 +25,27 @@ class Peak(NamedTuple):
         if self.booked is None:
             return 0
         return math.inf if limit is None else max(exact(limit) - self.booked, Fraction())
+
+
+class _Running:
+    """What runs at a moment is all that has begun by then, less all that ended before."""
+
+    def __init__(self, records: Sequence[Project] | Sequence[Booking]) -> None:
+        begun = sorted((record.span[0], record.load or 0) for record in records)
+        ended = sorted((record.span[1], record.load or 0) for record in records)
+        self._starts, self._ends = [day for day, _ in begun], [day for day, _ in ended]
+        self._begun, self._ended = (
+            list(accumulate((exact(load) for _, load in events), initial=Fraction()))
+            for events in (begun, ended)
+        )
+
+    def count(self, now: float) -> int:
+        return bisect_right(self._starts, now) - bisect_left(self._ends, now)
+
+    def load(self, now: float) -> Fraction:
+        return (
+            self._begun[bisect_right(self._starts, now)] - self._ended[bisect_left(self._ends, now)]
+        )
 
 
 def holds(expert: Expert, project: Project, skill: str) -> bool:
@@ -43,13 +66,11 @@ def is_available(expert: Expert, project: Project) -> bool:
 
 def peaks(expert: Expert, projects: Sequence[Project]) -> Iterator[Peak]:
     """Yield an expert's load at each moment when it can have risen."""
-    jobs = [(*project.span, exact(project.load)) for project in projects]
+    work, bookings = _Running(projects), _Running([b for b in expert.busy if b.load is not None])
+    closures = _Running([b for b in expert.busy if b.load is None])
     for moment in dict.fromkeys(record.start for record in (*projects, *expert.busy)):
-        now = ordinal(moment, -math.inf)
-        if running := [load for first, last, load in jobs if first <= now <= last]:
-            others = [b.load for b in expert.busy if b.span[0] <= now <= b.span[1]]
-            booked = sum((exact(load or 0) for load in others), Fraction())
-            yield Peak(moment, sum(running, Fraction()), None if None in others else booked)
+        if work.count(now := ordinal(moment, -math.inf)):
+            yield Peak(moment, work.load(now), None if closures.count(now) else bookings.load(now))
 
 
 def overload(expert: Expert, projects: Sequence[Project]) -> Peak | None:
