@@ -120,8 +120,13 @@ def positive_count(value: object, what: str) -> int:
     return plain
 
 
-def moment(value: object, what: str) -> date | int:
+def moment(value: Any, what: str) -> date | int:
     """Return a date, given as one or in ISO form, or else a whole number."""
+    if _numpy_kind(value) == "M" and not value.ndim:
+        day = value.astype("datetime64[D]")
+        if day != value or not isinstance(day.item(), date):
+            raise InputError(f"{what} must be a whole day, not {value}")
+        return day.item()
     if isinstance(value, datetime):
         if value != value or value.time() != time():
             raise InputError(f"{what} must be a whole day, not {value}")
