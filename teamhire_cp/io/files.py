@@ -8,8 +8,8 @@ import os
 import secrets
 import shutil
 import traceback
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from teamhire_cp.data.errors import InputError
@@ -88,27 +88,81 @@ def require_writable(path: Path, inputs: Iterable[AnyPath | None] = ()) -> None:
 @contextmanager
 def replacing(path: AnyPath) -> Iterator[Path]:
     """Give a scratch path to write to, which takes the place of `path` once it is complete."""
-    require_writable(Path(path))
-    target = Path(path).resolve()
-    scratch = _scratch_beside(target)
-    try:
-        yield scratch
-        with blaming(path):
-            with open(scratch, "rb+") as file:
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, scratch)
-            scratch.replace(target)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from None
-    finally:
-        scratch.unlink(missing_ok=True)
+    with _scratch_for(Path(path)) as scratch:
+        try:
+            yield scratch
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror or error}") from None
+        _put_in_place({Path(path): scratch})
 
 
 def write_text(path: AnyPath, text: str, encoding: str = "utf-8") -> None:
     """Write a text file atomically."""
-    with replacing(path) as scratch:
-        scratch.write_bytes(text.encode(encoding))
+    write_together({Path(path): text.encode(encoding)})
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Write all of some files, or leave all as they were."""
+    with ExitStack() as held:
+        scratches = {path: held.enter_context(_scratch_for(path)) for path in contents}
+        for path, scratch in scratches.items():
+            with blaming(path):
+                scratch.write_bytes(contents[path])
+        _put_in_place(scratches)
+
+
+@contextmanager
+def folder_for_writing(path: Path) -> Iterator[None]:
+    """Make a folder if there is none, and take it away again if nothing gets written."""
+    is_new = not path.exists()
+    with blaming(path):
+        path.mkdir(exist_ok=True)
+    try:
+        yield
+    finally:
+        if is_new and not any(path.iterdir()):
+            path.rmdir()
+
+
+@contextmanager
+def _scratch_for(path: Path) -> Iterator[Path]:
+    require_writable(path)
+    scratch = _scratch_beside(path.resolve())
+    try:
+        yield scratch
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _put_in_place(scratches: Mapping[Path, Path]) -> None:
+    """Rename complete files. Of several, the first is away until all others are in place.
+
+    So a kill or a power cut leaves a set that lacks its first file, and never a mixed one.
+    """
+    targets = {path: path.resolve() for path in scratches}
+    for path, scratch in scratches.items():
+        with blaming(path):
+            with open(scratch, "rb+") as file:
+                os.fsync(file.fileno())
+            if targets[path].exists():
+                shutil.copymode(targets[path], scratch)
+    old = {p: _scratch_beside(t) for p, t in targets.items() if len(targets) > 1 and t.exists()}
+    try:
+        for path, aside in old.items():
+            with blaming(path):
+                targets[path].replace(aside)
+        for path in reversed(targets):
+            with blaming(path):
+                scratches[path].replace(targets[path])
+    except BaseException:
+        for path in targets if len(targets) > 1 else ():
+            if not scratches[path].exists():
+                targets[path].unlink()
+        for path in (path for path in reversed(old) if old[path].exists()):
+            old[path].replace(targets[path])
+        raise
+    for aside in old.values():
+        aside.unlink()
 
 
 def _scratch_beside(target: Path) -> Path:

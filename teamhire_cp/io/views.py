@@ -26,8 +26,11 @@ _NEW_RULE_COLUMNS = ("tag", "at_least", "at_most")
 _BIDI_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
-def instance_tables(instance: Instance) -> dict[str, Rows]:
-    """Return the experts and the projects, and the rules and preferences if there are any."""
+def instance_tables(instance: Instance, *, marked: bool = False) -> dict[str, Rows]:
+    """Return the experts and the projects, and the rules and preferences if there are any.
+
+    They carry our mark if the instance has fields that need it, or if that is asked for.
+    """
     tables: dict[str, Rows] = {
         "experts": [
             own_columns.PLAIN_HEADERS["experts"],
@@ -38,7 +41,7 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
             *([p.id, p.skills] for p in instance.projects),
         ],
     }
-    for kind in tables if instance.features else ():
+    for kind in tables if instance.features or marked else ():
         more = own_columns.written(kind, getattr(instance, kind))
         tables[kind] = [cells + others for cells, others in zip(tables[kind], more, strict=True)]
     extras = {

@@ -6,6 +6,7 @@ import functools
 import io
 import itertools
 import re
+import sys
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,6 +36,17 @@ _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _HIDDEN_ROW = re.compile(rb'<row [^<>]*hidden="(?:1|true)"')
 
 
+class _Archive(zipfile.ZipFile):
+    """One in memory, which runs no Python when it is collected: a finaliser swallows Ctrl-C."""
+
+    __del__ = object.__sizeof__  # type: ignore[assignment]
+
+    def open(self, name: Any, *arguments: Any, **keywords: Any) -> io.BytesIO:
+        """Unpack a member at once, as openpyxl leaves its streams to the collector too."""
+        with super().open(name, *arguments, **keywords) as stream:
+            return io.BytesIO(stream.read())
+
+
 def is_workbook(content: bytes) -> bool:
     """Whether the bytes are a workbook's, of any age."""
     return content.startswith((ZIP_MARK + b"\x03\x04", OLD_EXCEL_MARK))
@@ -44,8 +56,9 @@ def read_sheets(path: Path, content: bytes) -> tuple[list[Sheet], str | None]:
     """Return the sheets that have content, and the workbook's own title."""
     if content.startswith(OLD_EXCEL_MARK):
         raise InputError("it is an old .xls workbook, or has a password; save it as a plain .xlsx")
+    handled_before = sys.exception()
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with _Archive(io.BytesIO(content)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
                 raise InputError(
                     f"it is too large unpacked: the limit is {MOST_UNPACKED_BYTES // 10**6} MB"
@@ -55,6 +68,12 @@ def read_sheets(path: Path, content: bytes) -> tuple[list[Sheet], str | None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive can fail in any layer
+        # openpyxl turns whatever is raised while it converts a value, Ctrl-C too, into a TypeError.
+        cause: BaseException | None = error
+        while isinstance(cause, Exception):
+            cause = cause.__context__
+        if cause is not None and cause is not handled_before:
+            raise cause from None
         raise InputError(
             f"it is not a readable .xlsx or .ods workbook: damaged or truncated? ({error})"
         ) from None
@@ -84,8 +103,28 @@ def write_sheets(
             page.column_dimensions[get_column_letter(column + 1)].width = min(
                 max(width, 12), WIDEST_COLUMN
             )
-    with files.replacing(path) as scratch:
-        book.save(scratch)
+    files.write_together({Path(path): _saved(book)})
+
+
+def _saved(book: Any) -> bytes:
+    """Return a workbook's file, made in memory.
+
+    openpyxl would write each sheet to a temporary file, and print tracebacks if the disk is full.
+    """
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    class InMemory(ExcelWriter):
+        def write_worksheet(self, page: Any) -> None:
+            page._drawing = None
+            (writer := WorksheetWriter(page, xml := io.BytesIO())).write()
+            page._rels = writer._rels
+            archive.writestr(page.path[1:], xml.getvalue())
+            self.manifest.append(page)
+
+    archive = zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED)
+    InMemory(book, archive).save()
+    return content.getvalue()
 
 
 def _pages(content: bytes) -> tuple[list[Page], str | None]:
@@ -94,6 +133,7 @@ def _pages(content: bytes) -> tuple[list[Page], str | None]:
     @functools.cache
     def opened(*, values: bool) -> Any:
         reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=values)
+        reader.archive.__class__ = _Archive
         reader.read()
         return reader
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from teamhire_cp.data.values import tidy
 from teamhire_cp.io import files, json_format, views, workbooks
 from teamhire_cp.io.sheets import guarded
 from teamhire_cp.io.tables import skill_cells
+from teamhire_cp.io.tables.marks import is_blank
 from teamhire_cp.io.tables.numbers import currency_in, unambiguous
 from teamhire_cp.io.views import Rows, printable
 
@@ -27,6 +29,7 @@ def write(instance: Instance, path: files.AnyPath) -> list[Path]:
 
     `data.csv` gives `data-experts.csv`, `data-projects.csv` and so on, and likewise `data.tsv`.
     A path without an ending gives a folder of CSV files, which `read` takes as one instance.
+    Either all of the files are replaced, or none is.
     """
     require_instance(instance)
     path, targets = Path(path), instance_paths(instance, Path(path))
@@ -34,20 +37,35 @@ def write(instance: Instance, path: files.AnyPath) -> list[Path]:
         files.write_text(path, json_format.dumps(json_format.instance_document(instance)))
         return [path]
     with files.blaming(path):
-        tables = as_cells(views.instance_tables(instance), skill_cells.joined, _unchanged)
-        if instance.currency and currency_in(instance.currency):
-            tables["experts"][0][1] += f" ({_unchanged(instance.currency)})"
-        if not path.suffix:
-            path.mkdir(exist_ok=True)
-            if stale := [k for k in TABLES if k not in tables and (path / f"{k}.csv").exists()]:
-                raise InputError(f"it holds {stale[0]}.csv, which would be read with this instance")
+        tables = as_cells(_with_currency(instance), skill_cells.joined, _unchanged)
+        if not path.suffix and (
+            stale := [k for k in TABLES if k not in tables and (path / f"{k}.csv").exists()]
+        ):
+            raise InputError(f"it holds {stale[0]}.csv, which would be read with this instance")
     if path.suffix.lower() == ".xlsx":
         _require_fit_for_excel(tables, path)
         workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
     else:
-        for target, rows in zip(targets, tables.values(), strict=True):
-            write_delimited(target, rows)
+        contents = map(_delimited, targets, tables.values())
+        with nullcontext() if path.suffix else files.folder_for_writing(path):
+            files.write_together(dict(zip(targets, contents, strict=True)))
     return targets
+
+
+def _with_currency(instance: Instance) -> dict[str, Rows]:
+    """Return an instance's tables. A currency is in the cost's header, or else in a column."""
+    currency = instance.currency
+    in_header = not currency or currency_in(currency) == currency
+    tables = views.instance_tables(instance, marked=not in_header)
+    header, *rows = tables["experts"]
+    if currency and in_header:
+        header = [*header[:1], f"{header[1]} ({currency})", *header[2:]]
+    elif currency:
+        if is_blank(currency):
+            raise InputError(f"a table cannot keep the currency {quoted(currency)}; use JSON")
+        header = [*header[:-1], "currency", header[-1]]
+        rows = [[*cells[:-1], currency, cells[-1]] for cells in rows]
+    return tables | {"experts": [header, *rows]}
 
 
 def instance_paths(instance: Instance, path: Path) -> list[Path]:
@@ -62,7 +80,10 @@ def instance_paths(instance: Instance, path: Path) -> list[Path]:
 
 def write_delimited(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     """Write CSV or TSV that a spreadsheet opens as plain text and numbers."""
+    files.write_together({path: _delimited(path, rows)})
 
+
+def _delimited(path: Path, rows: Iterable[Iterable[Any]]) -> bytes:
     def typed(cell: Any) -> Any:
         return (
             guarded(cell)
@@ -76,7 +97,7 @@ def write_delimited(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     writer = csv.writer(text, delimiter=DELIMITERS[path.suffix.lower()], lineterminator="\n")
     writer.writerows(map(typed, cells) for cells in rows)
     # Excel takes a file without a byte-order mark to be in the local code page.
-    files.write_text(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def as_cells(

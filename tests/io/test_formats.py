@@ -254,12 +254,13 @@ def test_users_text_stays_text(tmp_path):
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, paper, monkeypatch):
-    def disk_full(self, target):
-        target.write_bytes(b"half")
+    def disk_full(target, content):
+        with target.open("wb") as file:
+            file.write(b"half")
         raise OSError(28, "No space left on device")
 
     (path,) = th.write(paper, tmp_path / "a.xlsx")
-    monkeypatch.setattr(openpyxl.Workbook, "save", disk_full)
+    monkeypatch.setattr(type(path), "write_bytes", disk_full)
     with pytest.raises(th.InputError, match="No space left"):
         th.write(replace(paper, name="new"), path)
     assert list(tmp_path.iterdir()) == [path]

@@ -167,7 +167,8 @@ class Gatherer:
                     map(str, SkillLists().split(row.at(column)))
                 )
         for name, read in self._readers.items():
-            if marks.is_blank(cell := row.at(column := table.columns[name][0])):
+            cell = row.at(column := table.columns[name][0])
+            if cell is None or (marks.is_blank(cell) and not (table.is_own and name == "group")):
                 continue
             try:
                 value = read(cell, row)

@@ -93,6 +93,8 @@ def _meaning(table: Table, column: int) -> Meaning | None:
         return meaning._replace(field="capacity")
     if meaning is None or (meaning.rank < LIKELY and meaning.field in vocabulary.USUAL_NAMES):
         return meaning
+    if table.is_own and meaning.field == "group":  # a group may be called "n/a"
+        return meaning
     if not (cells := sample(table, column)):
         return None
     field = _by_cells(meaning.field, cells, side)

@@ -105,7 +105,8 @@ def _currencies(table: Table) -> dict[str, int]:
     grid = table.grid
     for column in table.columns.get("currency", ()):
         typed = (str(cell) for cell in grid.filled(column) if not marks.is_blank(cell))
-        signs = {usual_sign(text): quoted(text) for text in dict.fromkeys(typed)}
+        spelled = str if table.is_own else usual_sign
+        signs = {spelled(text): quoted(text) for text in dict.fromkeys(typed)}
         if len(signs) > 1:
             grid.ask(
                 f"{grid.shown(column)} has {' and '.join(list(signs.values())[:2])}; convert the "
