@@ -32,6 +32,7 @@ UNSEEN = {
 }
 _NOT_CODE = {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "_abc_impl"}
 _NOT_CODE |= {"__dataclass_fields__", "__slotnames__", "__annotations__", "__orig_bases__"}
+_LAZY_ANNOTATIONS = {"__annotate__", "__annotate_func__", "__annotations_cache__"}  # Python 3.14's
 _ALWAYS_LIBRARIES = {"teamhire_cp", *sys.stdlib_module_names} - {"__main__"}
 _INSTALLED = (
     *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
@@ -56,9 +57,13 @@ def is_dispatcher(thing: object) -> bool:
 
 
 class Fingerprint:
-    """A digest of a heuristic, with the modules and libraries that it uses."""
+    """A digest of a heuristic, with the modules and libraries that it uses.
 
-    def __init__(self, heuristic: object) -> None:
+    From Python 3.13 on, classes note their line. `with_lines` counts that, as stored studies did.
+    """
+
+    def __init__(self, heuristic: object, *, with_lines: bool = False) -> None:
+        self._with_lines = with_lines
         self.modules: set[types.ModuleType] = set()  # the user's own
         self.libraries: set[str] = set()
         self.unseen: set[str] = set()
@@ -93,7 +98,10 @@ class Fingerprint:
                 yield {k: v for k, v in vars(thing).items() if not k.startswith("__")}
         elif inspect.iscode(thing):
             self.unseen |= UNSEEN.intersection(thing.co_names)
-            yield thing.co_code, thing.co_names, thing.co_consts, thing.co_exceptiontable
+            steps, constants = thing.co_code, thing.co_consts
+            if "__firstlineno__" in thing.co_names and not self._with_lines:
+                steps, constants = b"", _steps_without_line(thing)
+            yield steps, thing.co_names, constants, thing.co_exceptiontable
             yield thing.co_varnames, thing.co_argcount, thing.co_kwonlyargcount
         elif inspect.isfunction(thing):
             yield from self._of_function(thing)
@@ -101,7 +109,8 @@ class Fingerprint:
             if self._is_library(thing.__module__):
                 yield thing.__module__, thing.__qualname__
             else:
-                yield thing.__bases__, {k: v for k, v in vars(thing).items() if k not in _NOT_CODE}
+                idle = _NOT_CODE if self._with_lines else _NOT_CODE | _LAZY_ANNOTATIONS
+                yield thing.__bases__, {k: v for k, v in vars(thing).items() if k not in idle}
         elif type(thing) is list:
             yield tuple(thing)
         elif type(thing) in (dict, types.MappingProxyType):
@@ -185,6 +194,15 @@ class Fingerprint:
 
     def _note(self, text: str) -> None:
         self._hash.update(text.encode(errors="backslashreplace") + b"\0")
+
+
+def _steps_without_line(code: types.CodeType) -> tuple[object, ...]:
+    """Return the steps of a class's body, without the one that loads its line."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    line = next(n for n, step in enumerate(steps) if step.argval == "__firstlineno__") - 1
+    # Constants count by value, and not by their places, which the line's may shift.
+    del steps[line]
+    return tuple((s.opname, s.argval if s.opcode in dis.hasconst else s.arg) for s in steps)
 
 
 def _with_inner(code: types.CodeType) -> Iterator[types.CodeType]:

@@ -17,6 +17,7 @@ import numpy as np
 
 from teamhire_cp.running.options import GREEDIES
 from teamhire_cp.studies.design import Design, digest
+from teamhire_cp.studies.fingerprints import Fingerprint
 
 UNCORRECTED = (
     "an earlier release stored these runs, whose greedies and skill utilisation also counted "
@@ -52,6 +53,12 @@ def upgraded(stored: dict[str, Any], now: dict[str, Any], design: Design) -> dic
             methods[label] = {"similarity": "jaccard"} | then
     if stored["version"] == 1:
         methods |= _with_new_fingerprints(stored, now, design)
+    for method in design.methods:
+        then = methods.get(method.label)
+        if method.fingerprint and isinstance(then, dict):
+            code = method.fingerprint.digest
+            if code != then.get("code") == Fingerprint(method.heuristic, with_lines=True).digest:
+                methods[method.label] = then | {"code": code}
     return stored["settings"] | {"methods": methods}
 
 

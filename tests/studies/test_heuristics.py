@@ -32,6 +32,9 @@ PICKS = {
     "def pick(): return f(1)",
     "an object": "@dataclasses.dataclass(slots=True)\nclass A:\n who: str\na = A(WHO)\n"
     "def pick(): return a.who",
+    "an annotated class": "@dataclasses.dataclass\nclass A:\n who: str = WHO\n"
+    "def pick(): return A().who",
+    "a class inside": "def pick():\n class A: who: str = WHO\n return A.who",
     "deep data": "d = [[[[[[[[{'k': np.array([WHO], object)}]]]]]]]]\n"
     "def pick(): return d[0][0][0][0][0][0][0][0]['k'][0]",
     "a frame": "t = pd.DataFrame({'who': [WHO]})\ndef pick(): return t.who[0]",
@@ -71,6 +74,12 @@ def test_any_change_of_code_changes_the_fingerprint(heuristic, name):
     first, same, other = (Fingerprint(heuristic(PICKS[name], who)) for who in ("ana", "ana", "bo"))
     assert first.digest == same.digest != other.digest
     assert not first.unseen
+
+
+@pytest.mark.parametrize("name", PICKS)
+def test_comments_that_move_the_code_leave_the_fingerprint_alone(heuristic, name):
+    sources = ("# a comment\n" * lines + PICKS[name] for lines in (0, 1, 300))
+    assert len({Fingerprint(heuristic(source, "ana")).digest for source in sources}) == 1
 
 
 def test_a_fingerprint_is_the_same_in_another_process(heuristic, tmp_path):
