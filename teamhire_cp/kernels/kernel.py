@@ -17,6 +17,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 import numpy as np
 
 from teamhire_cp.kernels import cache
+from teamhire_cp.running.processes import start_python
 
 log = logging.getLogger("teamhire_cp")
 
@@ -147,13 +148,13 @@ def _start_compiler(name: str) -> subprocess.Popen[bytes]:
     if getattr(sys, "frozen", False) or not sys.executable:
         raise RuntimeError("this program has no Python to start")
     ours = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "teamhire_cp.kernels.compiler", name, *cache.folders()],
+    return start_python(
+        "teamhire_cp.kernels.compiler",
+        [name, *cache.folders()],
+        ours | {"OPENBLAS_NUM_THREADS": "1"},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=ours | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,
     )
 
 

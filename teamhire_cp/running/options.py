@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +10,7 @@ from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.result import PROBLEMS, Result
 from teamhire_cp.running.clock import Event
+from teamhire_cp.running.processes import available_cores
 
 BACKENDS = ("cpsat", "scip", "cvxpy")
 GREEDIES = ("project-greedy", "expert-greedy", "expert-project-greedy", "random-expert")
@@ -24,13 +24,6 @@ MOST_THREADS = 1024
 
 Start = Result | Mapping[str, Iterable[str]] | Iterable[str]
 Callback = Callable[[Result], object]
-
-
-def available_cores() -> int:
-    """Return how many cores this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True, kw_only=True)

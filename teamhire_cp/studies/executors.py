@@ -7,16 +7,17 @@ import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from teamhire_cp.data.errors import InputError
+from teamhire_cp.data.errors import InputError, SolverError, TeamhireError
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.processes import start_python
+from teamhire_cp.studies import watchdog, worker
 from teamhire_cp.studies.design import Method, Row
 from teamhire_cp.studies.packing import packed
 from teamhire_cp.studies.worker import failed
@@ -45,7 +46,7 @@ class _Processes:
 
     def __init__(self) -> None:
         self._idle: list[subprocess.Popen[bytes]] = []
-        self._all: set[subprocess.Popen[bytes]] = set()
+        self._watchdogs: dict[subprocess.Popen[bytes], subprocess.Popen[bytes]] = {}  # by worker
         self._lock, self._closed = threading.Lock(), False
 
     def perform(self, job: Job) -> Row:
@@ -71,13 +72,15 @@ class _Processes:
             return failed("error", f"its process died with exit code {process.returncode}")
         finally:
             watch.cancel()
+            if watch.is_alive():
+                watch.join()
         self._end(process) if still_busy or overdue.is_set() else self._idle.append(process)
         return dict(row)
 
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        for process in list(self._all):
+        for process in list(self._watchdogs):
             self._end(process)
 
     def _borrow(self) -> subprocess.Popen[bytes]:
@@ -86,19 +89,22 @@ class _Processes:
                 raise RuntimeError("the study has ended")
             if self._idle:
                 return self._idle.pop()
-            process = subprocess.Popen(
-                [sys.executable, "-m", "teamhire_cp.studies.worker", str(os.getpid())],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                start_new_session=True,  # Ctrl-C is for the study, which must not record half a run
+            # Ctrl-C does not reach it: that is for the study, which must not record half a run.
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+            process = start_python(worker.__name__, [], os.environ | ONE_THREAD, **pipes)
+            nowhere = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+            watched = [str(os.getpid()), str(process.pid)]
+            self._watchdogs[process] = start_python(
+                watchdog.__name__, watched, os.environ, **nowhere
             )
-            self._all.add(process)
             return process
 
     def _end(self, process: subprocess.Popen[bytes]) -> None:
-        self._all.discard(process)
-        process.kill()
+        with self._lock:  # so that the id is not killed again once it may be another's
+            if guard := self._watchdogs.pop(process, None):
+                watchdog.kill_with_children(process.pid)
+                guard.kill()
+                guard.wait()
         process.wait()
         for pipe in filter(None, (process.stdin, process.stdout)):
             with suppress(OSError):

@@ -13,7 +13,7 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
-from teamhire_cp.running.options import available_cores
+from teamhire_cp.running.processes import available_cores
 from teamhire_cp.studies import migration
 from teamhire_cp.studies.design import Design, Row
 

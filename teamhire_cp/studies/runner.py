@@ -15,7 +15,8 @@ from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import required_skills
 from teamhire_cp.running.clock import Clock, Event
-from teamhire_cp.running.options import Options, available_cores
+from teamhire_cp.running.options import MOST_THREADS, Options
+from teamhire_cp.running.processes import available_cores
 from teamhire_cp.studies import analysis, executors
 from teamhire_cp.studies.design import Design, Row, Run
 from teamhire_cp.studies.journal import Journal
@@ -79,6 +80,8 @@ class Runner:
     ) -> None:
         workers = available_cores() if workers is None else workers
         self._workers, self._scheduler = values.positive_count(workers, "workers"), scheduler
+        if self._workers > MOST_THREADS:
+            raise InputError(f"workers must be at most {MOST_THREADS}")
         if progress is not None and not callable(progress):
             raise InputError(f"progress must be a function, not {quoted(progress)}")
         self._progress = progress or (lambda *_: None)

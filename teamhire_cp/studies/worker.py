@@ -4,13 +4,8 @@ from __future__ import annotations
 
 import os
 import pickle
-import sys
-import threading
 import time
 from collections.abc import Mapping
-from contextlib import suppress
-
-import psutil
 
 from teamhire_cp import backends
 from teamhire_cp.data import checker, values
@@ -94,12 +89,11 @@ def _try_heuristic(instance: Instance, options: Options, heuristic: Heuristic) -
     return Result(status="feasible", cost=cost, seconds=seconds, metrics=metrics)
 
 
-def serve(parent: int) -> None:
-    """Answer pickled runs from standard input, until it closes or the parent is gone."""
+def serve() -> None:
+    """Answer pickled runs from standard input, until it closes."""
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # a heuristic may read, and print
     os.dup2(2, 1)
-    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
     while requests.peek():
         request = pickle.load(requests)
         try:
@@ -111,17 +105,5 @@ def serve(parent: int) -> None:
         answers.flush()
 
 
-def _end_with(parent: int) -> None:
-    """No run may outlive a study that was killed.
-
-    This polls, as a thread that waits on standard input instead makes imports hang on Windows.
-    """
-    with suppress(psutil.NoSuchProcess):
-        study = psutil.Process(parent)
-        while study.is_running() and study.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    serve(int(sys.argv[1]))
+    serve()
