@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import importlib
 import importlib.util
+import logging
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -19,9 +20,9 @@ from typer import Argument, Exit, Option
 import teamhire_cp as th
 from teamhire_cp.cli import shared
 from teamhire_cp.cli.source import TABLES, Source, takes_instance
-from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.errors import InputError, TeamhireError, lacks_memory, quoted
 
-INTERRUPTED = 130
+FAILED, INTERRUPTED = 4, 130
 Workers = Annotated[
     int | None, Option(metavar="N", help="Runs at once; by default one for each core.")
 ]
@@ -165,17 +166,30 @@ def replicate(
 
 @contextmanager
 def _resumable(out: Path) -> Iterator[Callable[[int, int], None]]:
-    """Give a callback that counts the runs, and at Ctrl-C say how to go on."""
+    """Give a callback that counts the runs. If they end early, say how to go on."""
     from teamhire_cp.cli import terminal
 
+    def say_what_is_kept() -> None:
+        if any(out.glob("journal.jsonl")) or any(out.glob("*/journal.jsonl")):
+            kept = f"the finished runs are kept in {out}; the same command goes on from there"
+        else:
+            kept = "no run was finished"
+        terminal.notify("stopped", kept)
+
+    logging.getLogger("distributed.client").disabled = True  # it logs a lost scheduler's traceback
     try:
         with terminal.counting() as progress:
             yield progress
     except KeyboardInterrupt:
-        terminal.notify(
-            "stopped", f"the finished runs are kept in {out}; the same command goes on from there"
-        )
+        say_what_is_kept()
         raise Exit(INTERRUPTED) from None
+    except Exception as error:
+        if isinstance(error, InputError) or lacks_memory(error):
+            raise
+        kind = "" if isinstance(error, TeamhireError) else f"{type(error).__name__}: "
+        terminal.notify("error", f"{kind}{error}")
+        say_what_is_kept()
+        raise Exit(FAILED) from None
 
 
 def _named(source: Source) -> th.Instance:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -15,7 +16,7 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import measure
 from teamhire_cp.io import files
 from teamhire_cp.io.reading import read, read_result
-from teamhire_cp.studies.design import Row
+from teamhire_cp.studies.design import MOST_RUNS, Row
 from teamhire_cp.studies.worker import row_of
 
 Source = Instance | files.AnyPath
@@ -24,7 +25,10 @@ Source = Instance | files.AnyPath
 def listed(given: Any) -> list[Any]:
     """Return one thing or several as a list."""
     alone = isinstance(given, str | os.PathLike) or not isinstance(given, Iterable)
-    return [given] if alone else list(given)
+    found = [given] if alone else list(itertools.islice(given, MOST_RUNS + 1))
+    if len(found) > MOST_RUNS:
+        raise InputError(f"a study may have {MOST_RUNS:,} runs, and {quoted(given)} asks for more")
+    return found
 
 
 def numbers(

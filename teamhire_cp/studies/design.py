@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import itertools
 import json
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from teamhire_cp.studies.fingerprints import Fingerprint
 Heuristic = Callable[[Instance, int], Any]
 Row = dict[str, Any]
 PAPER_LIMITS = (1, 3)
+MOST_RUNS = 1_000_000
 VARIES_BY = {
     "exact": ("backend", "formulation"),
     "paper-ip": ("backend",),
@@ -95,6 +97,13 @@ class Design:
         if self.repeats > 1 and not self._is_sampled:
             raise InputError(
                 "repeats needs a sample size; to repeat on whole instances, give more seeds"
+            )
+        axes = self.instances, self.sample_projects, self.sample_experts, self.sample_skills
+        each = bool(self.reference) + len(self.methods) * len(self.seeds)
+        if (runs := math.prod(len(axis) or 1 for axis in axes) * self.repeats * each) > MOST_RUNS:
+            raise InputError(
+                f"a study may have {MOST_RUNS:,} runs, and this would have {quoted(runs)}; "
+                "give fewer repeats, seeds or sizes"
             )
         for name, instance in self.instances.items():
             if instance.rules and (self.sample_experts or self.sample_skills):

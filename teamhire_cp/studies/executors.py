@@ -144,11 +144,26 @@ def _dask(address: str) -> Iterator[tuple[Submit, Callable[[], int]]]:
         client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+    def capacity() -> int:
+        if client.status != "running":
+            raise ConnectionError("its connection is closed")
+        return 2 * int(sum(client.nthreads().values())) + 1
+
     with client:
-        yield (
-            lambda job: client.submit(perform_on_dask, job, pure=False),
-            lambda: 2 * sum(client.nthreads().values()) + 1,
-        )
+        try:
+            yield lambda job: client.submit(perform_on_dask, job, pure=False), capacity
+        except Exception as error:
+            if isinstance(error, TeamhireError) or _is_reachable(client):
+                raise
+            raise SolverError(f"the Dask scheduler at {address} was lost") from None
+
+
+def _is_reachable(client: Any) -> bool:
+    try:
+        return client.status == "running" and client.nthreads() is not None
+    except Exception:
+        return False
 
 
 def execute(
@@ -181,5 +196,6 @@ def execute(
             try:
                 row = future.result()
             except Exception as error:
+                capacity()  # it raises if the scheduler is lost, which is not the run's fault
                 row = failed("error", f"{type(error).__name__}: {error}")
             record(key, row)

@@ -117,11 +117,10 @@ def _set_sizes(axes: Axes, sizes: Sequence[int], *, shown: bool) -> None:
 
 
 def _set_scale(axes: Axes, measure: str, ticks: int) -> None:
-    if measure == "seconds":
+    means = np.concatenate([[], *(line.get_ydata() for line in axes.lines)])
+    if measure == "seconds" and (means > 0).any():  # there are none if no run finished
         axes.set_yscale("log")
-        means = np.concatenate([[np.inf], *(line.get_ydata() for line in axes.lines)])
-        if 0 < (least := np.nanmin(means)) < np.inf:
-            axes.set_ylim(bottom=least / 2)  # an interval may reach down to 0
+        axes.set_ylim(bottom=means[means > 0].min() / 2)  # an interval may reach down to 0
         low, high = axes.get_ylim()
         axes.yaxis.set(major_formatter="{x:g}", minor_formatter="")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
