@@ -4,6 +4,7 @@ import functools
 import multiprocessing
 import os
 import random
+import signal
 import subprocess
 import sys
 import tempfile
@@ -127,6 +128,7 @@ def _run(arguments, cwd, environment, outputs):
         os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), descriptor)
     if os.name == "posix":
         os.setsid()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     os.chdir(cwd)
     os.environ.update(environment)
     sys.argv[1:] = arguments

@@ -71,7 +71,7 @@ def main() -> None:
     code = _run_command()
     sys.stdout.flush()
     # A reader that has seen enough, such as `head`, is no failure.
-    if stdout.failure and not isinstance(stdout.failure, BrokenPipeError):
+    if stdout.failure and not streams.is_closed_pipe(stdout.failure):
         print(f"error: standard output: {stdout.failure.strerror}", file=sys.stderr)
         code = 2
     if workers.work_is_left_running():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import signal
@@ -39,6 +40,11 @@ class Outlet(io.RawIOBase):
 
     def isatty(self) -> bool:
         return os.isatty(self._descriptor)
+
+
+def is_closed_pipe(error: OSError, system: str = os.name) -> bool:
+    """Whether a write failed because its reader is gone, which Windows reports as EINVAL."""
+    return isinstance(error, BrokenPipeError) or (system == "nt" and error.errno == errno.EINVAL)
 
 
 def guard_streams() -> Outlet:
