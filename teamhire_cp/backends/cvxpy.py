@@ -114,6 +114,8 @@ class Cvxpy(Backend):
         return self._vectors[0][column]
 
     def add(self, constraint: Any) -> Any:
+        if isinstance(constraint, bool):  # with a variable, as some solvers drop rows without
+            constraint = 0 * sum(map(cp.sum, self._vectors), cp.Constant(0)) >= int(not constraint)
         if not isinstance(constraint, cp.Constraint):
             raise InputError(f"expected a CVXPY constraint, not {quoted(constraint)}")
         self._constraints.append(constraint)

@@ -133,6 +133,10 @@ class Scip(Backend):
         return self._variables[column]
 
     def add(self, constraint: Any) -> Any:
+        if isinstance(constraint, bool):
+            constraint = Expr() >= int(not constraint)
+        if not isinstance(constraint, ExprCons):
+            raise InputError(f"expected a PySCIPOpt constraint, not {quoted(constraint)}")
         return self._model.addCons(_lifted(constraint))
 
     def set_objective(self, expression: Any, *, maximize: bool) -> None:

@@ -224,7 +224,7 @@ class TeamCount(Rule):
         return f"the team must have {_range_in_words(self)}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        yield from _within_range(self, model.hired(model.tagged(self.tag)), 1)
+        yield from _within_range(self, model.hired(model._with_tag(self.tag)), 1)
 
 
 @dataclass(frozen=True)
@@ -247,7 +247,7 @@ class ProjectCount(Rule):
 
     def constraints(self, model: Any) -> Iterator[Any]:
         for project in [self.project] if self.project else model.instance.project_by_id:
-            count = model.assigned(model.tagged(self.tag), project)
+            count = model.assigned(model._with_tag(self.tag), project)
             yield from _within_range(self, count, model.staffed(project))
 
 

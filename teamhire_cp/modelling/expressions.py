@@ -10,7 +10,7 @@ import numbers
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
@@ -21,6 +21,10 @@ TERMS_SHOWN = 8
 
 class MisuseError(InputError, TypeError):
     """Something that a linear model cannot say; the message has what to write instead."""
+
+
+class EqualityError(InputError):
+    """A misuse of `==` or `!=`. It is no TypeError, which pandas would take for "not equal"."""
 
 
 @dataclass(eq=False, slots=True)
@@ -45,53 +49,68 @@ class Variable:
 
 
 Term = tuple[Number, Group | Variable, Group | None]  # the coefficient, who, and where
+_Multiple = tuple[Number, "Expression"]
 
 
-def exact_number(value: object, what: str = "a coefficient") -> Number:
+def exact_number(value: Any, what: str = "a coefficient") -> Number:
     """Return a number as the decimal that it prints as."""
     if type(value) is int:
         return value
-    if isinstance(value, bool) or getattr(value, "dtype", None) == "bool":
+    if is_truth_value(value):
         return int(bool(value))
+    if getattr(value, "ndim", None) == 0:
+        value = value[()]  # an array of no dimensions holds one number
     plain = values.number(value, what)
     fraction = Fraction(value) if isinstance(value, Fraction | Decimal) else values.exact(plain)
     return int(fraction) if fraction.denominator == 1 else fraction
 
 
 class Expression:
-    """A sum of terms and a constant. Build it with `+`, `-`, `*` by a number, and `sum`."""
+    """A sum of terms and a constant. Build it with `+`, `-`, `*` by a number, and `sum`.
 
-    __slots__ = ("_count", "_terms", "constant", "owner")
+    Each operation only notes its operands, so a long sum takes linear time however it is written.
+    """
+
+    __slots__ = ("_parts", "constant", "owner")
     __array_ufunc__ = None  # so that NumPy's numbers leave the arithmetic to us
     __hash__ = object.__hash__
 
-    def __init__(self, owner: object, terms: list[Term], constant: Number = 0) -> None:
-        self.owner, self.constant = owner, constant
-        self._terms, self._count = terms, len(terms)
+    def __init__(
+        self, owner: object, parts: list[Term] | tuple[_Multiple, ...], constant: Number = 0
+    ) -> None:
+        self.owner, self._parts, self.constant = owner, parts, constant
 
     @property
     def terms(self) -> list[Term]:
-        return self._terms[: self._count]
+        """The terms in the order in which they were written. The list must not be changed."""
+        terms: list[Term] = []
+        pending: list[_Multiple] = [(1, self)]
+        while pending:
+            factor, expression = pending.pop()
+            if isinstance(parts := expression._parts, tuple):
+                pending += [(factor * times, part) for times, part in reversed(parts)]
+            elif expression is self:
+                return parts
+            else:
+                terms += [(factor * times, who, where) for times, who, where in parts]
+        self._parts = terms
+        return terms
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Expression, (self.owner, self.terms, self.constant)  # its operands nest too deeply
 
     def __add__(self, other: object) -> Expression:
         more = self._coerced(other)
-        # A running sum extends its list in place, which keeps `sum` linear; others see its start.
-        shared, added = self._terms, more.terms
-        if len(shared) == self._count > TERMS_SHOWN:
-            shared += added
-        total = Expression(self.owner, shared, self.constant + more.constant)
-        if total._count != self._count + len(added) or shared[self._count :] != added:
-            total = Expression(self.owner, self.terms + added, total.constant)
-        return total
+        return Expression(self.owner, ((1, self), (1, more)), self.constant + more.constant)
 
     def __radd__(self, other: object) -> Expression:
-        return self._coerced(other) + self
+        return self + other
 
     def __sub__(self, other: object) -> Expression:
         return self + self._coerced(other) * -1
 
     def __rsub__(self, other: object) -> Expression:
-        return self._coerced(other) + self * -1
+        return self * -1 + other
 
     def __neg__(self) -> Expression:
         return self * -1
@@ -107,8 +126,7 @@ class Expression:
                 "both = model.boolean(...) and add both <= a, both <= b and both >= a + b - 1"
             )
         factor = exact_number(other)
-        terms = [(factor * times, who, where) for times, who, where in self.terms]
-        return Expression(self.owner, terms, factor * self.constant)
+        return Expression(self.owner, ((factor, self),), factor * self.constant)
 
     __rmul__ = __mul__
 
@@ -138,12 +156,12 @@ class Expression:
         return Constraint(self, ">=", self._coerced(other))
 
     def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
-        if not isinstance(other, Expression | Constraint | numbers.Number):
-            return NotImplemented
+        if not isinstance(other, Expression | Constraint) and not _is_number(other):
+            return Incomparable(other)  # type: ignore[return-value]
         return Constraint(self, "==", self._coerced(other))
 
     def __ne__(self, other: object) -> NoReturn:
-        raise MisuseError(
+        raise EqualityError(
             "!= is not linear; with below = model.boolean(...), add x <= n - 1 with only_if=below, "
             "and x >= n + 1 with only_if=1 - below"
         )
@@ -162,12 +180,12 @@ class Expression:
         )
 
     def __repr__(self) -> str:
-        words = []
-        for times, who, where in self._terms[: min(self._count, TERMS_SHOWN)]:
+        words, terms = [], self.terms
+        for times, who, where in terms[:TERMS_SHOWN]:
             factor = "" if times in (1, -1) else f"{shown(times).lstrip('-')}*"
             words.append(f"{'-' if times < 0 else '+'} {factor}{_shown(who, where)}")
-        if self._count > TERMS_SHOWN:
-            words.append(f"+ ... ({self._count:,} terms)")
+        if len(terms) > TERMS_SHOWN:
+            words.append(f"+ ... ({len(terms):,} terms)")
         if self.constant or not words:
             words.append(f"{'-' if self.constant < 0 else '+'} {shown(self.constant).lstrip('-')}")
         text = " ".join(words)
@@ -186,13 +204,27 @@ class Constraint:
     right: Expression
 
     def __bool__(self) -> NoReturn:
-        raise MisuseError(
+        raise (EqualityError if self.sense == "==" else MisuseError)(
             f"({self}) is a constraint, and not yet true or false. For 1 <= x <= 2, add x >= 1 and "
-            "x <= 2 apart; for `if x >= 1`, write model.add(constraint, only_if=x)"
+            "x <= 2 apart; for `if x >= 1`, write model.add(constraint, only_if=x); for a Series "
+            "or an array of expressions, compare each in a loop"
         )
 
     def __repr__(self) -> str:
         return f"{self.left} {self.sense} {self.right}"
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Incomparable:
+    """What `==` gives with something that is no number: false in an `if`, and no constraint."""
+
+    other: object
+
+    def __bool__(self) -> bool:
+        return False
+
+    def __repr__(self) -> str:
+        return f"a comparison with {quoted(self.other)}"
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -204,6 +236,13 @@ class Capacity:
 
     def __repr__(self) -> str:
         return "each expert's load fits in their room"
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Separation:
+    """`assigned(experts, project) <= 1` for every project at once."""
+
+    experts: Group
 
 
 def as_expression(owner: object, given: object) -> Expression:
@@ -220,11 +259,21 @@ def as_expression(owner: object, given: object) -> Expression:
             f"({given}) is a constraint, and no number. Make yes = model.boolean(...), add the "
             "constraint with only_if=yes, and use yes in its place"
         )
-    if not isinstance(given, int | numbers.Number) and getattr(given, "ndim", None) != 0:
+    if not _is_number(given):
         raise MisuseError(
             f"expected a number or one of the model's expressions, not {quoted(given)}"
         )
     return Expression(owner, [], exact_number(given))
+
+
+def is_truth_value(given: object) -> bool:
+    """Whether something is Python's or NumPy's `True` or `False`."""
+    return isinstance(given, bool) or (_is_number(given) and getattr(given, "dtype", "") == "bool")
+
+
+def _is_number(given: Any) -> bool:
+    is_scalar = getattr(given, "ndim", None) == 0 and hasattr(given, "dtype")
+    return isinstance(given, numbers.Number) or (is_scalar and given.dtype.kind in "biuf")
 
 
 def shown(number: Number) -> str:

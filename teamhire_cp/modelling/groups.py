@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError, no_such, quoted
+from teamhire_cp.data.errors import Hints, InputError, no_such, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.modelling.expressions import Group, Number, Term, exact_number, shown
 
 IDS_SHOWN = 3
+_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
 
 Choice = str | Iterable[str] | Mapping[str, float] | None
 
@@ -54,8 +56,8 @@ class Roster:
         return self._groups.setdefault(key, Group(weights, label.format(", ".join(entries))))
 
     def _weights(self, chosen: Any) -> dict[int, Number]:
-        is_weighted_series = hasattr(chosen, "items") and getattr(chosen, "ndim", 0) == 1
-        if isinstance(chosen, Mapping) or (is_weighted_series and chosen.dtype.kind in "iufb"):
+        is_series = hasattr(chosen, "items") and getattr(chosen, "ndim", 0) == 1
+        if isinstance(chosen, Mapping) or (is_series and self._holds_weights(chosen)):
             given = chosen.values() if isinstance(chosen, Mapping) else chosen.array
             weights = {
                 self._number(name): exact_number(weight, f"the weight of {quoted(name)}")
@@ -73,6 +75,21 @@ class Roster:
             )
         return dict.fromkeys(sorted(map(self._number, chosen)), 1)
 
+    def _holds_weights(self, series: Any) -> bool:
+        """Whether a Series maps ids to weights, and is no list of ids, whatever its dtype."""
+        entries, labels = list(series.array), list(series.keys())
+        if not any(isinstance(entry, str | Expert | Project) for entry in entries):
+            return True
+        are_numbers = all(isinstance(text, str) and _NUMBER.fullmatch(text) for text in entries)
+        repeats_index = entries == labels and series.index.name in (None, series.name)
+        if are_numbers and not repeats_index and all(label in self.number for label in labels):
+            name = "a Series" if series.name is None else f"the Series {quoted(series.name)}"
+            raise InputError(
+                f"{name} holds numbers as text; for weights, give series.astype(float), "
+                f"and for {self._what}s' ids, list(series)"
+            )
+        return False
+
     def _number(self, name: Any) -> int:
         if isinstance(name, Expert | Project) and type(name).__name__.lower() == self._what:
             name = name.id
@@ -86,6 +103,8 @@ class Vocabulary:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
+        self.warnings: list[str] = []  # about what was asked for
+        self._hints = Hints()
         self.experts = Roster("expert", instance.experts)
         self.projects = Roster("project", instance.projects)
         self._holders: dict[Hashable, Holders] = {}
@@ -122,12 +141,23 @@ class Vocabulary:
     def tagged(self, tag: str) -> Holders:
         """Return who has a tag."""
         if (key := values.text(tag, "a tag")) not in self._holders:
-            numbers = (n for n, expert in enumerate(self._instance.experts) if tag in expert.tags)
+            if not (numbers := self._tagging.get(tag, [])):
+                hint = self._hints.did_you_mean(tag, self._tagging)
+                self.warnings.append(f"nobody has the tag {quoted(tag)}{hint}")
             group = Group(
                 dict.fromkeys(numbers, 1), f"tagged({tag!r})", None, f"the tag {quoted(tag)}"
             )
             self._holders[key] = self._of(group)
         return self._holders[key]
+
+    def tag_as_spelled(self, tag: str) -> str:
+        """Return the one spelling in which people have a tag; else the tag as it is given."""
+        if values.text(tag, "a tag") in self._tagging:
+            return tag
+        alike = [
+            known for known in self._tagging if values.skill_key(known) == values.skill_key(tag)
+        ]
+        return alike[0] if len(alike) == 1 else tag
 
     def able(self, project: Project, skills: Sequence[str]) -> Holders:
         """Return who holds all these skills at a project's levels, and is there for its dates."""
@@ -181,6 +211,14 @@ class Vocabulary:
             for skill in expert.skills:
                 holding[skill].append(number)
         return {s: [] for project in self._instance.projects for s in project.skills} | holding
+
+    @cached_property
+    def _tagging(self) -> dict[str, list[int]]:
+        found = defaultdict(list)
+        for number, expert in enumerate(self._instance.experts):
+            for tag in expert.tags:
+                found[tag].append(number)
+        return dict(found)
 
     @cached_property
     def _spellings(self) -> dict[str, str]:

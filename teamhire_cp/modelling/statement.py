@@ -22,6 +22,7 @@ from teamhire_cp.modelling.expressions import (
     Variable,
     as_expression,
     exact_number,
+    is_truth_value,
 )
 from teamhire_cp.modelling.groups import Choice, Vocabulary
 from teamhire_cp.modelling.inequalities import is_zero_or_one
@@ -82,6 +83,12 @@ class Statement:
         self._objective_name, self._maximizes = objective, objective != "cost"
         self._objective: Expression | None = None  # the user's
 
+    def __copy__(self) -> Self:
+        """Return a model that changes on its own, and takes the expressions made so far."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _variables=dict(self._variables), _added=list(self._added))
+        return twin
+
     def hired(self, experts: Choice = None) -> Expression:
         """How many are hired of: an id, some ids, a mapping from ids to weights, or everyone."""
         return Expression(self._vocabulary, [(1, self._vocabulary.who(experts), None)])
@@ -106,7 +113,11 @@ class Statement:
         return self._vocabulary.holders(skill, values.amount(level, "a level"))
 
     def tagged(self, tag: str) -> tuple[str, ...]:
-        """The ids of those who have a tag."""
+        """The ids of those who have a tag; in any case of letters, if nobody has it as given."""
+        return self._vocabulary.tagged(self._vocabulary.tag_as_spelled(tag))
+
+    def _with_tag(self, tag: str) -> tuple[str, ...]:
+        """The same for rules, whose tags count letter for letter, as they do in the checker."""
         return self._vocabulary.tagged(tag)
 
     @property
@@ -150,14 +161,15 @@ class Statement:
         `explain` and `check` call it by its name; several constraints may share one.
         """
         words = self._vocabulary
-        if isinstance(constraint, bool) or getattr(constraint, "dtype", None) == "bool":
+        if is_truth_value(constraint):
             constraint = as_expression(words, constraint) >= 1  # an empty sum is a plain number
         if not isinstance(constraint, Constraint):
             raise MisuseError(
                 f"expected one constraint, such as model.hired() <= 5, not {quoted(constraint)}"
             )
-        as_expression(words, constraint.left)
-        condition = None if only_if is None else as_expression(words, only_if)
+        self._own(constraint.left)
+        self._own(constraint.right)
+        condition = None if only_if is None else self._own(only_if)
         if condition is not None and not is_zero_or_one(condition):
             raise MisuseError(
                 f"only_if must be 0 or 1, which ({condition}) need not be. For 'if it is above 0', "
@@ -168,11 +180,21 @@ class Statement:
 
     def minimize(self, objective: Expression | float) -> None:
         """Seek the least value of an expression."""
-        self._objective, self._maximizes = as_expression(self._vocabulary, objective), False
+        self._objective, self._maximizes = self._own(objective), False
 
     def maximize(self, objective: Expression | float) -> None:
         """Seek the most value of an expression."""
-        self._objective, self._maximizes = as_expression(self._vocabulary, objective), True
+        self._objective, self._maximizes = self._own(objective), True
+
+    def _own(self, given: object) -> Expression:
+        """Return an expression, unless it has a variable that was made on a copy of this model."""
+        expression = as_expression(self._vocabulary, given)
+        for _, who, _ in expression.terms:
+            if isinstance(who, Variable) and self._variables.get(who.name) is not who:
+                raise MisuseError(
+                    f"the variable {quoted(who.name)} belongs to another copy of this model"
+                )
+        return expression
 
 
 class Contents:
@@ -180,7 +202,6 @@ class Contents:
 
     def __init__(self, statement: Statement) -> None:
         self.statement = statement = copy.copy(statement)  # later additions do not reach it
-        statement._variables, statement._added = dict(statement._variables), list(statement._added)
         self.instance, self.problem = statement.instance, statement.problem
         self.vocabulary, self.maximizes = statement._vocabulary, statement._maximizes
 

@@ -117,9 +117,9 @@ class NativeModel:
             return self._backend.model
 
     def add(self, constraint: Any) -> Any:
-        """Add one of the solver's own constraints."""
+        """Add one of the solver's own constraints, or the truth value that an empty sum gives."""
         with self._in_use:
-            return self._backend.add(constraint)
+            return self._backend.add(bool(constraint) if is_truth_value(constraint) else constraint)
 
     def minimize(self, expression: Any) -> None:
         """Minimise one of the solver's own expressions instead of the cost."""
