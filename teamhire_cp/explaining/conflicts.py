@@ -32,7 +32,7 @@ _Item = Rule | _Named | str  # a text is a project
 
 def conflicts(contents: Contents, inquiry: Inquiry) -> Iterator[Conflict]:
     """Yield ever smaller conflicts of an infeasible statement."""
-    instance, problem = contents.instance, compiled(contents)
+    instance, problem = contents.instance, compiled(contents, inquiry.clock.checkpoint)
     projects = [] if contents.problem == "custom" else list(instance.project_by_id)
     everything: list[_Item] = [*_constraints(contents), *projects]
     if projects and not contents.added and (found := shortage.shortages(problem)):
@@ -46,7 +46,7 @@ def conflicts(contents: Contents, inquiry: Inquiry) -> Iterator[Conflict]:
     items = [*(one for one in _constraints(contents) if project_named(one) in among), *projects]
     for kept, minimal in _shrink(items, part, inquiry):
         small = part(kept)
-        problem = compiled(small)
+        problem = compiled(small, inquiry.clock.checkpoint)
         staffed = tuple(item for item in kept if isinstance(item, str))
         among = {None, *(staffed if projects else instance.project_by_id)}
         reasons = shortage.describe(small.instance, problem, shortage.shortages(problem))

@@ -11,7 +11,15 @@ from teamhire_cp.data import checker
 from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.values import rounded
-from teamhire_cp.modelling.expressions import Capacity, Expression, Group, Number, Variable, shown
+from teamhire_cp.modelling.expressions import (
+    Capacity,
+    Constraint,
+    Expression,
+    Group,
+    Number,
+    Variable,
+    shown,
+)
 from teamhire_cp.modelling.statement import Contents, Stated
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
@@ -55,6 +63,7 @@ class Valuation:
             theirs = ((e, jobs) for e, jobs in self._jobs.items() if e in rooms)
             fit = all(sum(loads.get(p, 0) for p in jobs) <= rooms[e] for e, jobs in theirs)
             return None if fit else f"{stated}: someone's does not"
+        assert isinstance(constraint, Constraint)  # the checker has its own test of each rule
         left, right = self.of(constraint.left), self.of(constraint.right)
         if _COMPARISONS[constraint.sense](left, right):
             return None

@@ -15,37 +15,50 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import from_rows, ints
+from teamhire_cp.modelling.arrays import distinct, from_rows, ints
+from teamhire_cp.modelling.arrays import row as columns_of
 from teamhire_cp.modelling.capacities import Capacities
-from teamhire_cp.modelling.expressions import Capacity, Group, Number, Variable
+from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
+from teamhire_cp.modelling.expressions import Capacity, Group, Number, Separation, Variable
 from teamhire_cp.modelling.inequalities import Inequality, Key, Normaliser
 from teamhire_cp.modelling.problem import Problem, Sources
-from teamhire_cp.modelling.rows import DIGIT, Rows
+from teamhire_cp.modelling.rows import Rows
 from teamhire_cp.modelling.statement import Contents, Stated
 
+SEPARATIONS_AT_ONCE = 200
+LONG_LOAD = 10_000  # from here on, the local search's floats could not add loads up exactly
 
-def compiled(contents: Contents, *, by_pair: bool = False, unpruned: bool = False) -> Problem:
+
+def compiled(
+    contents: Contents,
+    checkpoint: Checkpoint = no_limit,
+    *,
+    by_pair: bool = False,
+    unpruned: bool = False,
+) -> Problem:
     """Return a statement as arrays, in the instance's order, with each project a kind of its own.
 
     A model that never speaks of assignments is compiled as set cover, unless `by_pair`. Pruning
     takes people off a declined project unless something gains by them, so only then, or for plans
-    that stay `unpruned`, is that a row.
+    that stay `unpruned`, is that a row. Likewise, people are kept apart only on the projects on
+    which two of them are useful.
     """
-    sorter = _Sorter(contents)
-    for stated in contents.constraints():
+    sorter = _Sorter(contents, checkpoint)
+    for stated in contents.constraints(checkpoint):
         sorter.take_stated(stated)
     tempting = sorter.rewarded_projects() if contents.optional else set()
     for project, stated in contents.closures():
         if unpruned or project in tempting:
             sorter.take_stated(stated)
+    sorter.take_separations(everywhere=unpruned)
     if not by_pair:
         sorter.take_covers_of_hires()
     return sorter.problem()
 
 
 class _Sorter:
-    def __init__(self, contents: Contents) -> None:
-        self.normaliser, self._contents = Normaliser(), contents
+    def __init__(self, contents: Contents, checkpoint: Checkpoint) -> None:
+        self.normaliser, self._contents, self._checkpoint = Normaliser(), contents, checkpoint
         self._n_experts, self._n_kinds = (
             len(contents.instance.experts),
             len(contents.instance.projects),
@@ -62,15 +75,39 @@ class _Sorter:
         self._load_units: dict[Group, Number] = {}
         self._rows: list[tuple[Inequality, Stated]] = []
         self._ceilings: list[tuple[int, Stated]] = []
+        self._separations: list[tuple[Group, Stated]] = []
         self._plain: dict[Group, bool] = {}
         self._hires_only = False
 
     def take_stated(self, stated: Stated) -> None:
+        self._checkpoint()
         if isinstance(stated.constraint, Capacity):
             self._take_capacity(stated.constraint, stated)
+        elif isinstance(stated.constraint, Separation):
+            self._separations.append((stated.constraint.experts, stated))
         else:
             for row in self.normaliser.inequalities(stated.constraint, stated.only_if):
                 self._take(row, stated)
+
+    def take_separations(self, *, everywhere: bool) -> None:
+        """Add their rows. That comes last, as all other rows say which pairs are useful."""
+        if not self._separations:
+            return
+        problem, projects = self.problem(), self._contents.vocabulary.projects
+        for first in range(0, len(self._separations), SEPARATIONS_AT_ONCE):
+            self._checkpoint()
+            some = self._separations[first : first + SEPARATIONS_AT_ONCE]
+            members = from_rows([list(people.weights) for people, _ in some], self._n_experts)
+            experts = distinct(members.indices)
+            crowded = (members[:, experts] @ problem.useful(experts).astype(np.int32)) > 1
+            for number, (people, stated) in enumerate(some):
+                kinds = (
+                    range(self._n_kinds)
+                    if everywhere
+                    else sorted(columns_of(crowded, number).tolist())
+                )
+                places = (projects.group(projects.ids[kind]) for kind in kinds)
+                self._rows += ((Inequality({(people, at): -1}, -1), stated) for at in places)
 
     def rewarded_projects(self) -> set[int]:
         """Return those on which someone could help a side row, the objective or another's need."""
@@ -93,6 +130,7 @@ class _Sorter:
             self._load_units[projects] = unit
             return
         for expert, room in rooms.items():
+            self._checkpoint()
             self._take(Inequality({(self.normaliser.single(expert), projects): -1}, -room), stated)
 
     def _take(self, row: Inequality, stated: Stated) -> None:
@@ -139,7 +177,7 @@ class _Sorter:
                 )
             else:
                 gains[who, where] = -times
-        rows = Rows.of([row for row, _ in self._rows], *sizes)
+        rows = Rows.of([row for row, _ in self._rows], *sizes, self._checkpoint)
         bars = np.array(
             [row.least == 0 and max(row.terms.values()) < 0 for row, _ in self._rows], bool
         )

@@ -7,17 +7,20 @@ a row at the last start before each project's end, and those with bookings have 
 from __future__ import annotations
 
 import bisect
-import math
+import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert
+from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
 from teamhire_cp.modelling.expressions import Capacity, Group, Number, exact_number
 
 
-def limits(instance: Instance) -> Iterator[Capacity]:
-    """Yield the rows, by moment. With `cover`, this is PCTH."""
+def limits(
+    instance: Instance, checkpoint: Checkpoint = no_limit, rise: Number = 0
+) -> Iterator[Capacity]:
+    """Yield the rows, by moment, for limits that are higher by `rise`. With `cover`, it is PCTH."""
     jobs = [(*p.span, n, exact_number(p.load)) for n, p in enumerate(instance.projects) if p.load]
     starts = sorted({first for first, *_ in jobs})
 
@@ -28,25 +31,35 @@ def limits(instance: Instance) -> Iterator[Capacity]:
     booked: defaultdict[float, dict[int, Number]] = defaultdict(dict)
     peaks = {last_start(last) for _, last, *_ in jobs}
     for number, expert in enumerate(instance.experts if jobs else ()):
+        limit = None if expert.limit is None else exact_number(expert.limit) + rise
         if expert.busy:
+            checkpoint()
             own = {moment for b in expert.busy for moment in (b.span[0], last_start(b.span[1]))}
-            for moment, room in _rooms(expert, peaks | own):
+            for moment, room in _rooms(expert, limit, sorted(peaks | own)):
                 booked[moment][number] = room
-        elif expert.limit is not None:
-            unbooked[number] = exact_number(expert.limit)
+        elif limit is not None:
+            unbooked[number] = limit
     for moment in sorted(peaks | booked.keys()):
+        checkpoint()
         running = {n: load for first, last, n, load in jobs if first <= moment <= last}
         if running and (rooms := booked[moment] | (unbooked if moment in peaks else {})):
             yield Capacity(Group(running), rooms)
 
 
-def _rooms(expert: Expert, moments: set[float]) -> Iterator[tuple[float, Number]]:
-    limit = math.inf if expert.limit is None else exact_number(expert.limit)
-    bookings = [(*b.span, None if b.load is None else exact_number(b.load)) for b in expert.busy]
-    for moment in moments:
-        room = limit
-        for first, last, load in bookings:
-            if first <= moment <= last:
-                room = 0 if load is None else max(room - load, 0)
-        if not isinstance(room, float):
-            yield moment, room
+def _rooms(
+    expert: Expert, limit: Number | None, moments: Sequence[float]
+) -> Iterator[tuple[float, Number]]:
+    """Yield the room at each of some sorted moments at which it has an end."""
+    loads: list[Number] = [0] * (len(moments) + 1)  # as changes from the moment before
+    closures = loads.copy()
+    for booking in expert.busy:
+        changes = closures if booking.load is None else loads
+        amount = 1 if booking.load is None else exact_number(booking.load)
+        changes[bisect.bisect_left(moments, booking.span[0])] += amount
+        changes[bisect.bisect_right(moments, booking.span[1])] -= amount
+    totals = zip(itertools.accumulate(loads), itertools.accumulate(closures), strict=True)
+    for moment, (load, closed) in zip(moments, totals, strict=False):
+        if closed:
+            yield moment, 0
+        elif limit is not None:
+            yield moment, max(limit - load, 0)

@@ -25,12 +25,14 @@ from teamhire_cp.modelling.arrays import (
     from_entries,
     ints,
 )
+from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
 from teamhire_cp.modelling.expressions import Group, Variable
-from teamhire_cp.modelling.inequalities import Inequality
+from teamhire_cp.modelling.inequalities import Inequality, Key
+from teamhire_cp.modelling.program import EXACT_IN_FLOATS
 
-DIGIT = 10_000  # a row with coefficients below this is exact within any solver's tolerances
+LEADING_BITS = 14  # a row is scaled to have coefficients below 2 to this power
+SMALLEST = 2.0**-200  # of any factor of a coefficient: far below every margin, and far above zero
 CELLS = 2**32  # a cell is its group of experts times this, plus its group of projects
-EXACT_IN_FLOATS = 2**53
 
 
 class Entries(NamedTuple):
@@ -59,31 +61,44 @@ class Rows:
     project: Ints  # a project of the instance for each kind
 
     @classmethod
-    def of(cls, stated: Sequence[Inequality], experts: int, projects: int, variables: int) -> Rows:
+    def of(
+        cls,
+        stated: Sequence[Inequality],
+        experts: int,
+        projects: int,
+        variables: int,
+        checkpoint: Checkpoint = no_limit,
+    ) -> Rows:
         """Lay out inequalities, with each project a kind of its own."""
         hired, who, where = _Groups(experts), _Groups(experts), _Groups(projects)
-        hires, cells, own, least, shifts, sizes = [], [], [], [], [], []
-        for row, (terms, side) in enumerate(stated):
-            tops = [
+        hires, cells, own, least, shifts, rounded = [], [], [], [], [], []
+
+        def tops_of(terms: dict[Key, int]) -> list[int]:
+            return [
                 abs(times)
                 * (hired.top(a) if isinstance(a, Group) else 1)
                 * (where.top(b) if b else 1)
                 for (a, b), times in terms.items()
             ]
-            shift = max(max(tops, default=0).bit_length() - DIGIT.bit_length(), 0)
+
+        for row, (terms, side) in enumerate(stated):
+            checkpoint()
+            if max(tops := tops_of(terms), default=0) >> LEADING_BITS and len(terms) > 1:
+                tops = tops_of(terms := _with_hires_added_up(terms))
+            shift = max(max(tops, default=0).bit_length() - LEADING_BITS, 0)
             for (a, b), times in terms.items():
                 if isinstance(a, Variable):
-                    own.append((a.number, row, times / (1 << shift)))
+                    own.append((a.number, row, _scaled(times, shift)))
                 elif b is None:
-                    hires.append((hired.place(a), row, (times << hired.shift(a)) / (1 << shift)))
+                    hires.append((hired.place(a), row, _scaled(times << hired.shift(a), shift)))
                 else:
-                    value = (times << hired.shift(a) + where.shift(b)) / (1 << shift)
+                    value = _scaled(times << hired.shift(a) + where.shift(b), shift)
                     cells.append((_cell(who.place(a), where.place(b)), row, value))
-            least.append(side / (1 << shift))
+            # Cancelled hires can leave a side that no plan comes near.
+            least.append(max(min(side, 1 << shift + 200), -1 << shift + 200) / (1 << shift))
             shifts.append(shift)
-            sizes.append((max(tops, default=0) >= DIGIT, sum(tops) + abs(side) >= EXACT_IN_FLOATS))
+            rounded.append(sum(tops) + abs(side) >= EXACT_IN_FLOATS)
         keys = np.unique(ints(cell for cell, _, _ in cells))
-        long, rounded = np.array(sizes, dtype=bool).reshape(-1, 2).T
         return cls(
             stated=stated,
             least=np.array(least, dtype=float),

@@ -13,12 +13,14 @@ from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.records import Project
 from teamhire_cp.data.result import OBJECTIVES, Result
-from teamhire_cp.data.rules import Rule
+from teamhire_cp.data.rules import Apart, Rule
+from teamhire_cp.modelling.checkpoints import Checkpoint
 from teamhire_cp.modelling.expressions import (
     Capacity,
     Constraint,
     Expression,
     MisuseError,
+    Separation,
     Variable,
     as_expression,
     exact_number,
@@ -34,7 +36,7 @@ WIDEST_INTEGER = 10**9  # beyond this, a solver's tolerances blur whole numbers
 class Stated(NamedTuple):
     """A constraint, with where it comes from."""
 
-    constraint: Constraint | Capacity
+    constraint: Constraint | Capacity | Separation
     name: str | None = None
     only_if: Expression | None = None
     rule: Rule | None = None
@@ -255,16 +257,19 @@ class Contents:
             shut = model.assigned(projects=project) <= len(self.instance.experts) * switch
             yield numbers[project], Stated(shut, "declined")
 
-    def constraints(self) -> Iterator[Stated]:
+    def constraints(self, checkpoint: Checkpoint) -> Iterator[Stated]:
         """Yield all other constraints: the problem's, the rules' and those that were added."""
         if self.problem != "custom":
             yield from map(Stated, cover(self.statement, self.instance.projects))
             yield from (Stated(one, "available") for one in availability(self.statement))
         if self.problem == "pcth":
-            yield from map(Stated, limits(self.instance))
+            yield from map(Stated, limits(self.instance, checkpoint))
         for rule in dict.fromkeys(self.instance.rules):
-            for constraint in rule.constraints(self.statement):
-                yield Stated(constraint, rule=rule)
+            if isinstance(rule, Apart):  # most of its rows are never needed
+                pair = self.vocabulary.who([rule.expert, rule.other])
+                yield Stated(Separation(pair), rule=rule)
+            else:
+                yield from (Stated(one, rule=rule) for one in rule.constraints(self.statement))
         yield from self.added
 
     def varied(
