@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from teamhire_cp import backends
+from teamhire_cp.backends.ranges import FLOATING
 from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import PROBLEMS, Result
@@ -142,12 +144,13 @@ class Model(Statement):
         require_choice("backend", backend, BACKENDS)
         require_choice("choice of pairs", pairs, PAIRS)
         options = Options(backend=backend, formulation=self.formulation)
-        return NativeModel(Whole(Contents(self), self.formulation, pairs), options)
+        within = backends.load(backend).range
+        return NativeModel(Whole(Contents(self), self.formulation, pairs, within), options)
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as an `.mps` or `.lp` file, without the pairs that help nothing."""
         from teamhire_cp.io.export import write_program
         from teamhire_cp.solving.whole import Whole
 
-        whole = Whole(Contents(self), self.formulation, "useful")
+        whole = Whole(Contents(self), self.formulation, "useful", FLOATING)
         write_program(path, whole.stated.program, whole.names, whole.real_objective(), whole.lows())

@@ -4,6 +4,8 @@ import functools
 import itertools
 from fractions import Fraction
 
+from samples import unexpected
+
 
 def rules_of(instance, name):
     return [rule for rule in instance.rules if rule.name == name]
@@ -84,7 +86,7 @@ def optimum(instance, problem="pcth"):
 def assert_exact(instance, result, problem="pcth"):
     """The result is the proved optimum, with nobody needless, or the proof that there is none."""
     best = optimum(instance, problem)
-    assert all("even of 0" in warning for warning in result.warnings), result.warnings
+    assert not unexpected(result.warnings)
     if best is None:
         assert (result.status, result.cost, result.gap, result.team) == (
             "infeasible",

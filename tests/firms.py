@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from fractions import Fraction
 
 import plain_model
+from samples import unexpected
 
 import teamhire_cp as th
 from teamhire_cp import rules
@@ -204,7 +205,7 @@ class Firm:
         return th.Model(self.instance, self.problem, **self.options)
 
     def assert_exact(self, result, best, *, cheapest=True):
-        assert all("even of 0" in warning for warning in result.warnings), result.warnings
+        assert not unexpected(result.warnings)
         assert th.check(self.instance, result) == []
         if best is None:
             assert result.status == "infeasible"

@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
+from samples import unexpected
 
 import teamhire_cp as th
 
@@ -77,8 +78,8 @@ def state_problem(m, problem):
             m.add(m.assigned(expert.id) <= expert.limit)
 
 
-def best_value(instance, problem, state, ranges=()):
-    """The optimum of a model, or None; `ranges` has the values of each of its variables."""
+def all_plans(instance, ranges=()):
+    """The numbers of every plan at once; `ranges` has the values of each variable."""
     ranges, projects = dict(ranges), list(instance.project_by_id)
     places = [None, *itertools.product((0, 1), repeat=len(projects))]
     plans = list(itertools.product(*[places] * len(instance.experts), *ranges.values()))
@@ -92,27 +93,37 @@ def best_value(instance, problem, state, ranges=()):
         for p, project in enumerate(projects):
             assign[name, project] = column(lambda plan, e=e, p=p: plan[e][p] if plan[e] else 0)
     values = {n: column(operator.itemgetter(len(hire) + v)) for v, n in enumerate(ranges)}
-    m = Numbers(instance, hire, assign, values)
+    return Numbers(instance, hire, assign, values)
+
+
+def best_value(instance, problem, state, ranges=()):
+    """The optimum of a model, or None."""
+    m = all_plans(instance, ranges)
     state_problem(m, problem)
     state(m)
-    valid = np.broadcast_to(np.array(m.holds, dtype=bool), len(plans))
-    reached = np.broadcast_to(np.array(m.objective, dtype=object), len(plans))[valid]
+    valid = np.broadcast_to(np.array(m.holds, dtype=bool), len(m.cost))
+    reached = np.broadcast_to(np.array(m.objective, dtype=object), len(m.cost))[valid]
     return m.sign * min(m.sign * reached) if len(reached) else None
 
 
-def value_of(instance, problem, state, result, *, without=None):
-    """What a result's plan reaches, or None if it breaks the model."""
+def one_plan(instance, result, without=None):
+    """The numbers of a result's plan, perhaps without one hire or one assignment."""
     hire = {e: int(e in result.team and e != without) for e in instance.expert_by_id}
     pairs = itertools.product(hire, instance.project_by_id)
     assign = {
         (e, p): int(e in result.assignments[p] and without not in (e, (e, p))) for e, p in pairs
     }
-    m = Numbers(instance, hire, assign, {name: int(v) for name, v in result.values.items()})
+    return Numbers(instance, hire, assign, {name: int(v) for name, v in result.values.items()})
+
+
+def value_of(instance, problem, state, result, *, without=None):
+    """What a result's plan reaches, or None if it breaks the model."""
+    m = one_plan(instance, result, without)
     state_problem(m, problem)
     state(m)
     return (
         m.sign * m.objective
-        if m.holds and all(hire[e] >= x for (e, _), x in assign.items())
+        if m.holds and all(m.hire[e] >= x for (e, _), x in m.assign.items())
         else None
     )
 
@@ -195,12 +206,11 @@ class RandomModel:
 
     def assert_exact(self, result):
         """It is the proved optimum, with nobody needless, or the proof that there is none."""
+        assert not unexpected(result.warnings), self.seed
         if self.optimum is None:
-            assert (result.status, result.objective, result.warnings) == ("infeasible", None, ()), (
-                self.seed
-            )
+            assert (result.status, result.objective) == ("infeasible", None), self.seed
             return
-        assert (result.status, result.gap, result.warnings) == ("optimal", 0, ()), self.seed
+        assert (result.status, result.gap) == ("optimal", 0), self.seed
         assert result.objective == result.objective_bound, self.seed
         assert float(result.objective) == float(self.optimum), self.seed
         value = functools.partial(value_of, self.instance, self.problem, self.state, result)

@@ -63,6 +63,12 @@ def small(seed, most_experts=7, most_projects=4):
     )
 
 
+def unexpected(warnings):
+    """Leave out the warnings that awkward draws earn, none of which costs a proof."""
+    earned = ("even of 0", "nobody has the tag", "CP-SAT took over", "is taken as it is written")
+    return [warning for warning in warnings if not any(words in warning for words in earned)]
+
+
 def seeds(count):
     """Return the seeds of a property test: all in a thorough run, and else the first third."""
     return range(count if THOROUGH else count // 3)

@@ -94,3 +94,38 @@ def test_cvxpy_sums_are_compiled_in_bulk_and_mean_the_same():
         gathered = in_bulk(stated, x)
         assert np.array_equal(gathered.value, stated.value)
         assert len(str(gathered).split(x.name())) <= 4
+
+
+@pytest.mark.parametrize("truth", [True, False, np.True_, np.False_])
+def test_an_empty_sum_is_a_constraint_too(backend, paper, truth):
+    native = th.pcth(paper).to(backend)
+    native.add(truth)
+    assert native.solve().status == ("optimal" if truth else "infeasible")
+
+
+@pytest.mark.parametrize("solver", [None, "SCIP", "SCIPY"])
+@pytest.mark.parametrize(
+    ("kind", "entries"),
+    [
+        ({"symmetric": True}, [[4, 5], [5, 6]]),
+        ({"diag": True}, [[4, 0], [0, 6]]),
+        ({"sparsity": [[0, 1], [1, 1]]}, [[0, 5], [0, 6]]),
+        ({"nonneg": True}, [[1, 2], [3, 4]]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*sparse")
+def test_cvxpy_matrices_that_are_stored_in_part_have_all_their_values(paper, solver, kind, entries):
+    native = th.pcth(paper).to("cvxpy")
+    native.add(cp.Variable((2, 2), name="M", **kind) == np.array(entries))
+    result = native.solve(solver=solver)
+    assert (result.status, result.warnings) == ("optimal", ())
+    assert [[result.values[f"M[{i}][{j}]"] for j in (0, 1)] for i in (0, 1)] == entries
+
+
+def test_scip_takes_any_number_of_starts_beside_the_users_variables(paper):
+    native = th.pcth(paper).to("scip")
+    native.add(native.model.addVar("mine", "I") == 1 + native.hire["H"])
+    result = native.solve()
+    for _ in range(13):
+        result = native.solve(start=result)
+        assert (result.status, result.values, result.warnings) == ("optimal", {"mine": 2}, ())

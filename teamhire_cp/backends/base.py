@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.backends.ranges import FLOATING
 from teamhire_cp.modelling.arrays import Flags, Floats, Ints
 from teamhire_cp.modelling.program import Program
 from teamhire_cp.running.clock import Clock
@@ -36,13 +37,14 @@ class Settings:
     purpose: Purpose = "whole"
     effort: float | None = None  # a limit on work, not on time, so that runs repeat; 1 is about 1 s
     cutoff: int | None = None  # solutions above it do not count, also in bounds and proofs
+    is_in_range: bool = True  # else the model is one on which the solver is not believed
 
 
 @dataclass(frozen=True)
 class Listener:
     """Told of solutions and bounds while the solver runs, perhaps from its threads."""
 
-    solution: Callable[[Ints, float], None] = lambda values, objective: None
+    solution: Callable[[Ints, float], object] = lambda values, objective: None
     bound: Callable[[float], None] = lambda bound: None
 
 
@@ -79,6 +81,7 @@ class Matrices:
 class Backend(ABC):
     """A solver's own model, filled from programs."""
 
+    range = FLOATING  # the numbers within which it is believed
     extras: Mapping[str, float] = {}  # the user's named variables, in the latest solution told of
 
     @property

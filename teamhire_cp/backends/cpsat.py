@@ -16,6 +16,7 @@ from ortools.sat.python import cp_model_helper as sat
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
+from teamhire_cp.backends.ranges import INTEGER, LARGEST_PRESOLVED
 from teamhire_cp.data.errors import InputError, SolverError, did_you_mean, quoted
 from teamhire_cp.modelling.arrays import Floats, Ints
 from teamhire_cp.modelling.program import Program
@@ -32,10 +33,13 @@ FLOAT_OBJECTIVE_STEPS = 10**9
 class CpSat(Backend):
     """A `CpModel`, filled through its protocol buffer, which is far quicker than expressions."""
 
+    range = INTEGER
+
     def __init__(self) -> None:
         self._proto = sat.CpModelProto()
         self._model: cp_model.CpModel | None = None
         self._indices: list[int] = []  # of our columns; a user's variables may lie between them
+        self._rows_seen, self._largest_total = 0, 0.0
 
     @property
     def model(self) -> cp_model.CpModel:
@@ -55,6 +59,10 @@ class CpSat(Backend):
 
     def extend(self, program: Program, clock: Clock, names: Sequence[str] = ()) -> None:
         proto, indices = self._proto, self._indices
+        self._note_users_rows()
+        totals = abs(program.matrix()) @ program.widths
+        self._largest_total = totals.max(initial=self._largest_total)
+        self._rows_seen += program.n_rows
         for upper, name in base.bounds_of(program, clock, names):
             indices.append(len(proto.variables))
             variable = proto.variables.add()
@@ -70,7 +78,7 @@ class CpSat(Backend):
     def minimize(self, columns: Ints, weights: Sequence[float]) -> None:
         self._proto.clear_objective()
         self._proto.clear_floating_point_objective()
-        whole = all(isinstance(weight, int) and abs(weight) < 2**40 for weight in weights)
+        whole = all(isinstance(weight, int) and abs(weight) <= INTEGER.term for weight in weights)
         objective: Any = self._proto.objective if whole else self._proto.floating_point_objective
         objective.vars.extend([self._indices[column] for column in columns.tolist()])
         objective.coeffs.extend(weights if whole else list(map(float, weights)))
@@ -85,7 +93,11 @@ class CpSat(Backend):
         if settings.cutoff is not None:
             self._proto.objective.domain.extend([-(2**60), settings.cutoff])
         solver, relay = sat.SolveWrapper(), _Relay(listener, self._read)
-        solver.set_parameters(_parameters(settings))
+        parameters = _parameters(settings)
+        self._note_users_rows()
+        if max(self._largest_total, self._objective_total()) > LARGEST_PRESOLVED:
+            parameters.cp_model_presolve = False
+        solver.set_parameters(parameters)
         solver.add_solution_callback(relay)
         solver.add_best_bound_callback(listener.bound)
         with clock.cancelling(solver.stop_search):
@@ -100,6 +112,24 @@ class CpSat(Backend):
         values = self._read(response)
         finished = status == sat.CpSolverStatus.OPTIMAL
         return Outcome(values, response.objective_value, response.best_objective_bound, finished)
+
+    def _note_users_rows(self) -> None:
+        rows = self._proto.constraints
+        for row in (rows[number] for number in range(self._rows_seen, len(rows))):
+            if row.has_linear():
+                self._largest_total = max(self._largest_total, self._total(row.linear))
+        self._rows_seen = len(rows)
+
+    def _objective_total(self) -> int:
+        return self._total(self._proto.objective) if self._proto.has_objective() else 0
+
+    def _total(self, linear: Any) -> int:
+        """Return the most that a sum's terms can come to in size. Negated booleans are below 0."""
+        variables = self._proto.variables
+        return sum(
+            abs(weight) * max(map(abs, variables[max(index, ~index)].domain))
+            for index, weight in zip(linear.vars, linear.coeffs, strict=True)
+        )
 
     def _read(self, response: Any) -> Ints:
         solution = base.whole(list(response.solution))
@@ -161,12 +191,14 @@ class CpSat(Backend):
     @contextmanager
     def scratch(self) -> Iterator[None]:
         kept = self._proto, self._model, self._indices
+        seen = self._rows_seen, self._largest_total
         self._proto, self._model, self._indices = sat.CpModelProto(), None, list(self._indices)
         self._proto.copy_from(kept[0])
         try:
             yield
         finally:
             self._proto, self._model, self._indices = kept
+            self._rows_seen, self._largest_total = seen
 
 
 class _Relay(sat.SolutionCallback):

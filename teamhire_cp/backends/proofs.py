@@ -5,6 +5,7 @@ A solver's bound, or its verdict of infeasibility, is believed only if
 * it is about the whole program: backends never report the bounds of a sub-solve;
 * every parameter of the user's merely steers the search. Those known to are listed below, and any
   other costs the proof, as it may fix variables, relax the model or loosen a tolerance;
+* the program's numbers are within the solver's range, which `optimize` sees to;
 * it stands clear of the solver's tolerances: see `whole_bound` and `Precision`.
 """
 
@@ -19,10 +20,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
+from teamhire_cp.backends.ranges import FLOATING
 from teamhire_cp.modelling.arrays import Floats, Ints
 from teamhire_cp.running.clock import Clock
 
-LARGEST_WEIGHT = 1_000_000  # up to here, solvers tell objective values apart by one unit
 RESOLUTION = 1e-9  # of a float objective, relative to its value and its largest weight
 
 # CP-SAT's release is pinned, so its list can name the exceptions.
@@ -70,7 +71,7 @@ def doubtful(solver: str, parameters: Mapping[str, Any]) -> list[str]:
 def review(backend: Backend, settings: Settings, *, has_start: bool) -> list[str]:
     """Refuse wrong settings; return a warning for each that is ignored, or that costs the proof."""
     warnings = backend.review(settings, has_start=has_start)
-    if names := _doubts(backend, settings):
+    if names := doubts(backend, settings):
         solver = backend.solver_name(settings)
         warnings.append(f"with {', '.join(names)} set, {solver}'s bounds are not taken as proof")
     return warnings
@@ -80,10 +81,19 @@ def run(
     backend: Backend, settings: Settings, clock: Clock, start: Ints | None, listener: Listener
 ) -> Outcome:
     """Run a solver, and pass on only the bounds that can be believed."""
-    if not _doubts(backend, settings):
+    if settings.is_in_range and not doubts(backend, settings):
         return backend.solve(settings, clock, start, listener)
     outcome = backend.solve(settings, clock, start, Listener(listener.solution))
     return replace(outcome, bound=-math.inf)
+
+
+def beyond_range(backend: Backend, settings: Settings, consequence: str) -> str:
+    """Return the warning for a program on which a solver is not believed."""
+    solver, within = backend.solver_name(settings), backend.range
+    return (
+        f"some numbers are beyond the range in which {solver} is exact, so {consequence}; "
+        f"weights and integers of well under {within.term:,} of their smallest step avoid that"
+    )
 
 
 def whole_bound(bound: float) -> int:
@@ -107,7 +117,7 @@ class Precision(NamedTuple):
         if sizes.max() < 2**53 and (sizes == np.rint(sizes)).all():
             scale, step = 1.0, float(np.gcd.reduce(sizes.astype(np.int64)))
         else:
-            exponent = math.floor(math.log2(LARGEST_WEIGHT) - math.log2(sizes.max()))
+            exponent = math.floor(math.log2(FLOATING.term) - math.log2(sizes.max()))
             scale, step = 2.0 ** min(exponent, 1000), float(sizes.min())
         return cls(scale, scale * step, scale * float(sizes.max()))
 
@@ -120,5 +130,6 @@ class Precision(NamedTuple):
         return min(claimed, value) - (noise + 1e-6 if self.largest else 0)
 
 
-def _doubts(backend: Backend, settings: Settings) -> list[str]:
+def doubts(backend: Backend, settings: Settings) -> list[str]:
+    """Return the parameters, given or set on the model, under which a backend proves nothing."""
     return doubtful(backend.solver_name(settings), {**backend.presets(), **settings.parameters})

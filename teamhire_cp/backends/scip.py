@@ -39,7 +39,7 @@ class Scip(Backend):
         self._model.hideOutput()
         self._variables: list[Any] = []
         self._others: list[Any] = []  # the user's
-        self._largest_side = 1
+        self._last_values: dict[int, float] = {}  # of those, by address
         self._stated: tuple[Expr, object] | None = None
         self._shown = False  # to a user, who may then set parameters on it
         self._relay = _Relay(weakref.WeakMethod(self._read))
@@ -70,7 +70,6 @@ class Scip(Backend):
             self._variables.append(self._model.addVar(name, "B" if upper == 1 else "I", ub=upper))
         for columns, coefficients, least in base.rows_of(program, clock):
             self._model.addCons(self._sum(columns, coefficients) >= least)
-            self._largest_side = max(self._largest_side, abs(least))
 
     def load(self, given: Matrices, clock: Clock) -> None:
         """Take a whole problem, in place of programs."""
@@ -95,7 +94,6 @@ class Scip(Backend):
 
         for number, (least, most) in enumerate(zip(given.least, given.most, strict=True)):
             model.addCons(ExprCons(linear(given.rows, number), least, most))
-            self._largest_side = max(self._largest_side, abs(most) if math.isfinite(most) else 0)
         for rows, sides in given.cones:
             radius, *parts = (model.addVar(lb=None if n else 0) for n in range(len(sides)))
             for number, part in enumerate([radius, *parts]):
@@ -114,12 +112,12 @@ class Scip(Backend):
             model.resetParams()
         try:
             self._configure(settings, clock)
-            if start is not None:
-                self._suggest(start)
-            self._relay.listener = listener
+            self._relay.listener, self._others = listener, []
             if model.getNVars() > len(self._variables):
                 ours = {variable.ptr() for variable in self._variables}
                 self._others = [v for v in model.getVars() if v.ptr() not in ours]
+            if start is not None:
+                self._suggest(start)
             with clock.cancelling(self._interrupt):
                 model.optimizeNogil()
             return self._outcome()
@@ -198,17 +196,18 @@ class Scip(Backend):
             model.setParam("limits/gap", max(settings.gap, model.getParam("limits/gap")))
         model.setParam("randomization/randomseedshift", settings.seed % 2**30)
         model.setParam("misc/catchctrlc", False)
-        # The tolerance is relative to a row's side, and must stay below one whole unit.
-        tolerance = min(model.getParam("numerics/feastol"), max(1e-9, 0.1 / self._largest_side))
-        model.setParam("numerics/feastol", tolerance)
         if settings.effort is not None:
             model.setParam("limits/totalnodes", base.nodes_for(settings.effort))
         _set_parameters(model, settings)
 
     def _suggest(self, start: Ints) -> None:
         model = self._model
-        complete = len(start) == model.getNVars()
+        # SCIP stores ten partial starts at most, so the user's variables keep their last values.
+        complete = len(start) == model.getNVars() or bool(self._last_values)
         solution = model.createSol() if complete else model.createPartialSol()
+        for variable in self._others:
+            if (value := self._last_values.get(variable.ptr())) is not None:
+                model.setSolVal(solution, variable, value)
         for variable, value in zip(self._variables, start.tolist(), strict=False):
             model.setSolVal(solution, variable, value)
         model.addSol(solution)
@@ -219,7 +218,9 @@ class Scip(Backend):
 
     def _read(self, solution: Any) -> Ints:
         model = self._model
-        self.extras = {v.name: _value(v, model.getSolVal(solution, v)) for v in self._others}
+        found = [(v, _value(v, model.getSolVal(solution, v))) for v in self._others]
+        self.extras = {variable.name: value for variable, value in found}
+        self._last_values = {variable.ptr(): value for variable, value in found}
         return base.whole([model.getSolVal(solution, variable) for variable in self._variables])
 
     def _outcome(self) -> Outcome:

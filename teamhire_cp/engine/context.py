@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamhire_cp import backends
 from teamhire_cp.backends.base import Purpose, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
 from teamhire_cp.engine.presolve import Reduction
@@ -102,13 +101,11 @@ class Search:
             settings_for(options, run.threads, solver_gap(self.problem, options) / 2),
             purpose=run.purpose,
         )
-        backend = backends.load(options.backend)()
-        backend.extend(program, clock)
         if options.cores == 1:
             settings = replace(settings, effort=run.seconds)
         else:
             clock = Clock(run.seconds, clock, _Outdone(self.incumbent, best, run.outdated_at))
         with suppress(Stopped):
-            minimize(backend, program, best, settings, clock, start)
+            minimize(options.backend, program, best, settings, clock, start, self.incumbent.warn)
         self.clock.checkpoint()
         return best.proved or best.finished

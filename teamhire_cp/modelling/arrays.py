@@ -21,6 +21,17 @@ def ints(items: Iterable[int] = ()) -> Ints:
     return np.fromiter(items, dtype=np.int64)
 
 
+def exact_ints(whole: Floats | Ints) -> ExactInts:
+    """Return whole numbers as Python's integers."""
+    return whole.astype(np.int64).astype(object)
+
+
+def extremes(weights: ExactInts, upper: Floats) -> tuple[int, int]:
+    """Return the least and the most of a weighted sum of variables, each from 0 to its `upper`."""
+    ends = weights * exact_ints(upper)
+    return int(ends[ends < 0].sum()), int(ends[ends > 0].sum())
+
+
 def from_rows(rows: Sequence[Sequence[int]], width: int) -> csr_array:
     """Return the 0/1 matrix that has these columns set in each row."""
     columns = ints(column for row in rows for column in row)

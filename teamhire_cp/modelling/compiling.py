@@ -252,7 +252,7 @@ class _Sorter:
             for expert, room in rooms.items():
                 self._limit[expert] = min(self._limit[expert], room)
         elif rooms:
-            if projects not in self._rooms and max(projects.weights.values()) >= DIGIT:
+            if projects not in self._rooms and max(projects.weights.values()) >= LONG_LOAD:
                 return False
             known = self._rooms.setdefault(projects, {})
             known |= rooms | {e: min(rooms[e], known[e]) for e in rooms.keys() & known.keys()}

@@ -78,8 +78,6 @@ class Paths:
                 role = next(role for role in present if role in options)
                 values[options[role]] += 1
                 state |= role
-        for complete in self.stated.program.completions:
-            complete(values)
         return values
 
 

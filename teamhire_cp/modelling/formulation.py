@@ -10,9 +10,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from teamhire_cp.modelling.arrays import ExactInts, Ints, distinct, ints
-from teamhire_cp.modelling.digits import exactly_at_most
 from teamhire_cp.modelling.problem import Plan, Problem
-from teamhire_cp.modelling.program import Program, Terms, Variables, each, product, sums
+from teamhire_cp.modelling.program import (
+    EXACT_IN_FLOATS,
+    Program,
+    Terms,
+    Variables,
+    each,
+    product,
+    sums,
+)
 
 OWN_ROWS = ("limit", "hired", "capacity")  # the blocks that each expert obeys alone
 
@@ -75,7 +82,7 @@ class Formulation:
     def cap(self, program: Program, most: int, name: str = "ceiling") -> None:
         """Add a row that keeps the objective at `most` or less, to this program or its sequel."""
         columns, weights = self.objective
-        exactly_at_most(program, name, columns, weights, self.program.upper[columns], most)
+        program.exactly_at_least(name, columns, -weights, -most)
 
 
 def formulate(
@@ -94,7 +101,7 @@ def formulate(
         pairs: Those on the bench bring only a hire.
         strong: Add the rows that tighten the LP.
         by_pair: Have assignment variables even where hiring is the only decision.
-        exact: State long rows digit by digit; an LP does not need that.
+        exact: State side rows in whole numbers. For an LP they stay scaled, and may be rounded.
         beside: Experts at work on kinds (not projects) outside the program; they stay hired.
     """
     beside = beside or Plan(ints(), ints())
@@ -151,11 +158,18 @@ def _add_side_rows(stated: Formulation, beside: Plan, *, exact: bool) -> None:
     outside = rows.at_pairs(beside.experts, beside.projects)
     least = rows.least - np.bincount(outside.rows, outside.values, minlength=len(rows))
     binding = (matrix.minimum(0) @ upper < least) | rows.rounded
-    plain = np.flatnonzero(binding & ~rows.long if exact else binding)
-    program.at_least("side", plain, least[plain], product(matrix[plain], columns))
-    for row in np.flatnonzero(binding & rows.long).tolist() if exact else ():
-        given = rows.exactly(row, ints(), beside.experts, beside.projects)[
-            : len(beside.experts)
-        ].sum()
-        weights, most = -rows.exactly(row, hire.keys, *pairs), given - rows.stated[row].least
-        exactly_at_most(program, f"side-{row}", columns, weights, upper, most)
+    if not exact:
+        plain = np.flatnonzero(binding)
+        program.at_least("side", plain, least[plain], product(matrix[plain], columns))
+        return
+    scale = np.ldexp(1.0, np.where(rows.rounded, 0, rows.shift))
+    too_long = rows.rounded | ((abs(matrix) @ upper + abs(least)) * scale >= EXACT_IN_FLOATS)
+    plain = np.flatnonzero(binding & ~too_long)
+    terms = product(matrix[plain], columns)
+    terms = terms._replace(values=terms.values * scale[plain][terms.rows])
+    program.at_least("side", plain, (least * scale)[plain], terms)
+    for row in np.flatnonzero(binding & too_long).tolist():
+        given = rows.exactly(row, ints(), beside.experts, beside.projects)
+        side = rows.stated[row].least - given.weights[given.places < len(beside.experts)].sum()
+        places, weights = rows.exactly(row, hire.keys, *pairs)
+        program.exactly_at_least(f"side-{row}", columns[places], weights, side)

@@ -57,7 +57,7 @@ class Names:
             parts = [(self._variables, keys)]
         else:  # the digits of one long row, or their carries
             prefix = re.sub(r"side-(\d+)", lambda row: f"{self._side[int(row[1])]}.digit", prefix)
-            parts = [([str(number) for number in range(1, len(keys) + 1)], keys)]
+            parts = [([str(number + 1) for number in range(keys.max(initial=0) + 1)], keys)]
         words = ([known[key] for key in places.tolist()] for known, places in parts)
         return [".".join((prefix.replace("-", "_"), *word)) for word in zip(*words, strict=True)]
 

@@ -243,7 +243,7 @@ class Problem:
         """Return what each pair adds to the objective."""
         if not len(self.gain.cells):
             return np.zeros(len(experts), dtype=object)
-        return -self.gain.exactly(0, ints(), experts, kinds)[: len(experts)]
+        return -self.gain.exactly_at_pairs(experts, kinds)
 
     def value_of(self, plan: Plan) -> int:
         """Return a plan's objective, in units."""

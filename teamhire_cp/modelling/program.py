@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows, from_entries, ints
+from teamhire_cp.modelling.arrays import (
+    ExactInts,
+    Flags,
+    Floats,
+    Ints,
+    entry_rows,
+    exact_ints,
+    extremes,
+    from_entries,
+    ints,
+)
+
+EXACT_IN_FLOATS = 2**53
 
 
 class Terms(NamedTuple):
@@ -46,6 +58,21 @@ class Block:
     least: Floats
     negated: bool  # it was stated as "at most"
 
+    def only(self, kept: Flags) -> Block:
+        """Return some of the rows."""
+        (rows, columns, values), theirs = self.terms, kept[self.terms.rows]
+        terms = Terms(kept.cumsum()[rows[theirs]] - 1, columns[theirs], values[theirs])
+        return replace(self, keys=self.keys[kept], terms=terms, least=self.least[kept])
+
+
+class ExactRow(NamedTuple):
+    """`weights @ x[columns] >= least`, in integers that may be too long for floats."""
+
+    name: str
+    columns: Ints
+    weights: ExactInts
+    least: int
+
 
 class RealObjective(NamedTuple):
     """An objective as a user stated it: a weight for each column, and a constant."""
@@ -78,15 +105,17 @@ def _joined(*terms: Terms) -> Terms:
 
 @dataclass
 class Program:
-    """Variables and constraints. Objectives are kept apart, in exact integers."""
+    """Variables and constraints. Objectives are kept apart, in exact integers.
+
+    Floats add up the rows of its blocks exactly. A solver cannot take its `exact_rows` as they are.
+    """
 
     variables: list[Variables] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
     n_columns: int = 0
     n_rows: int = 0
-    completions: list[Callable[[Ints], None]] = field(
-        default_factory=list
-    )  # fill helper columns in
+    exact_rows: list[ExactRow] = field(default_factory=list)
+    inherited: Floats = field(default_factory=lambda: np.zeros(0))  # bounds of earlier columns
 
     def integers(self, name: str, keys: Ints, upper: ArrayLike = 1) -> Variables:
         """Add a variable for each key."""
@@ -104,9 +133,28 @@ class Program:
         """Require, for each key, that its row of the terms adds up to `most` or less."""
         self._add(name, keys, most, terms, sign=-1)
 
+    def exactly_at_least(self, name: str, columns: Ints, weights: ExactInts, least: int) -> None:
+        """Add one row of any size, unless it always holds."""
+        upper = self.widths[columns]
+        present = (weights != 0) & (upper > 0)
+        columns, weights = columns[present], weights[present]
+        lowest, highest = extremes(weights, upper[present])
+        if least > highest:
+            self.at_least(name, ints([0]), 1, sums(0, ints()))
+        elif least > lowest and highest - lowest < EXACT_IN_FLOATS:
+            self.at_least(name, ints([0]), least, sums(0, columns, weights))
+        elif least > lowest:
+            self.exact_rows.append(ExactRow(name, columns, weights, least))
+
+    def add_block(self, block: Block) -> None:
+        """Add a block's rows after the present ones."""
+        if count := len(block.keys):
+            self.blocks.append(replace(block, rows=slice(self.n_rows, self.n_rows + count)))
+            self.n_rows += count
+
     def continuation(self) -> Program:
         """Return an empty program whose new columns come after this one's."""
-        return Program(n_columns=self.n_columns)
+        return Program(n_columns=self.n_columns, inherited=self.widths)
 
     def block(self, name: str) -> Block | None:
         """Return the block of this name, if it has any rows."""
@@ -116,6 +164,11 @@ class Program:
     def upper(self) -> Floats:
         """The upper bound of each variable."""
         return np.concatenate([np.empty(0), *(group.upper for group in self.variables)])
+
+    @property
+    def widths(self) -> Floats:
+        """The upper bound of each column, also of those in the program that this continues."""
+        return np.r_[self.inherited, self.upper]
 
     @property
     def least(self) -> Floats:
@@ -128,6 +181,18 @@ class Program:
             np.delete(block.least, block.terms.rows[block.terms.values != 0]).max(initial=0) > 0
             for block in self.blocks
         )
+
+    def checker(self) -> Callable[[Ints], bool]:
+        """Return a test of whether values meet every row exactly; further columns are ignored."""
+        matrix, least, upper = self.matrix(), self.least, self.upper
+
+        def holds(values: Ints) -> bool:
+            ours = values[: len(upper)]
+            if ((ours < 0) | (ours > upper)).any() or (matrix @ ours < least).any():
+                return False
+            return all(r.weights @ exact_ints(ours[r.columns]) >= r.least for r in self.exact_rows)
+
+        return holds
 
     def matrix(self) -> csr_array:
         """Return all rows as one matrix."""
@@ -142,7 +207,5 @@ class Program:
         if len(keys):
             rows, columns, values = _joined(*terms)
             least = sign * np.full(len(keys), side, np.float64)
-            span = slice(self.n_rows, self.n_rows + len(keys))
             joined = Terms(rows, columns, sign * values)
-            self.blocks.append(Block(name, keys, span, joined, least, negated=sign < 0))
-            self.n_rows += len(keys)
+            self.add_block(Block(name, keys, slice(0), joined, least, negated=sign < 0))

@@ -83,7 +83,8 @@ class _Slack:
             if not rows.rounded[number]:
                 self._effects[column][number] = round(math.ldexp(weight, rows.shift[number]))
         for number in np.flatnonzero(rows.rounded).tolist():
-            for column, weight in enumerate(rows.exactly(number, team, experts, kinds)):
+            columns, weights = rows.exactly(number, team, experts, kinds)
+            for column, weight in zip(columns.tolist(), weights, strict=True):
                 self._effects[column][number] = weight
         self._slack = np.array([-stated.least for stated in rows.stated], dtype=object)
         for column, value in enumerate([1] * self._first_variable + self.values.tolist()):

@@ -2,10 +2,16 @@
 
 A cell is one group of experts on one group of projects. A pair's coefficient in a row adds up, over
 the cells that hold the pair, both its weights times the cell's coefficient.
+
+Presolve and pricing discard people and pairs by these floats, so they never mislead about a sign.
+A row's weights on one hire are added up in integers, and no weight underflows to zero. A pair
+counts as helping a row if any one cell does, whatever the others take away.
 """
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,6 +28,7 @@ from teamhire_cp.modelling.arrays import (
     empty,
     entries_of,
     entry_rows,
+    exact_ints,
     from_entries,
     ints,
 )
@@ -43,14 +50,20 @@ class Entries(NamedTuple):
     values: Floats
 
 
+class ExactEntries(NamedTuple):
+    """The coefficients of one row that are not zero, with their places among its columns."""
+
+    places: Ints
+    weights: ExactInts
+
+
 @dataclass(frozen=True)
 class Rows:
-    """Rows `>= least` in floats, each divided by `2**shift` to have coefficients below 2**14."""
+    """Rows `>= least` in floats, each divided by `2**shift`."""
 
     stated: Sequence[Inequality]  # the same in exact integers
     least: Floats
     shift: list[int]
-    long: Flags  # it has a coefficient of more than four digits
     rounded: Flags  # the floats are not exact
     by_hire: csr_array  # experts x rows
     by_variable: csr_array  # variables x rows
@@ -103,8 +116,7 @@ class Rows:
             stated=stated,
             least=np.array(least, dtype=float),
             shift=shifts,
-            long=long,
-            rounded=rounded,
+            rounded=np.array(rounded, dtype=bool),
             by_hire=hired.matrix() @ _matrix(hires, len(hired), len(stated))
             if hires
             else empty(experts, len(stated)),
@@ -150,24 +162,31 @@ class Rows:
             np.concatenate(rows), columns, np.concatenate(values), (len(self), int(firsts[-1]))
         )
 
-    def exactly(self, row: int, hires: Ints, experts: Ints, kinds: Ints) -> ExactInts:
+    def exactly(self, row: int, hires: Ints, experts: Ints, kinds: Ints) -> ExactEntries:
         """Return one row of `on` in exact integers."""
-        found = np.zeros(len(hires) + len(experts) + self.by_variable.shape[0], dtype=object)
-        if not self.rounded[row]:
-            scaled = self.on(hires, experts, kinds)[[row]].toarray()[0] * 2.0 ** self.shift[row]
-            return np.rint(scaled).astype(np.int64).astype(object)
-
-        def weights(group: Group, numbers: Ints) -> ExactInts:
-            return np.array([group.weights.get(n, 0) for n in numbers.tolist()], dtype=object)
-
-        pairs = slice(len(hires), len(hires) + len(experts))
+        places, weights = [ints()], [np.zeros(0, dtype=object)]
         for (who, where), times in self.stated[row].terms.items():
             if isinstance(who, Variable):
-                found[pairs.stop + who.number] += times
+                at, found = ints([len(hires) + len(experts) + who.number]), np.ones(1, dtype=object)
             elif where is None:
-                found[: pairs.start] += times * weights(who, hires)
+                at, found = _weights_of(who, hires)
             else:
-                found[pairs] += times * weights(who, experts) * weights(where, self.project[kinds])
+                theirs, found = _weights_of(who, experts)
+                there, factors = _weights_of(where, self.project[kinds[theirs]])
+                at, found = len(hires) + theirs[there], found[there] * factors
+            places.append(at)
+            weights.append(times * found)
+        merged, alike = np.unique(np.concatenate(places), return_inverse=True)
+        np.add.at(totals := np.zeros(len(merged), dtype=object), alike, np.concatenate(weights))
+        return ExactEntries(merged[totals != 0], totals[totals != 0])
+
+    def exactly_at_pairs(self, experts: Ints, kinds: Ints) -> ExactInts:
+        """Return each pair's coefficient in the first row, in exact integers."""
+        if not self.rounded[0]:
+            pairs, _, values = self.at_pairs(experts, kinds)
+            return exact_ints(np.ldexp(np.bincount(pairs, values, len(experts)), self.shift[0]))
+        places, weights = self.exactly(0, ints(), experts, kinds)
+        (found := np.zeros(len(experts), dtype=object))[places] = weights
         return found
 
     def spread(self, by_cell: Floats) -> csr_array:
@@ -192,6 +211,31 @@ class Rows:
 def helps(by_item: csr_array) -> Flags:
     """Return whether each item has a positive coefficient in some row."""
     return np.bincount(entry_rows(by_item)[by_item.data > 0], minlength=by_item.shape[0]) > 0
+
+
+def _with_hires_added_up(terms: dict[Key, int]) -> dict[Key, int]:
+    """Return the terms with each hire in one of two groups: of positive or of negative weight."""
+    by_expert, others = Counter[int](), dict[Key, int]()
+    for (who, where), times in terms.items():
+        if isinstance(who, Group) and where is None:
+            by_expert.update({n: times * int(weight) for n, weight in who.weights.items()})
+        else:
+            others[who, where] = times
+    for sign in (1, -1):
+        if group := {n: sign * weight for n, weight in by_expert.items() if sign * weight > 0}:
+            others[Group(dict(group)), None] = sign
+    return others
+
+
+def _scaled(times: int, shift: int) -> float:
+    return math.copysign(max(abs(times) / (1 << shift), SMALLEST), -1 if times < 0 else 1)
+
+
+def _weights_of(group: Group, numbers: Ints) -> ExactEntries:
+    """Return the weights of those of these numbers that are in a group."""
+    places = np.flatnonzero(np.isin(numbers, ints(group.weights)))
+    weights = [group.weights[number] for number in numbers[places].tolist()]
+    return ExactEntries(places, np.array(weights, dtype=object))
 
 
 def _cell(people: Any, projects: Any) -> Any:
@@ -227,7 +271,10 @@ class _Groups:
             np.arange(len(self)), [len(group.weights) for group in self._places] or 0
         )
         return from_entries(
-            members, groups, np.array(weights, dtype=float), (self._size, len(self))
+            members,
+            groups,
+            np.maximum(np.array(weights, dtype=float), SMALLEST),
+            (self._size, len(self)),
         )
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from teamhire_cp import backends
 from teamhire_cp.backends.base import Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
 from teamhire_cp.engine.presolve import merge_only
@@ -36,8 +35,7 @@ def solve_program(incumbent: Incumbent, options: Options, clock: Clock) -> None:
         team = distinct(i[values[y.columns] > 0])
         incumbent.offer(merged.restore(Plan(team, np.zeros_like(team))))
 
-    backend = backends.load(options.backend)()
-    backend.extend(program, clock)
     best = Minimum(Objective(x.columns, problem.cost[x.keys]), offer, incumbent.raise_bound)
-    minimize(backend, program, best, Settings(1, options.seed, 0, None, {}), clock)
+    settings = Settings(1, options.seed, 0, None, {})
+    minimize(options.backend, program, best, settings, clock, None, incumbent.warn)
     clock.stop("solver-limit")

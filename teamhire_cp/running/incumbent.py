@@ -29,7 +29,9 @@ class Incumbent:
         options: Options,
         clock: Clock,
         on_change: Callable[[], object] = lambda: None,
+        warn: Callable[[str], object] = lambda warning: None,
     ) -> None:
+        self.warn = warn
         self.referee, self.problem = referee, referee.problem
         self._options, self._clock, self._on_change = options, clock, on_change
         self._best: Staffing | None = None

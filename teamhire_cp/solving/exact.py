@@ -48,8 +48,7 @@ def _solve_at_once(search: Search) -> None:
     pairs = distinct(problem.useful_pairs(), problem.pairs_of(plan) if plan else ints())
     stated = formulate(problem, pairs, strong=options.formulation == "strong")
     search.clock.checkpoint()
-    paths, backend = add_paths(stated), backends.load(options.backend)()
-    backend.extend(stated.program, search.clock)
+    paths = add_paths(stated)
     best = Minimum(
         stated.objective,
         on_solution=lambda values: search.offer(paths.plan(values)),
@@ -58,4 +57,5 @@ def _solve_at_once(search: Search) -> None:
     )
     settings = settings_for(options, options.cores, solver_gap(problem, options))
     start = paths.values(plan) if plan else None
-    minimize(backend, stated.program, best, settings, search.clock, start)
+    warn = search.incumbent.warn
+    minimize(options.backend, stated.program, best, settings, search.clock, start, warn)

@@ -15,12 +15,13 @@ from typing import Any
 import numpy as np
 
 from teamhire_cp.backends import proofs
-from teamhire_cp.backends.base import Backend, Listener
-from teamhire_cp.backends.optimize import Minimum, minimize
+from teamhire_cp.backends.base import Backend, Listener, Settings
+from teamhire_cp.backends.digits import in_digits
+from teamhire_cp.backends.optimize import EXACT_BACKEND, Minimum, minimize, minimize_on
 from teamhire_cp.data.result import Result
 from teamhire_cp.engine.context import settings_for, solver_gap
 from teamhire_cp.modelling.arrays import Ints, ints
-from teamhire_cp.modelling.program import sums
+from teamhire_cp.modelling.program import each, sums
 from teamhire_cp.modelling.pruning import pruned
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.options import Options
@@ -59,7 +60,14 @@ class _NativeSolve:
     def __init__(self, built: Built, run: Run) -> None:
         self._built, self._run, options = built, run, run.options
         self._backend, self._stated = built.backend, built.whole.stated
-        self._settings = settings_for(options, options.cores, options.gap)
+        within = self._backend.range
+        self._settings = replace(
+            settings_for(options, options.cores, options.gap),
+            is_in_range=built.whole.is_in_range or within.is_exact,
+        )
+        self._range_warning = proofs.beyond_range(
+            self._backend, self._settings, "its bounds are not taken as proof"
+        )
         self._extras: Mapping[str, float] = {}
         self._values: Ints | None = None
         self._reviewed = False
@@ -133,6 +141,8 @@ class _NativeSolve:
         if not self._reviewed:
             self._reviewed, asked = True, replace(self._settings, threads=run.options.threads or 1)
             run.warn(*proofs.review(self._backend, asked, has_start=False))
+            if not self._settings.is_in_range:
+                run.warn(self._range_warning)
             if run.contents.instance.preferences:
                 run.warn("a native model leaves preferences out")
 
@@ -142,7 +152,33 @@ class _NativeSolve:
         if start is not None:
             best.values, best.value = start, stated.objective.at(start)
         settings = replace(self._settings, gap=solver_gap(stated.problem, run.options))
-        minimize(self._backend, stated.program, best, settings, run.goal_clock, start)
+        in_range = minimize_on(self._backend, stated.program, best, settings, run.goal_clock, start)
+        if not (in_range and settings.is_in_range):
+            run.warn(self._range_warning)
+            self._ask_cpsat(best.cutoff)
+
+    def _ask_cpsat(self, cutoff: float) -> None:
+        """Solve the model without the user's additions, exactly. That gives a bound with them too.
+
+        It is a proof if the additions cost nothing.
+        """
+        stated, run, clock = self._stated, self._run, self._run.goal_clock
+        ceiling = None if cutoff == math.inf else int(cutoff)
+        best = Minimum(stated.objective, on_bound=run.incumbent.raise_bound, ceiling=ceiling)
+        settings = Settings(self._settings.threads, self._settings.seed)
+        with suppress(Stopped):
+            minimize(EXACT_BACKEND, stated.program, best, settings, clock, None, run.warn)
+            if best.values is not None:  # the solver says whether it meets the additions
+                fixed, columns = stated.program.continuation(), np.arange(stated.program.n_columns)
+                fixed.at_least("fixed", columns, best.values[columns], each(columns))
+                fixed.at_most("fixed", columns, best.values[columns], each(columns))
+                with self._backend.scratch():
+                    self._backend.extend(fixed, clock)
+                    outcome = proofs.run(self._backend, self._settings, clock, None, Listener())
+                if outcome.values is not None:
+                    self._adopt(best.values)
+        if run.incumbent.goal == "proved":
+            run.withdraw(self._range_warning)
 
     def _minimize_own(self) -> None:
         clock, listener = self._run.goal_clock, Listener(self._offer)
@@ -180,7 +216,7 @@ class _NativeSolve:
                 backend.hold_objective(self._value)
             elif not stated.problem.only_hires_cost:
                 stated.cap(held := stated.program.continuation(), best.value)
-                backend.extend(held, run.clock)
+                backend.extend(in_digits(held, backend.range), run.clock)
             backend.minimize(used, [1] * len(used))
             outcome = proofs.run(backend, exactly, run.clock, values, Listener())
         if outcome.values is not None:

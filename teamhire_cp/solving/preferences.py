@@ -52,12 +52,12 @@ def _maximize_score(run: Run, held: Sequence[Stated], cheapest: Staffing) -> boo
         if lean := first.referee.passed(pruned(problem, best.plan)):
             second.offer(second.referee.plan_of(lean.team, lean.assignments, models.values(lean)))
 
-    second = watched(models.exact(), options, clock, partial(pass_on, first))
+    second = watched(run, models.exact(), options, clock, partial(pass_on, first))
     take(cheapest)
     if problem.needs.nnz > MANY_NEEDS:
         early = Clock(SHARE_FOR_GENEROUS * clock.remaining, parent=clock)
         options = replace(options, gap=GENEROUS_GAP)
-        generous = watched(models.generous(), options, early, take)
+        generous = watched(run, models.generous(), options, early, take)
         generous.offer(cheapest.plan)
         minimize_exactly(generous, options, early)
     minimize_exactly(second, replace(options, gap=0), clock)

@@ -44,10 +44,10 @@ class Run:
         self.goal_clock = self.clock
         if share < 1:
             self.goal_clock = Clock(share * self.clock.remaining, parent=self.clock)
-        self._problem = problem
+        self._problem, self._by_pair = problem, by_pair
         self._incumbent: Incumbent | None = None  # made once the clock is watched, as it takes time
         self._reasons: list[str] = []
-        self._warnings = list(contents.instance.warnings)
+        self._warnings = dict.fromkeys(contents.instance.warnings)
         self._callback_error: BaseException | None = None
         self._ended = False
 
@@ -57,10 +57,10 @@ class Run:
         return self._incumbent
 
     def warn(self, *warnings: str) -> None:
-        self._warnings += warnings
+        self._warnings = self._warnings | dict.fromkeys(warnings)
 
     def withdraw(self, warning: str) -> None:
-        self._warnings.remove(warning)
+        self._warnings = {other: None for other in self._warnings if other != warning}
 
     def give_reason(self, reason: str) -> None:
         """Say why there is no team."""
@@ -91,11 +91,15 @@ class Run:
                 raise error
             self._fail(error)
 
-    def _begin(self) -> bool:
+    def _begin(self, clock: Clock) -> bool:
         """Compile the statement, and return whether its skills suffice for a search."""
-        problem = self._problem or compiled(self.contents)
+        problem = self._problem or compiled(self.contents, clock.checkpoint, by_pair=self._by_pair)
+        if max(abs(problem.real(end)) for end in problem.span) > LARGEST_TOTAL:
+            raise InputError(f"the objective could pass {LARGEST_TOTAL:g}; scale its weights down")
+        self.warn(*self.contents.vocabulary.warnings)
+        self.warn(*noise_warnings(self.contents, clock.checkpoint))
         referee = Referee(self.contents, problem)
-        self._incumbent = Incumbent(referee, self.options, self.goal_clock, self._report)
+        self._incumbent = Incumbent(referee, self.options, self.goal_clock, self._report, self.warn)
         if found := shortage.shortages(problem):
             self._reasons = shortage.describe(self.contents.instance, problem, found)
             self.incumbent.raise_bound(float("inf"))

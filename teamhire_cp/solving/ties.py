@@ -41,7 +41,7 @@ def break_ties(run: Run, goals: Sequence[Expression]) -> list[Stated]:
         repeatable = run.options.cores == 1 and run.clock.remaining == math.inf
         seconds = None if repeatable else max(run.clock.seconds, LEAST_SECONDS)
         options, clock = replace(run.options, start=None), Clock(seconds, parent=run.clock)
-        second = watched(Contents(model), options, clock, partial(pass_on, first))
+        second = watched(run, Contents(model), options, clock, partial(pass_on, first))
         assert first.answer
         second.offer(first.answer.plan)
         minimize_exactly(second, options, clock)
@@ -58,7 +58,11 @@ def pass_on(first: Incumbent, best: Staffing) -> None:
 
 
 def watched(
-    contents: Contents, options: Options, clock: Clock, on_plan: Callable[[Staffing], None]
+    run: Run,
+    contents: Contents,
+    options: Options,
+    clock: Clock,
+    on_plan: Callable[[Staffing], None],
 ) -> Incumbent:
     """Return an incumbent that tells of each new plan."""
     told: Staffing | None = None
@@ -68,5 +72,6 @@ def watched(
         if (best := incumbent.answer) and best is not told:
             on_plan(told := best)
 
-    incumbent = Incumbent(Referee(contents, compiled(contents, by_pair=True)), options, clock, tell)
+    referee = Referee(contents, compiled(contents, clock.checkpoint, by_pair=True))
+    incumbent = Incumbent(referee, options, clock, tell, run.warn)
     return incumbent

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from teamhire_cp.backends.digits import in_digits
+from teamhire_cp.backends.ranges import Range
 from teamhire_cp.engine.presolve import merge_only
 from teamhire_cp.modelling.arrays import Floats
 from teamhire_cp.modelling.compiling import compiled
@@ -16,9 +20,12 @@ PAIRS = ("all", "useful")
 
 
 class Whole:
-    """The program, with the way back from its solutions to plans."""
+    """The program, with the way back from its solutions to plans.
 
-    def __init__(self, contents: Contents, formulation: str, pairs: str) -> None:
+    Rows that are beyond the solver's range are stated in digits.
+    """
+
+    def __init__(self, contents: Contents, formulation: str, pairs: str, within: Range) -> None:
         self.contents = contents
         self.reduction = merge_only(
             compiled(contents, by_pair=True, unpruned=True), merge=contents.problem == "pfth"
@@ -35,6 +42,8 @@ class Whole:
                 problem.ceiling,
                 "budget" if contents.objective_name == "cost" else "ceiling",
             )
+        self.is_in_range = within.covers(self.stated.program)
+        self.stated = replace(self.stated, program=in_digits(self.stated.program, within))
         self.names = Names(contents, problem, merged=merged)
 
     def real_objective(self) -> RealObjective:

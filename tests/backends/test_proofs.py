@@ -107,7 +107,8 @@ def test_a_solution_that_holds_only_within_tolerance_is_not_taken(paper, monkeyp
     solver.extend(stated.program, Clock())
     monkeypatch.setattr(type(solver), "solve", sloppy)
     best = Minimum(stated.objective)
-    assert minimize(solver, stated.program, best, Settings(), Clock()).values is None
+    assert not minimize_on(solver, stated.program, best, Settings(), Clock())
+    assert (best.values, best.bound) == (None, -np.inf)
 
 
 @pytest.mark.parametrize("formulation", ["tuned", "textbook"])
