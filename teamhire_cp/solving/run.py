@@ -10,9 +10,10 @@ from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_me
 from teamhire_cp.data.lacking import lacking_skills
 from teamhire_cp.data.metrics import MEASURES, measure
 from teamhire_cp.data.result import Result, Status
-from teamhire_cp.data.values import rounded
+from teamhire_cp.data.values import LARGEST_TOTAL, rounded
 from teamhire_cp.modelling import checking, shortage
 from teamhire_cp.modelling.compiling import compiled
+from teamhire_cp.modelling.noise import noise_warnings
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.referee import Referee, Staffing
 from teamhire_cp.modelling.statement import Contents
@@ -38,6 +39,7 @@ class Run:
         *,
         share: float = 1,
         problem: Problem | None = None,
+        by_pair: bool = False,
     ) -> None:
         self.contents, self.options = contents, options
         self.clock = Clock(options.time_limit, parent=root)
@@ -83,7 +85,7 @@ class Run:
 
     def _supervise(self, clock: Clock, step: Step) -> None:
         def work() -> None:
-            if self._incumbent or self._begin():
+            if self._incumbent or self._begin(clock):
                 step(self)
 
         if error := supervise(clock, work):

@@ -114,7 +114,9 @@ def solve_with(contents: Contents, options: Options, root: Clock, *, ties: bool 
     )
     first = None if options.start is None else take_start
     solving = functools.partial(_solve_exactly, later)
-    return Run(contents, options, root, share=share).carry_out(solving, first=first)
+    # A later goal may care who works where, even if the first does not.
+    run = Run(contents, options, root, share=share, by_pair=bool(later))
+    return run.carry_out(solving, first=first)
 
 
 def _goals(contents: Contents, options: Options) -> tuple[Contents, list[Expression]]:

@@ -1,0 +1,138 @@
+"""Floats that are a hair off a simple number, as 1 / 3 and 0.1 + 0.2 are, where that matters.
+
+A float means the decimal that it prints as, so three times 0.3333333333333333 is less than 1. Such
+noise is far smaller than the steps in which a sum moves. So it can only matter in a constraint that
+the simple numbers would let some plan meet exactly, and only if it pushes that plan outside.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from teamhire_cp.data.errors import listing
+from teamhire_cp.modelling.checkpoints import Checkpoint
+from teamhire_cp.modelling.expressions import (
+    Constraint,
+    Expression,
+    Group,
+    Number,
+    Term,
+    Variable,
+    shown,
+)
+from teamhire_cp.modelling.inequalities import Normaliser
+from teamhire_cp.modelling.statement import Contents
+
+NOISE = Fraction(1, 10**14)  # relative; a float's last digit is a hundred times smaller
+SIMPLE_DENOMINATOR, SIMPLE_DIGITS = 10_000, 11
+ADVICE = "round it, write Fraction(1, 3) for 1 / 3, or multiply the division out"
+HARMFUL = {">=": {-1}, "<=": {1}, "==": {-1, 1}}  # the ways in which noise can break a constraint
+
+
+class _Entry(NamedTuple):
+    """A factor of a term: its sign, and a noisy value that it can have, or 0."""
+
+    sign: int
+    noisy: Number = 0
+
+    @property
+    def stretch(self) -> int:
+        """1 if the noise makes it larger in size, and -1 if smaller."""
+        return _sign(self.noisy - simple(self.noisy)) * self.sign
+
+
+def noise_warnings(contents: Contents, checkpoint: Checkpoint) -> Iterator[str]:
+    """Yield a warning for the constraints, and one for the objective, whose noise could matter."""
+    inspector, touched = _Inspector(), {}
+    for stated in contents.added:
+        checkpoint()
+        constraint = stated.constraint
+        if isinstance(constraint, Constraint) and (noisy := inspector.decisive(constraint)):
+            touched[str(stated)] = noisy
+    if touched:
+        yield (
+            f"{_in_words(next(iter(touched.values())))}, which could change the answer; {ADVICE}. "
+            f"Such numbers are in: {listing(list(touched))}"
+        )
+    has_ties_to_break = contents.instance.preferences and contents.objective_name == "custom"
+    if has_ties_to_break and (pushes := inspector.pushes(contents.objective)):
+        example = next(iter(pushes.values()))
+        yield f"{_in_words(example)}, so the objective may leave preferences no ties; {ADVICE}"
+
+
+@functools.lru_cache(maxsize=10_000)
+def simple(number: Number) -> Number:
+    """Return the short decimal or fraction that a number is a hair off; else the number itself."""
+    exact = Fraction(number)
+    if exact.denominator <= SIMPLE_DENOMINATOR or not 1e-300 < abs(exact) < 1e300:
+        return number
+    decimal = Fraction(f"{float(exact):.{SIMPLE_DIGITS - 1}e}")
+    for near in (decimal, exact.limit_denominator(SIMPLE_DENOMINATOR)):
+        if abs(near - exact) <= NOISE * abs(exact):
+            return near.numerator if near.denominator == 1 else near
+    return number
+
+
+class _Inspector:
+    """Looks at each group once, however many constraints share it."""
+
+    def __init__(self) -> None:
+        self._normaliser = Normaliser()
+        self._entries: dict[Group, list[_Entry]] = {}
+        self._simple: dict[Group, Group] = {}
+
+    def decisive(self, constraint: Constraint) -> Number | None:
+        """Return a noisy number of a constraint, if noise could rule out a plan."""
+        difference = constraint.left - constraint.right
+        pushes = self.pushes(difference)
+        if not (harmful := sorted(pushes.keys() & HARMFUL[constraint.sense])):
+            return None
+        terms = list(map(self._without_noise, difference.terms))
+        whole, unit, constant = self._normaliser.linear(terms, simple(difference.constant))
+        low, high = self._normaliser.span(whole)
+        is_short = (high - low) * NOISE < 1  # else exact equality is a mere accident
+        can_meet = constant % unit == 0 and low <= -constant / Fraction(unit) <= high
+        return pushes[harmful[0]] if is_short and can_meet else None
+
+    def pushes(self, expression: Expression) -> dict[int, Number]:
+        """Return the ways in which noise can move a sum, 1 and -1, each with a noisy number."""
+        found: dict[int, Number] = {}
+        for term in (*expression.terms, (expression.constant, None, None)):
+            for entries in itertools.product(*map(self._entries_of, term)):
+                sign = entries[0].sign * entries[1].sign * entries[2].sign
+                found |= {sign * entry.stretch: entry.noisy for entry in entries if entry.noisy}
+        found.pop(0, None)
+        return found
+
+    def _entries_of(self, factor: Number | Group | Variable | None) -> list[_Entry]:
+        if factor is None or isinstance(factor, Variable):
+            return [_Entry(1), _Entry(-1)] if factor and factor.low < 0 else [_Entry(1)]
+        if not isinstance(factor, Group):
+            return [_Entry(_sign(factor), 0 if simple(factor) == factor else factor)]
+        if factor not in self._entries:
+            each = (self._entries_of(weight)[0] for weight in set(factor.weights.values()))
+            self._entries[factor] = list({(e.sign, e.stretch): e for e in each}.values())
+        return self._entries[factor]
+
+    def _without_noise(self, term: Term) -> Term:
+        times, who, where = term
+        who = self._simplified(who) if isinstance(who, Group) else who
+        return simple(times), who, where and self._simplified(where)
+
+    def _simplified(self, group: Group) -> Group:
+        if group not in self._simple:
+            self._simple[group] = Group({n: simple(weight) for n, weight in group.weights.items()})
+        return self._simple[group]
+
+
+def _in_words(noisy: Number) -> str:
+    size = noisy * _sign(noisy)
+    return f"{shown(size)} is taken as it is written, and not as {shown(simple(size))}"
+
+
+def _sign(number: Number) -> int:
+    return (number > 0) - (number < 0)
