@@ -14,6 +14,7 @@ from fractions import Fraction
 
 import plain_model
 from firms import MiddleFirm
+from hostile_models import HostileModel
 from own_models import OwnModel
 
 import teamhire_cp as th
@@ -158,10 +159,14 @@ def main():
     parser.add_argument("--solves", type=int, default=5000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--workers", type=int, help="by default one for each core")
-    parser.add_argument("--own-models", action="store_true", help="random constraints and goals")
-    parser.add_argument("--firms", action="store_true", help="dates, hours, levels and values")
+    for flag, kind, about in (
+        ("--own-models", OwnModel, "random constraints and goals"),
+        ("--firms", MiddleFirm, "dates, hours, levels and values"),
+        ("--hostile", HostileModel, "tiny models with long rows, wide integers and odd scales"),
+    ):
+        parser.add_argument(flag, dest="kind", action="store_const", const=kind, help=about)
     given = parser.parse_args()
-    kind = OwnModel if given.own_models else MiddleFirm if given.firms else Case
+    kind = given.kind or Case
     per_backend = SOLVES_PER_BACKEND if kind is Case else 1
     count = -(-given.solves // (len(BACKENDS) * per_backend))
     endings, wrong = Counter(), 0
