@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from teamhire_cp.data import values
 from teamhire_cp.data.checker import relative_gap
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.data.rules import NeverHire, NotAll
+from teamhire_cp.data.rules import NotAll
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.modelling.checking import Valuation
 from teamhire_cp.modelling.expressions import Number
@@ -19,6 +20,8 @@ from teamhire_cp.running.interrupts import delivered, despite_ctrl_c
 from teamhire_cp.running.options import Options
 
 LEAST_SHARE = 0.1  # of the time left, as a large k usually just means all that there are
+SHARE_FOR_FREE_EXTRAS = 0.2  # of each team's time
+MAY_BE_PADDED = "some members who cost nothing to hire may not be needed"
 
 
 def cheapest_teams(
@@ -52,22 +55,25 @@ def cheapest_teams(
 
 def _complete(stated: Contents, found: list[Result], k: int, inquiry: Inquiry) -> list[Result]:
     """Add the next best teams to those found, and return them all in order."""
+    free = {expert.id for expert in stated.instance.experts if not expert.cost}
     while len(found) < k and not (found and inquiry.clock.reason):
         # Any team that contains an earlier one is merely padded.
         rest = stated.varied(stated.instance.with_rules(*(NotAll(r.team) for r in found)))
-        result = _next_team(rest, found[-1] if found else None, k - len(found), inquiry)
+        share = max(1 / (k - len(found) + SHARE_FOR_FREE_EXTRAS * bool(free)), LEAST_SHARE)
+        result = _next_team(rest, found[-1] if found else None, share, inquiry)
         if not result.has_team:
             return _ranked(stated, found, complete=result.status == "infeasible") or [result]
         found.append(result)
-        found[-1] = _without_free_extras(rest, result, inquiry)
+        if free.intersection(result.team):
+            share = 0.5 if len(found) == k else share * SHARE_FOR_FREE_EXTRAS
+            found[-1] = _without_free_extras(rest, result, share, inquiry)
         if not found[-1].team:
             return _ranked(stated, found, complete=True)
     return _ranked(stated, found, complete=len(found) == k)
 
 
-def _next_team(stated: Contents, start: Result | None, wanted: int, inquiry: Inquiry) -> Result:
+def _next_team(stated: Contents, start: Result | None, share: float, inquiry: Inquiry) -> Result:
     """Solve in a fair share of the time, and in more for as long as that finds nothing."""
-    share = max(1 / wanted, LEAST_SHARE)
     while True:
         result = inquiry.solve(stated, share, start=start)
         if result.has_team or result.stop_reason != "time-limit" or share == 1:
@@ -75,25 +81,28 @@ def _next_team(stated: Contents, start: Result | None, wanted: int, inquiry: Inq
         share = min(4 * share, 1)
 
 
-def _without_free_extras(stated: Contents, result: Result, inquiry: Inquiry) -> Result:
+def _without_free_extras(
+    stated: Contents, result: Result, share: float, inquiry: Inquiry
+) -> Result:
     """Drop members with no cost whom the others can cover for, at no loss."""
-    instance = stated.instance
-    gap = (
-        0 if stated.optional or "rate" in instance.features else 1
-    )  # else any smaller team will do
-    for member in result.team:
-        if instance.expert_by_id[member].cost == 0 and member in result.team:
-            outsiders = [
-                e.id for e in instance.experts if e.id == member or e.id not in result.team
-            ]
-            fewer = stated.varied(instance.with_rules(*map(NeverHire, outsiders)))
-            smaller = inquiry.solve(fewer, 0.2, gap=gap)
-            if smaller.has_team and _loss(stated, smaller) <= _loss(stated, result):
-                kept = ("status", "stop_reason", "bound", "objective_bound", "gap")
-                result = replace(smaller, **{name: getattr(result, name) for name in kept})
-            elif smaller.status == "unknown":
-                result = replace(result, warnings=(*result.warnings, f"{member} may not be needed"))
-    return result
+    model = _confined(stated, result.team).statement
+    model.add(stated.objective * (-1 if stated.maximizes else 1) <= _loss(stated, result))
+    model.minimize(model.hired())
+    fewest = inquiry.solve(Contents(model), share, start=result)
+    is_lean = fewest.status == "optimal"
+    if fewest.has_team and len(fewest.team) < len(result.team):
+        smaller = inquiry.solve(_confined(stated, fewest.team), share, start=fewest)
+        is_lean &= smaller.has_team
+        if smaller.has_team:
+            kept = ("status", "stop_reason", "bound", "objective_bound", "gap")
+            result = replace(smaller, **{name: getattr(result, name) for name in kept})
+    return result if is_lean else replace(result, warnings=(*result.warnings, MAY_BE_PADDED))
+
+
+def _confined(stated: Contents, team: Collection[str]) -> Contents:
+    model = stated.varied().statement
+    model.add(model.hired(stated.instance.expert_by_id.keys() - set(team)) <= 0)
+    return Contents(model)
 
 
 def _loss(stated: Contents, result: Result) -> Number:
