@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.rules import Rule, project_named
 from teamhire_cp.explaining.explanation import Conflict, Repair
-from teamhire_cp.explaining.inquiry import Inquiry, without
+from teamhire_cp.explaining.inquiry import Inquiry, names, without
 from teamhire_cp.modelling import shortage
 from teamhire_cp.modelling.arrays import distinct
 from teamhire_cp.modelling.compiling import compiled
@@ -63,17 +63,19 @@ def conflicts(contents: Contents, inquiry: Inquiry) -> Iterator[Conflict]:
         )
 
 
-def fewest_constraints(contents: Contents, inquiry: Inquiry) -> Iterator[Repair]:
+def fewest_constraints(contents: Contents, inquiry: Inquiry) -> Iterator[Repair | None]:
     """Yield ever smaller sets of rules and constraints to drop: one must meet every conflict."""
     items = _constraints(contents)
     part = functools.partial(_part, contents, items)
 
     def repair(dropped: Sequence[_Item], *, smallest: bool) -> Repair:
         rules = tuple(item for item in dropped if isinstance(item, Rule))
-        names = tuple(item.name for item in dropped if isinstance(item, _Named))
-        return Repair(smallest, drop_rules=rules, drop_constraints=names)
+        named = tuple(item.name for item in dropped if isinstance(item, _Named))
+        return Repair(smallest, drop_rules=rules, drop_constraints=named)
 
-    if not items or not inquiry.any_team(part([]), SHARE_PER_QUESTION).has_team:
+    if not (free := inquiry.any_team(part([]), SHARE_PER_QUESTION)).has_team:
+        if free.status == "infeasible":
+            yield None
         return
     yield repair(items, smallest=len(items) == 1)
     known: list[set[_Item]] = []
@@ -107,9 +109,7 @@ def _pinch(instance: Instance, staffed: Sequence[str], problem: Problem) -> list
 
 
 def _constraints(contents: Contents) -> list[_Item]:
-    return list(
-        dict.fromkeys([*contents.instance.rules, *(_Named(str(one)) for one in contents.added)])
-    )
+    return list(dict.fromkeys([*contents.instance.rules, *map(_Named, names(contents.added))]))
 
 
 def _part(contents: Contents, among: Sequence[_Item], kept: Sequence[_Item]) -> Contents:

@@ -20,6 +20,7 @@ from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Options
 
 SHARE_FOR_FIRST_SOLVE = 0.35
+CONFLICT = "conflict"
 
 
 def explain(
@@ -71,12 +72,16 @@ def explain_with(contents: Contents, options: Options) -> Explanation:
 
 
 def _explain_infeasible(contents: Contents, result: Result, inquiry: Inquiry) -> Explanation:
+    """Each search yields ever better answers, or None once it has proved that there is none."""
     searches: dict[str, Callable[[Contents, Inquiry], Iterator[Any]]] = {
-        "conflict": conflicts.conflicts,
-        "dropping rules": conflicts.fewest_constraints,
-        "raising limits": repairs.least_limits,
-        "dropping projects": repairs.fewest_projects,
+        CONFLICT: conflicts.conflicts
     }
+    if contents.instance.rules or contents.added:
+        searches["dropping rules"] = conflicts.fewest_constraints
+    if contents.problem == "pcth":
+        searches["raising limits"] = repairs.least_limits
+    if contents.problem != "custom":
+        searches["dropping projects"] = repairs.fewest_projects
     latest: dict[str, Any] = {}
 
     def work() -> None:
@@ -87,9 +92,16 @@ def _explain_infeasible(contents: Contents, result: Result, inquiry: Inquiry) ->
             with suppress(Stopped):
                 for latest[name] in search(contents, part):
                     pass
-            if part.clock.reason and name not in latest:
-                inquiry.notes.append(f"no time was left to finish looking at: {name}")
 
     inquiry.run(work)
     found = dict(latest)
-    return Explanation(result, found.pop("conflict", None), tuple(found.values()))
+    for name in searches:
+        if name == CONFLICT:
+            inquiry.notes += ["no time was left to look for a conflict"] * (name not in found)
+        elif name not in found:
+            why = "" if inquiry.options.time_limit is None else " in the time allowed"
+            inquiry.notes.append(f"no repair by {name} was found or ruled out{why}")
+        elif found[name] is None:
+            inquiry.notes.append(f"{name} cannot make a team possible on its own")
+    conflict = found.pop(CONFLICT, None)
+    return Explanation(result, conflict, tuple(filter(None, found.values())))

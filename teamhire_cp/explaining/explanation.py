@@ -10,7 +10,7 @@ from teamhire_cp.data.errors import Hints, InputError, quoted
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
-from teamhire_cp.explaining.inquiry import without
+from teamhire_cp.explaining.inquiry import names, without
 from teamhire_cp.modelling.statement import Contents, Statement
 
 T = TypeVar("T", bound=Instance | Statement)
@@ -42,7 +42,7 @@ class Repair:
         if isinstance(instance, Statement):
             contents = Contents(instance)
             limited = replace(self, drop_projects=(), drop_constraints=()).apply(contents.instance)
-            if absent := set(self.drop_constraints).difference(map(str, contents.added)):
+            if absent := set(self.drop_constraints).difference(names(contents.added)):
                 raise InputError(f"the repair is for another model, with {quoted(min(absent))}")
             changed = without(
                 contents.varied(limited), self.drop_projects, (), self.drop_constraints

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Budget, ProjectCount, Rule, project_named
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.modelling.statement import Contents, Stated
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import supervise
@@ -90,6 +91,22 @@ def without(
                 if project_named(part) not in projects
             ],
         )
-    return contents.varied(
-        instance, [one for one in contents.added if not constraints or str(one) not in constraints]
-    )
+    added = contents.added
+    if constraints:
+        added = [
+            one for one, name in zip(added, names(added), strict=True) if name not in constraints
+        ]
+    return contents.varied(instance, added)
+
+
+def names(added: Sequence[Stated]) -> list[str]:
+    """Return what to call each of a model's constraints. Only those of one given name share it.
+
+    One without a name is called by its text, with a number if an earlier one reads the same.
+    """
+    times, found = Counter({one.name: 1 for one in added if one.name}), []
+    for one in added:
+        if one.name is None:
+            times[text := str(one)] += 1
+        found.append(one.name or (text if times[text] == 1 else f"{text} (#{times[text]})"))
+    return found

@@ -23,16 +23,18 @@ SHARE = 0.9  # of the time that is left, so that the answer is in before the inq
 FINEST = 1000  # a limit rises in steps of no less than one over this
 
 
-def fewest_projects(contents: Contents, inquiry: Inquiry) -> Iterator[Repair]:
-    """Yield the smallest set of projects to drop that can be found."""
-    if contents.problem == "custom":
-        return
-    instance, problem = contents.instance, compiled(contents, by_pair=True)
+def fewest_projects(contents: Contents, inquiry: Inquiry) -> Iterator[Repair | None]:
+    """Yield the smallest set of projects to drop that can be found; None if no set will do."""
+    instance, problem = (
+        contents.instance,
+        compiled(contents, inquiry.clock.checkpoint, by_pair=True),
+    )
     ids, holders = list(instance.project_by_id), shortage.available_holders(problem)
     unmet = (problem.needs.data > holders[problem.needs.indices]) & (problem.firm_demand > 0)
     # A model's own needs stay when a project is dropped, so they prove nothing about it.
     stuck = set() if contents.added else {ids[p] for p in problem.need_kind[unmet].tolist()}
-    optional = {project for parts in contents.optional.values() for project in parts}
+    # Only a model's own constraint can insist on an optional project.
+    optional = set() if contents.added else {p for ps in contents.optional.values() for p in ps}
     wholes = [
         [p.id for p in parts] for parts in instance.engagements if parts[0].id not in optional
     ]
@@ -44,14 +46,15 @@ def fewest_projects(contents: Contents, inquiry: Inquiry) -> Iterator[Repair]:
 
     rules = [part for rule in rest.instance.rules for part in by_project(rule, instance)]
     others = rest.instance.replace(rules=[rule for rule in rules if not project_named(rule)])
-    kept_limits = map(Stated, limits(instance) if contents.problem == "pcth" else ())
-    model = rest.varied(others, [*rest.added, *kept_limits], "custom").statement
+    kept_limits = limits(instance, inquiry.clock.checkpoint) if contents.problem == "pcth" else ()
+    model = rest.varied(others, [*rest.added, *map(Stated, kept_limits)], "custom").statement
     keep = {parts[0]: model.boolean(f"(keep {parts[0]})") for parts in wholes}
     kept = {project: keep[parts[0]] for parts in wholes for project in parts}
     for project in rest.instance.projects:
         for constraint in cover(model, [project]):
             model.add(constraint, only_if=kept.get(project.id))
     for rule in filter(project_named, rules):
+        inquiry.clock.checkpoint()
         for constraint in rule.constraints(model):
             model.add(constraint, only_if=kept.get(project_named(rule) or ""))
     for constraint in availability(model):
@@ -61,43 +64,54 @@ def fewest_projects(contents: Contents, inquiry: Inquiry) -> Iterator[Repair]:
         gone = {p for parts in wholes if not result.values[f"(keep {parts[0]})"] for p in parts}
         dropped = tuple(name for name in ids if name in gone or name in hopeless)
         yield Repair(result.status == "optimal", drop_projects=dropped)
+    elif result.status == "infeasible":
+        yield None
 
 
-def least_limits(contents: Contents, inquiry: Inquiry) -> Iterator[Repair]:
-    """Yield the least rise in limits that can be found, added up over all experts."""
-    if contents.problem != "pcth":
-        return
+def least_limits(contents: Contents, inquiry: Inquiry) -> Iterator[Repair | None]:
+    """Yield the least rise in limits, added up, that can be found; None if no rise will do."""
     instance, unlimited = contents.instance, contents.varied(problem="pfth")
-    problem, experts = compiled(unlimited, by_pair=True), instance.experts
+    problem, experts = compiled(unlimited, inquiry.clock.checkpoint, by_pair=True), instance.experts
     if shortage.shortages(problem):
+        yield None
         return
     amounts = [p.load for p in instance.projects] + [e.limit for e in experts]
     amounts += [booking.load for expert in experts for booking in expert.busy]
     step = Fraction(1, math.lcm(*(exact(amount or 0).denominator for amount in set(amounts))))
-    step = max(step, Fraction(1, FINEST))
+    # With this much more, everyone has room for all work beside their bookings.
+    booked = max((sum(exact(b.load or 0) for b in expert.busy) for expert in experts), default=0)
+    plenty = booked + sum(exact(project.load) for project in instance.projects)
+    coarse = max(step, Fraction(1, FINEST), step * math.ceil(plenty / step / WIDEST_INTEGER))
     model, words, extras = unlimited.statement, unlimited.vocabulary, {}
     useful = problem.useful(np.arange(len(experts)))
     kinds = [set(row(useful, number).tolist()) for number in range(len(experts))]
-    most = min(math.ceil(sum(exact(p.load) for p in instance.projects) / step), WIDEST_INTEGER)
-    exhaustive = step > Fraction(1, FINEST)
-    for capacity in limits(instance):
-        inquiry.clock.checkpoint()
+    for moment, capacity in enumerate(limits(instance, inquiry.clock.checkpoint, plenty)):
         loads = capacity.projects.weights
-        for number, room in capacity.rooms.items():
-            if sum(loads[kind] for kind in kinds[number] & loads.keys()) <= room:
+        for number, most in capacity.rooms.items():
+            room, name = most - plenty, experts[number].id  # below 0 if they are overbooked
+            if sum(loads[kind] for kind in kinds[number] & loads.keys()) <= max(room, 0):
                 continue
-            expert = experts[number]
-            load = Expression(words, [(1, words.experts.group(expert.id), capacity.projects)])
-            if expert.busy and not room:  # a rise is not counted on to outgrow the bookings
+            load = Expression(words, [(1, words.experts.group(name), capacity.projects)])
+            if not most:  # a booking takes all, whatever the limit
                 model.add(load <= 0)
-                exhaustive &= expert.limit != 0 and all(b.load is None for b in expert.busy)
                 continue
             if number not in extras:
-                extras[number] = model.integer(f"(extra {expert.id})", 0, most)
-            model.add(load <= room + step * extras[number])
+                extras[number] = model.integer(f"(extra {name})", 0, math.ceil(plenty / coarse))
+            working = model.boolean(f"(working {name} {moment})") if room < 0 else None
+            model.add(load <= room + coarse * extras[number], only_if=working)
+            if working is not None:
+                model.add(load <= 0, only_if=1 - working)
     model.minimize(sum(extras.values()))
-    if extras and (result := inquiry.solve(Contents(model), SHARE)).has_team:
-        rises = {e: step * int(result.values.get(f"(extra {e.id})", 0)) for e in experts}
-        raised = {e.id: exact(e.limit or 0) + rise for e, rise in rises.items() if rise}
-        new = {name: int(n) if n.denominator == 1 else float(n) for name, n in raised.items()}
-        yield Repair(result.status == "optimal" and exhaustive, new_limits=new)
+    if (result := inquiry.solve(Contents(model), SHARE)).has_team:
+        rises = {e: coarse * int(result.values.get(f"(extra {e.id})", 0)) for e in experts}
+        new = {e.id: _at_least(exact(e.limit or 0) + rise) for e, rise in rises.items() if rise}
+        yield Repair(result.status == "optimal" and coarse == step, new_limits=new)
+    elif result.status == "infeasible":
+        yield None
+
+
+def _at_least(limit: Fraction) -> float:
+    """Return a limit as a whole number, or as a float that prints as no less."""
+    if limit.denominator == 1:
+        return int(limit)
+    return float(limit) if exact(float(limit)) >= limit else math.nextafter(limit, math.inf)

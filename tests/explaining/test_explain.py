@@ -126,3 +126,59 @@ def test_cheapest_teams_says_why_there_is_none():
 def test_a_large_k_under_a_time_limit_gives_all_that_there_are(paper):
     found = th.cheapest_teams(paper, 10**9, time_limit=600)
     assert [team.cost for team in found] == [21, 22, 22, 23, 30, 31]
+
+
+def test_constraints_that_read_the_same_are_told_apart():
+    experts = [th.Expert(f"e{n}", 1, ["sql"] * (n < 5)) for n in range(8)]
+    model = th.pcth(th.Instance(experts, [th.Project("shop", ["sql"])]))
+    for last in ("e5", "e4", "e6"):
+        model.add(model.hired(["e0", "e1", "e2", "e3", last]) <= 0)
+    found = model.explain()
+    repair = found.repairs[0]
+    assert found.conflict.constraints == repair.drop_constraints
+    assert [name[-4:] for name in repair.drop_constraints] == ["(#2)"]
+    assert "2 constraints" in repr(repair.apply(model))
+    assert (repair.smallest, repair.apply(model).solve().team) == (True, ("e4",))
+
+
+@pytest.mark.parametrize(
+    ("limit", "booked", "load", "needed"),
+    [(30, 30, 8, 38), (30, 29, 8, 37), (2, 5, 1, 6), (0, 0.5, 1, 1.5), (1, 3 * 10**9, 1, None)],
+)
+def test_a_booked_persons_limit_is_raised(backend, limit, booked, load, needed):
+    expert = th.Expert("ana", 1, ["sql"], limit, busy=[th.Booking(start=1, end=9, load=booked)])
+    instance = th.Instance([expert], [th.Project("shop", ["sql"], start=4, end=5, load=load)])
+    repair = th.explain(instance, backend=backend).repairs[0]
+    assert th.solve(repair.apply(instance)).status == "optimal"
+    assert repair.smallest == bool(needed)  # else the steps were too many to count one by one
+    assert not needed or repair.new_limits == {"ana": needed}
+
+
+def test_an_overbooked_person_who_stays_idle_needs_no_rise():
+    ana = th.Expert("ana", 1, ["sql"], 1, busy=[th.Booking(load=9)])
+    instance = th.Instance([ana, th.Expert("bo", 1, ["sql"], 0)], [th.Project("shop", ["sql"])])
+    assert th.explain(instance).repairs[0].new_limits == {"bo": 1}
+
+
+def test_a_kind_of_repair_that_is_missing_says_why():
+    ana = th.Expert("ana", 1, ["sql"], 1, busy=[th.Booking()])
+    instance = th.Instance([ana], [th.Project("shop", ["sql"])], rules=[rules.MaxTeamSize(5)])
+    found = th.explain(instance)
+    assert [repair.drop_projects for repair in found.repairs] == [("shop",)]
+    assert found.notes == (
+        "dropping rules cannot make a team possible on its own",
+        "raising limits cannot make a team possible on its own",
+    )
+
+
+def test_a_kind_of_repair_that_is_not_settled_says_so(paper, monkeypatch):
+    monkeypatch.setattr("teamhire_cp.explaining.repairs.SHARE", 0)
+    found = th.explain(paper.replace(experts=[replace(e, limit=1) for e in paper.experts]))
+    assert "no repair by raising limits was found or ruled out in the time allowed" in found.notes
+
+
+def test_an_optional_project_that_a_constraint_insists_on_can_be_dropped():
+    model = th.pcth(th.Instance([th.Expert("ana", 1, [])], [th.Project("p", ["sql"], value=9)]))
+    model.add(model.staffed("p") >= 1)
+    repair = model.explain().repairs[-1]
+    assert (repair.drop_projects, repair.apply(model).solve().status) == (("p",), "optimal")
