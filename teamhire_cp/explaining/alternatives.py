@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from teamhire_cp.data import values
 from teamhire_cp.data.checker import relative_gap
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.data.rules import NotAll
+from teamhire_cp.data.rules import MustHire, NeverHire, NotAll
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.modelling.checking import Valuation
 from teamhire_cp.modelling.expressions import Number
@@ -21,7 +22,8 @@ from teamhire_cp.running.options import Options
 
 LEAST_SHARE = 0.1  # of the time left, as a large k usually just means all that there are
 SHARE_FOR_FREE_EXTRAS = 0.2  # of each team's time
-MAY_BE_PADDED = "some members who cost nothing to hire may not be needed"
+TEAMS_PER_REGION = 8
+MAY_BE_PADDED = "some members may not be needed"
 
 
 def cheapest_teams(
@@ -53,23 +55,67 @@ def cheapest_teams(
     return delivered(inquiry.clock, ranked)
 
 
+@dataclass(eq=False)
+class _Region:
+    """The teams that obey some rules, with those found among them and the best of the rest."""
+
+    rules: tuple[MustHire | NeverHire, ...] = ()
+    teams: list[Collection[str]] = field(default_factory=list)
+    next_best: Result | None = None
+
+    def halves(self) -> list[_Region]:
+        """Split it on the hire that shares its found teams out most evenly."""
+        times = Counter(member for team in self.teams for member in team)
+        member = min(times, key=lambda one: abs(2 * times[one] - len(self.teams)))
+        return [
+            _Region((*self.rules, rule(member)), [t for t in self.teams if (member in t) == hired])
+            for rule, hired in ((MustHire, True), (NeverHire, False))
+        ]
+
+
 def _complete(stated: Contents, found: list[Result], k: int, inquiry: Inquiry) -> list[Result]:
-    """Add the next best teams to those found, and return them all in order."""
-    free = {expert.id for expert in stated.instance.experts if not expert.cost}
+    """Add the next best teams to those found, and return them all in order.
+
+    A solver has to get past every team that is ruled out before it reaches the next. So the teams
+    are shared out among regions, each of which is split once it has given a few.
+    """
+    free, regions = {e.id for e in stated.instance.experts if not e.cost}, [_Region()]
     while len(found) < k and not (found and inquiry.clock.reason):
-        # Any team that contains an earlier one is merely padded.
-        rest = stated.varied(stated.instance.with_rules(*(NotAll(r.team) for r in found)))
         share = max(1 / (k - len(found) + SHARE_FOR_FREE_EXTRAS * bool(free)), LEAST_SHARE)
-        result = _next_team(rest, found[-1] if found else None, share, inquiry)
-        if not result.has_team:
-            return _ranked(stated, found, complete=result.status == "infeasible") or [result]
+        bests = [_best_in(region, stated, found, share, inquiry) for region in regions]
+        if any(best.status == "unknown" for best in bests) or not any(b.has_team for b in bests):
+            complete = all(best.status == "infeasible" for best in bests)
+            return _ranked(stated, found, complete=complete) or bests
+        able = ((r, best) for r, best in zip(regions, bests, strict=True) if best.has_team)
+        region, result = min(able, key=lambda pair: _loss(stated, pair[1]))
+        if unproved := next((best for best in bests if best.status == "feasible"), None):
+            result = replace(result, status="feasible", stop_reason=unproved.stop_reason)
         found.append(result)
-        if free.intersection(result.team):
+        if free.intersection(result.team) or (unproved and region.rules):
             share = 0.5 if len(found) == k else share * SHARE_FOR_FREE_EXTRAS
-            found[-1] = _without_free_extras(rest, result, share, inquiry)
-        if not found[-1].team:
+            found[-1] = _without_free_extras(stated, result, share, inquiry)
+        if not (team := found[-1].team):
             return _ranked(stated, found, complete=True)
+        for other, best in zip(regions, bests, strict=True):
+            other.next_best = None if set(team) <= set(best.team) else best
+        region.teams.append(team)
+        # Where cost only breaks ties, a hire that a region insists on could be mere padding.
+        if len(region.teams) >= TEAMS_PER_REGION and stated.objective_name != "value":
+            regions.remove(region)
+            regions += region.halves()
     return _ranked(stated, found, complete=len(found) == k)
+
+
+def _best_in(
+    region: _Region, stated: Contents, found: list[Result], share: float, inquiry: Inquiry
+) -> Result:
+    """Return a region's best team that contains no earlier one, as that would be merely padded."""
+    if region.next_best is None:
+        barred = {rule.expert for rule in region.rules if isinstance(rule, NeverHire)}
+        earlier = (NotAll(result.team) for result in found if barred.isdisjoint(result.team))
+        rest = stated.varied(stated.instance.with_rules(*region.rules, *earlier))
+        region.next_best = _next_team(rest, found[-1] if found else None, share, inquiry)
+    return region.next_best
 
 
 def _next_team(stated: Contents, start: Result | None, share: float, inquiry: Inquiry) -> Result:
@@ -84,7 +130,7 @@ def _next_team(stated: Contents, start: Result | None, share: float, inquiry: In
 def _without_free_extras(
     stated: Contents, result: Result, share: float, inquiry: Inquiry
 ) -> Result:
-    """Drop members with no cost whom the others can cover for, at no loss."""
+    """Drop members whom the others can cover for, at no loss."""
     model = _confined(stated, result.team).statement
     model.add(stated.objective * (-1 if stated.maximizes else 1) <= _loss(stated, result))
     model.minimize(model.hired())

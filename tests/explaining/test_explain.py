@@ -101,14 +101,15 @@ def test_time_limit_marks_what_is_not_proved(hard):
     assert found.notes == ("stopped early: time-limit",)
 
 
-def test_cheapest_teams_equal_enumeration(backend, dealt):
-    for instance in dealt(instances(45, wanted=True)):
+def test_cheapest_teams_equal_enumeration(backend, dealt, monkeypatch):
+    for number, instance in enumerate(dealt(instances(45, wanted=True))):
+        monkeypatch.setattr("teamhire_cp.explaining.alternatives.TEAMS_PER_REGION", 2 + number % 3)
         every = teams(instance)
         minimal = [team for team in every if not any(other < team for other in every)]
-        results = th.cheapest_teams(instance, 4, backend=backend)
+        results = th.cheapest_teams(instance, 7, backend=backend)
         assert [price(instance, r.team) for r in results] == sorted(
             price(instance, t) for t in minimal
-        )[:4]
+        )[:7]
         assert len({frozenset(r.team) for r in results} & set(minimal)) == len(results)
         for result in results:
             assert th.check(instance, result) == []
