@@ -103,17 +103,16 @@ def _completed(given: Matrices, start: Ints, settings: Settings, clock: Clock) -
 
 
 def _loaded(given: Matrices, settings: Settings, clock: Clock) -> highspy.Highs:
-    lp, matrix = highspy.HighsLp(), csc_array(given.rows)
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.offset_ = given.cost, given.offset
-    lp.row_lower_, lp.row_upper_ = given.least, given.most
-    lp.col_lower_, lp.col_upper_ = given.lower, given.upper
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
-    lp.a_matrix_.value_ = matrix.data
-    kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-    lp.integrality_ = [kinds[flag] for flag in given.integer.tolist()]
-    highs = configured(settings, clock.remaining)
-    highs.passModel(lp)
+    clock.checkpoint()
+    matrix, highs = csc_array(given.rows), configured(settings, clock.remaining)
+    # As arrays, since filling a HighsLp takes seconds on a large model, and holds Python's lock.
+    highs.passModel(
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+        *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), given.offset),
+        *(given.cost, given.lower, given.upper, given.least, given.most),
+        *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+        given.integer.astype(np.int32),
+    )
     return highs
 
 

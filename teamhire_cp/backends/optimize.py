@@ -79,10 +79,12 @@ def minimize(
     warn: Callable[[str], object],
 ) -> None:
     """Fill in `best` on the backend of this name, or on CP-SAT where that one is not believed."""
+    clock.checkpoint()
     backend = backends.load(name)()
     within = backend.range
     held = (digits.in_digits if within.is_exact else digits.rounded)(program, within)
     if within.covers(held):
+        clock.checkpoint()
         backend.extend(held, clock)
         if minimize_on(backend, held, best, settings, clock, start, exact=program):
             return
@@ -187,6 +189,7 @@ class _Descent:
         with backend.scratch() if is_later else nullcontext():
             backend.extend(step.more, clock)
             backend.minimize(goal.columns, goal.weights.tolist())
+            clock.checkpoint()
             outcome = proofs.run(backend, settings, clock, start, Listener(offer, report))
         is_exact = goes_on if outcome.values is None else offer(outcome.values, outcome.objective)
         refuted = outcome.bound == math.inf and cutoff is None and best.values is not None

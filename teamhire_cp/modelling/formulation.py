@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from teamhire_cp.modelling.arrays import ExactInts, Ints, distinct, ints
+from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
 from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.modelling.program import (
     EXACT_IN_FLOATS,
@@ -93,6 +94,7 @@ def formulate(
     by_pair: bool = False,
     exact: bool = True,
     beside: Plan | None = None,
+    checkpoint: Checkpoint = no_limit,
 ) -> Formulation:
     """State the problem with only these pairs.
 
@@ -103,6 +105,7 @@ def formulate(
         by_pair: Have assignment variables even where hiring is the only decision.
         exact: State side rows in whole numbers. For an LP they stay scaled, and may be rounded.
         beside: Experts at work on kinds (not projects) outside the program; they stay hired.
+        checkpoint: Called between the steps.
     """
     beside = beside or Plan(ints(), ints())
     program, by_pair = Program(), by_pair or not problem.is_set_cover
@@ -115,7 +118,9 @@ def formulate(
     else:
         assign = Variables("assign", problem.pair(hire.keys, 0), hire.columns, hire.upper)
     own = program.integers("variable", np.arange(len(problem.upper)), problem.upper)
+    checkpoint()
     covers = problem.fills(assign.keys).T.tocsr()
+    checkpoint()
     stated = Formulation(problem, program, hire, assign, own, covers, by_pair)
 
     least, switches = stated.demanding(problem.need_kind, problem.demand)
@@ -124,10 +129,11 @@ def formulate(
     )
     if by_pair:
         _add_limits(stated, strong=strong)
+    checkpoint()
     if len(kept := distinct(beside.experts)):
         program.at_least("kept", kept, 1, each(hire[kept]))
     if len(problem.rows):
-        _add_side_rows(stated, beside, exact=exact)
+        _add_side_rows(stated, beside, checkpoint, exact=exact)
     return stated
 
 
@@ -149,7 +155,9 @@ def _add_limits(stated: Formulation, *, strong: bool) -> None:
         program.at_most("hired", assign.keys[loose], 0, each(assign.columns[loose]), pay)
 
 
-def _add_side_rows(stated: Formulation, beside: Plan, *, exact: bool) -> None:
+def _add_side_rows(
+    stated: Formulation, beside: Plan, checkpoint: Checkpoint, *, exact: bool
+) -> None:
     """Add the side rows, but for those that cannot be broken with these columns."""
     problem, program, hire, rows = stated.problem, stated.program, stated.hire, stated.problem.rows
     pairs = problem.split(stated.assign.keys)
@@ -169,6 +177,7 @@ def _add_side_rows(stated: Formulation, beside: Plan, *, exact: bool) -> None:
     terms = terms._replace(values=terms.values * scale[plain][terms.rows])
     program.at_least("side", plain, (least * scale)[plain], terms)
     for row in np.flatnonzero(binding & too_long).tolist():
+        checkpoint()
         given = rows.exactly(row, ints(), beside.experts, beside.projects)
         side = rows.stated[row].least - given.weights[given.places < len(beside.experts)].sum()
         places, weights = rows.exactly(row, hire.keys, *pairs)

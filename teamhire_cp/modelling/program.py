@@ -116,6 +116,7 @@ class Program:
     n_rows: int = 0
     exact_rows: list[ExactRow] = field(default_factory=list)
     inherited: Floats = field(default_factory=lambda: np.zeros(0))  # bounds of earlier columns
+    _matrix: csr_array | None = field(default=None, init=False, repr=False)
 
     def integers(self, name: str, keys: Ints, upper: ArrayLike = 1) -> Variables:
         """Add a variable for each key."""
@@ -195,7 +196,12 @@ class Program:
         return holds
 
     def matrix(self) -> csr_array:
-        """Return all rows as one matrix."""
+        """Return the rows of all blocks as one matrix, which must not be changed."""
+        if self._matrix is None or self._matrix.shape != (self.n_rows, self.n_columns):
+            self._matrix = self._assembled()
+        return self._matrix
+
+    def _assembled(self) -> csr_array:
         rows = np.concatenate([ints(), *(b.terms.rows + b.rows.start for b in self.blocks)])
         columns = np.concatenate([ints(), *(b.terms.columns for b in self.blocks)])
         values = np.concatenate([np.empty(0), *(b.terms.values for b in self.blocks)])

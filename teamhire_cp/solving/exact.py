@@ -46,8 +46,9 @@ def _solve_at_once(search: Search) -> None:
     """Hand all useful pairs to the solver at once."""
     problem, plan, options = search.problem, search.plan, search.options
     pairs = distinct(problem.useful_pairs(), problem.pairs_of(plan) if plan else ints())
-    stated = formulate(problem, pairs, strong=options.formulation == "strong")
-    search.clock.checkpoint()
+    strong, checkpoint = options.formulation == "strong", search.clock.checkpoint
+    checkpoint()
+    stated = formulate(problem, pairs, strong=strong, checkpoint=checkpoint)
     paths = add_paths(stated)
     best = Minimum(
         stated.objective,

@@ -36,7 +36,7 @@ def solve_pairs(
     It has the guide's cuts, and keeps to its box. `on_bound` is told of bounds on just such teams.
     """
     ceiling = search.incumbent.ceiling
-    stated = formulate(search.problem, pairs)
+    stated = formulate(search.problem, pairs, checkpoint=search.clock.checkpoint)
     if guide:
         guide.prices.cuts.add_to(stated)
         guide.hire_cuts.add_to(stated)
