@@ -64,6 +64,7 @@ class _Notices(logging.Handler):
 def main() -> None:
     """Run a command, and turn the library's errors into messages and exit codes."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
+    workers.leave_slow_work_to_exit()
     stdout = streams.guard_streams()
     streams.on_stop_signals(signal.default_int_handler)
     logging.getLogger("teamhire_cp").addHandler(_Notices(logging.WARNING))

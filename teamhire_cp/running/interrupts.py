@@ -15,6 +15,7 @@ T = TypeVar("T")
 SECOND_PRESS_SECONDS = 2.0
 
 _last_press = -math.inf  # in this solve or an earlier one
+_pressed: weakref.WeakSet[Clock] = weakref.WeakSet()
 _pressed_twice: weakref.WeakSet[Clock] = weakref.WeakSet()
 
 
@@ -28,14 +29,20 @@ def despite_ctrl_c(clock: Clock, step: Callable[[], T]) -> T:
             root, now = clock.root, time.monotonic()
             if root in _pressed_twice:  # a third press does not even wait for the answer
                 raise
-            if now - _last_press < SECOND_PRESS_SECONDS:
+            if now - _last_press < SECOND_PRESS_SECONDS or root in _pressed:
                 _pressed_twice.add(root)
             _last_press = now
+            _pressed.add(root)
             root.stop("interrupt")
+
+
+def is_pressed_twice(clock: Clock) -> bool:
+    """Whether a call has had a second Ctrl-C: any in the same call, or one soon after the last."""
+    return clock.root in _pressed_twice
 
 
 def delivered(clock: Clock, answer: T) -> T:
     """Return the answer to a user's call, or raise it as `Interrupted` after a second Ctrl-C."""
-    if clock.root in _pressed_twice:
+    if is_pressed_twice(clock):
         raise Interrupted(answer)
     return answer

@@ -1,7 +1,7 @@
 """The threads that work runs in, so that the caller's own stays free for signals and deadlines.
 
 A solver can hold on to its thread for many seconds. So the caller's thread only supervises: it
-tells solvers when their clock has stopped, and sees to it that none works on after an exception.
+tells solvers when their clock has stopped, and sees to it that no thread outlives the call.
 """
 
 from __future__ import annotations
@@ -15,11 +15,11 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from teamhire_cp.running.clock import Clock, Stopped
-from teamhire_cp.running.interrupts import despite_ctrl_c
+from teamhire_cp.running.interrupts import despite_ctrl_c, is_pressed_twice
 
 POLL_SECONDS = 0.02
-GRACE_SECONDS = 0.7  # how long stopped work may take to hand in what it has
-LONGEST_WAIT = 10.0  # for stopped work to end, before an exception goes on without it
+GRACE_SECONDS = 0.7  # for stopped work to hand in what it has, where it may be left behind
+LONGEST_WAIT = 10.0  # for work that was left behind, before a fork
 
 Work = Callable[[], object]
 
@@ -66,12 +66,18 @@ class _Worker:
 
 
 _workers: set[_Worker] = set()
+_exit_ends_work = threading.Event()
+
+
+def leave_slow_work_to_exit() -> None:
+    """From now on, do not wait for a solver that is slow to stop: this process will soon end it."""
+    _exit_ends_work.set()
 
 
 def supervise(clock: Clock, work: Work) -> BaseException | None:
     """Run work until it ends, the clock stops, or Ctrl-C; return the error that ended it, if any.
 
-    Work that ignores the stop is left to finish in the background.
+    It waits for work that is slow to stop, unless Ctrl-C is pressed again.
     """
     worker, give_up_at = _Worker(clock, work), math.inf
 
@@ -79,7 +85,7 @@ def supervise(clock: Clock, work: Work) -> BaseException | None:
         nonlocal give_up_at
         worker.start()
         while not worker.wait() and time.perf_counter() < give_up_at:
-            if clock.reason:
+            if clock.reason and _is_hurried(clock):
                 give_up_at = min(give_up_at, time.perf_counter() + GRACE_SECONDS)
 
     with leaving_no_work(clock):
@@ -94,7 +100,8 @@ def leaving_no_work(clock: Clock) -> Iterator[None]:
         yield
     except BaseException:
         clock.root.stop("error")
-        _wait_for_stopped(lambda worker: worker.clock.root is clock.root, LONGEST_WAIT)
+        seconds = GRACE_SECONDS if _is_hurried(clock) else math.inf
+        _wait_for_stopped(lambda worker: worker.clock.root is clock.root, seconds)
         raise
 
 
@@ -122,6 +129,10 @@ def alongside(clock: Clock, tasks: Iterable[Work]) -> Iterator[None]:
 def work_is_left_running() -> bool:
     """Whether some stopped work has yet to notice."""
     return bool(_workers)
+
+
+def _is_hurried(clock: Clock) -> bool:
+    return _exit_ends_work.is_set() or is_pressed_twice(clock)
 
 
 def _wait_for_stopped(among: Callable[[_Worker], bool], seconds: float) -> None:

@@ -16,7 +16,7 @@ from teamhire_cp.data.rules import MustHire
 from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import ON_A_BACKEND, Options
-from teamhire_cp.running.workers import work_is_left_running
+from teamhire_cp.running.workers import leave_slow_work_to_exit, work_is_left_running
 from teamhire_cp.solving.solve import solve_with
 from teamhire_cp.studies.design import Heuristic, Row
 
@@ -94,6 +94,7 @@ def serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # a heuristic may read, and print
     os.dup2(2, 1)
+    leave_slow_work_to_exit()  # the study replaces a worker that has any
     while requests.peek():
         request = pickle.load(requests)
         try:

@@ -7,12 +7,14 @@ import os
 import pickle
 import signal
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import teamhire_cp as th
-from teamhire_cp.running import interrupts
+from teamhire_cp.backends.base import Outcome
+from teamhire_cp.running import interrupts, workers
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
 
@@ -84,6 +86,40 @@ def test_a_second_ctrl_c_leaves_a_loop_with_the_best_team(hard, ctrl_c, monkeypa
 def test_presses_far_apart_each_end_one_solve(hard, ctrl_c, monkeypatch):
     monkeypatch.setattr(interrupts, "SECOND_PRESS_SECONDS", 0)
     assert [th.solve(hard, callback=once(ctrl_c)).stop_reason for _ in "ab"] == ["interrupt"] * 2
+
+
+@pytest.fixture
+def deaf_solver(monkeypatch):
+    """Return a function that makes the solver ignore its clock, and do some steps, at each run."""
+
+    def deafen(*steps):
+        def run(*_):
+            for step in steps:
+                step()
+            return Outcome()
+
+        monkeypatch.setattr(workers, "GRACE_SECONDS", 0)
+        monkeypatch.setattr("teamhire_cp.backends.proofs.run", run)
+
+    return deafen
+
+
+def test_no_thread_outlives_its_call(paper, deaf_solver):
+    cancel, before = threading.Event(), our_threads()
+    deaf_solver(cancel.set, lambda: time.sleep(0.3))
+    assert th.solve(paper, cancel=cancel).stop_reason == "interrupt"
+    assert our_threads() <= before
+
+
+@posix_only
+def test_a_second_ctrl_c_does_not_wait_for_a_deaf_solver(paper, deaf_solver, ctrl_c):
+    returned = threading.Event()
+    deaf_solver(ctrl_c, lambda: time.sleep(0.3), ctrl_c, lambda: returned.wait(60))
+    with pytest.raises(th.Interrupted) as caught:
+        th.solve(paper)
+    assert workers.work_is_left_running()
+    returned.set()
+    assert caught.value.result.stop_reason == "interrupt"
 
 
 def test_a_solve_can_be_cancelled_from_another_thread(backend, hard):
