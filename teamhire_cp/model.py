@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import PROBLEMS, Result
 from teamhire_cp.modelling import checking
+from teamhire_cp.modelling.noise import warnings_about
 from teamhire_cp.modelling.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
@@ -153,4 +155,6 @@ class Model(Statement):
         from teamhire_cp.solving.whole import Whole
 
         whole = Whole(Contents(self), self.formulation, "useful", FLOATING)
+        for warning in warnings_about(whole.contents):
+            logging.getLogger("teamhire_cp").warning(warning)
         write_program(path, whole.stated.program, whole.names, whole.real_objective(), whole.lows())

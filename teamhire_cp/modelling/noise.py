@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from teamhire_cp.data.errors import listing
-from teamhire_cp.modelling.checkpoints import Checkpoint
+from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
 from teamhire_cp.modelling.expressions import (
     Constraint,
     Expression,
@@ -45,8 +45,9 @@ class _Entry(NamedTuple):
         return _sign(self.noisy - simple(self.noisy)) * self.sign
 
 
-def noise_warnings(contents: Contents, checkpoint: Checkpoint) -> Iterator[str]:
-    """Yield a warning for the constraints, and one for the objective, whose noise could matter."""
+def warnings_about(contents: Contents, checkpoint: Checkpoint = no_limit) -> Iterator[str]:
+    """Yield warnings of unknown tags, and of the noise that could matter in a compiled model."""
+    yield from contents.vocabulary.warnings
     inspector, touched = _Inspector(), {}
     for stated in contents.added:
         checkpoint()

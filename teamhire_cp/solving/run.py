@@ -13,7 +13,7 @@ from teamhire_cp.data.result import Result, Status
 from teamhire_cp.data.values import LARGEST_TOTAL, rounded
 from teamhire_cp.modelling import checking, shortage
 from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.noise import noise_warnings
+from teamhire_cp.modelling.noise import warnings_about
 from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.modelling.referee import Referee, Staffing
 from teamhire_cp.modelling.statement import Contents
@@ -98,8 +98,7 @@ class Run:
         problem = self._problem or compiled(self.contents, clock.checkpoint, by_pair=self._by_pair)
         if max(abs(problem.real(end)) for end in problem.span) > LARGEST_TOTAL:
             raise InputError(f"the objective could pass {LARGEST_TOTAL:g}; scale its weights down")
-        self.warn(*self.contents.vocabulary.warnings)
-        self.warn(*noise_warnings(self.contents, clock.checkpoint))
+        self.warn(*warnings_about(self.contents, clock.checkpoint))
         referee = Referee(self.contents, problem)
         self._incumbent = Incumbent(referee, self.options, self.goal_clock, self._report, self.warn)
         if found := shortage.shortages(problem):

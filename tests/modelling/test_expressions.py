@@ -84,6 +84,13 @@ def test_a_tag_is_found_in_any_case_and_an_unknown_one_is_warned_of(model):
     assert result.warnings == ("nobody has the tag 'On Sight' (did you mean 'On Site'?)",)
 
 
+def test_an_export_logs_the_warnings_that_a_result_would_have(model, tmp_path, caplog):
+    model.add(model.hired(model.tagged("remote")) + model.hired() * (1 / 3) >= 1)
+    model.export(tmp_path / "model.lp")
+    assert caplog.messages == list(model.solve().warnings)
+    assert len(caplog.messages) == 2
+
+
 def test_a_rules_tag_counts_letter_for_letter_and_says_so():
     result = th.solve(FIRM.with_rules(rules.TeamCount("on site", at_most=0)))
     assert result.team == ("1",)
