@@ -18,8 +18,8 @@ import numpy as np
 from teamhire_cp import SolverError, backends
 from teamhire_cp.backends import proofs
 from teamhire_cp.backends.base import Listener, Settings
-from teamhire_cp.modelling.arrays import ints
-from teamhire_cp.modelling.program import Program, sums
+from teamhire_cp.compiler.arrays import ints
+from teamhire_cp.compiler.program import Program, sums
 from teamhire_cp.running.clock import Clock
 
 HIRES, MANY_HIRES = 10, 200

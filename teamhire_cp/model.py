@@ -12,9 +12,9 @@ from teamhire_cp.backends.ranges import FLOATING
 from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import PROBLEMS, Result
-from teamhire_cp.modelling import checking
-from teamhire_cp.modelling.noise import warnings_about
-from teamhire_cp.modelling.statement import Contents, Statement
+from teamhire_cp.language import checking
+from teamhire_cp.language.noise import warnings_about
+from teamhire_cp.language.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import BACKENDS, Callback, Options, Start

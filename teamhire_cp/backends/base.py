@@ -13,8 +13,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from teamhire_cp.backends.ranges import FLOATING
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints
-from teamhire_cp.modelling.program import Program
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints
+from teamhire_cp.compiler.program import Program
 from teamhire_cp.running.clock import Clock
 
 ROWS_BETWEEN_CHECKPOINTS = 500

@@ -17,9 +17,9 @@ from ortools.sat.python import cp_model_helper as sat
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
 from teamhire_cp.backends.ranges import INTEGER, LARGEST_PRESOLVED
+from teamhire_cp.compiler.arrays import Floats, Ints
+from teamhire_cp.compiler.program import Program
 from teamhire_cp.data.errors import InputError, SolverError, did_you_mean, quoted
-from teamhire_cp.modelling.arrays import Floats, Ints
-from teamhire_cp.modelling.program import Program
 from teamhire_cp.running.clock import Clock
 
 if TYPE_CHECKING:

@@ -14,9 +14,9 @@ from teamhire_cp.backends import base, cvxpy_solvers, highs
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
 from teamhire_cp.backends.cvxpy_matrices import compiled, entry_names, with_plain_variables
 from teamhire_cp.backends.cvxpy_sums import in_bulk
+from teamhire_cp.compiler.arrays import Floats, Ints
+from teamhire_cp.compiler.program import Program
 from teamhire_cp.data.errors import InputError, SolverError, quoted
-from teamhire_cp.modelling.arrays import Floats, Ints
-from teamhire_cp.modelling.program import Program
 from teamhire_cp.running.clock import Clock
 
 if TYPE_CHECKING:

@@ -18,8 +18,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from teamhire_cp.backends.base import Matrices
+from teamhire_cp.compiler.arrays import ints
 from teamhire_cp.data.errors import SolverError
-from teamhire_cp.modelling.arrays import ints
 
 LARGE = 10_000  # variables; from here on, compiling can outlast a time limit
 PACKED = ("symmetric", "diag", "PSD", "NSD", "sparsity")  # only some of their entries are stored

@@ -17,8 +17,8 @@ from dataclasses import replace
 import numpy as np
 
 from teamhire_cp.backends.ranges import Range
-from teamhire_cp.modelling.arrays import ExactInts, exact_ints, extremes, ints
-from teamhire_cp.modelling.program import ExactRow, Program, sums
+from teamhire_cp.compiler.arrays import ExactInts, exact_ints, extremes, ints
+from teamhire_cp.compiler.program import ExactRow, Program, sums
 
 
 def rounded(program: Program, within: Range) -> Program:

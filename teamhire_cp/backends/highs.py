@@ -13,8 +13,8 @@ from scipy.sparse import csc_array
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Listener, Matrices, Outcome, Settings
+from teamhire_cp.compiler.arrays import Floats, Ints
 from teamhire_cp.data.errors import InputError, SolverError, quoted
-from teamhire_cp.modelling.arrays import Floats, Ints
 from teamhire_cp.running.clock import Clock
 
 COMPLETION_EFFORT = 15

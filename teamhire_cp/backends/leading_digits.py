@@ -19,9 +19,9 @@ import numpy as np
 
 from teamhire_cp.backends.digits import divided
 from teamhire_cp.backends.ranges import Range
-from teamhire_cp.modelling.arrays import Ints, extremes, ints
-from teamhire_cp.modelling.formulation import Objective
-from teamhire_cp.modelling.program import Program, sums
+from teamhire_cp.compiler.arrays import Ints, extremes, ints
+from teamhire_cp.compiler.formulation import Objective
+from teamhire_cp.compiler.program import Program, sums
 
 
 class Digits(NamedTuple):

@@ -21,9 +21,9 @@ from teamhire_cp import backends
 from teamhire_cp.backends import digits, proofs
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
 from teamhire_cp.backends.leading_digits import Node, Step
-from teamhire_cp.modelling.arrays import Ints, extremes, ints
-from teamhire_cp.modelling.formulation import Objective
-from teamhire_cp.modelling.program import Program
+from teamhire_cp.compiler.arrays import Ints, extremes, ints
+from teamhire_cp.compiler.formulation import Objective
+from teamhire_cp.compiler.program import Program
 from teamhire_cp.running.clock import Clock
 
 EXACT_BACKEND = "cpsat"

@@ -21,7 +21,7 @@ import numpy as np
 
 from teamhire_cp.backends.base import Backend, Listener, Outcome, Settings
 from teamhire_cp.backends.ranges import FLOATING
-from teamhire_cp.modelling.arrays import Floats, Ints
+from teamhire_cp.compiler.arrays import Floats, Ints
 from teamhire_cp.running.clock import Clock
 
 RESOLUTION = 1e-9  # of a float objective, relative to its value and its largest weight

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamhire_cp.modelling.arrays import ExactInts, Flags, Floats, entry_rows, exact_ints
-from teamhire_cp.modelling.program import Program
+from teamhire_cp.compiler.arrays import ExactInts, Flags, Floats, entry_rows, exact_ints
+from teamhire_cp.compiler.program import Program
 
 
 class Range(NamedTuple):

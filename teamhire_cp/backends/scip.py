@@ -16,9 +16,9 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from teamhire_cp.backends import base
 from teamhire_cp.backends.base import Backend, Listener, Matrices, Outcome, Settings
+from teamhire_cp.compiler.arrays import Floats, Ints, row
+from teamhire_cp.compiler.program import Program
 from teamhire_cp.data.errors import InputError, SolverError, did_you_mean, quoted
-from teamhire_cp.modelling.arrays import Floats, Ints, row
-from teamhire_cp.modelling.program import Program
 from teamhire_cp.running.clock import Clock
 
 FINISHED = ("optimal", "gaplimit")

@@ -7,14 +7,14 @@ import math
 import threading
 from queue import Empty, SimpleQueue
 
+from teamhire_cp.compiler.arrays import Ints, distinct
+from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.master import LP_KERNELS
 from teamhire_cp.engine.bound.relaxation import Relaxation, relaxations
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.search.cores import solve_pairs
 from teamhire_cp.engine.search.neighbourhoods import Restaffer
-from teamhire_cp.modelling.arrays import Ints, distinct
-from teamhire_cp.modelling.problem import Plan
 
 _log = logging.getLogger(__name__)
 

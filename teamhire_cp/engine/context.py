@@ -12,11 +12,11 @@ import numpy as np
 
 from teamhire_cp.backends.base import Purpose, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
+from teamhire_cp.compiler.arrays import Ints
+from teamhire_cp.compiler.problem import Plan, Problem
+from teamhire_cp.compiler.program import Program
 from teamhire_cp.engine.presolve import Reduction
 from teamhire_cp.engine.weights import Weights
-from teamhire_cp.modelling.arrays import Ints
-from teamhire_cp.modelling.problem import Plan, Problem
-from teamhire_cp.modelling.program import Program
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Ints, distinct
+from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.engine.board import Board
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
@@ -19,8 +21,6 @@ from teamhire_cp.engine.search.diving import Diver
 from teamhire_cp.engine.search.neighbourhoods import Restaffer
 from teamhire_cp.engine.search.squeezing import Squeezer
 from teamhire_cp.kernels import Kernel
-from teamhire_cp.modelling.arrays import Ints, distinct
-from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.running.workers import POLL_SECONDS
 
 HEAVY_LOAD = 4  # projects for each member

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import (
+from teamhire_cp.compiler.arrays import (
     Flags,
     Ints,
     distinct,
@@ -26,8 +26,8 @@ from teamhire_cp.modelling.arrays import (
     ints,
     row,
 )
-from teamhire_cp.modelling.problem import Plan, Problem
-from teamhire_cp.modelling.shortage import available_holders
+from teamhire_cp.compiler.problem import Plan, Problem
+from teamhire_cp.compiler.shortage import available_holders
 
 WIDEST_KIND = 7  # the exact rows for copies grow with the subsets of a project's skills
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
+from teamhire_cp.compiler.arrays import Ints, distinct
 from teamhire_cp.engine.board import PAIRS_PER_EFFORT, Board
 from teamhire_cp.engine.bound.relaxation import EVERY_PAIR
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.search.cores import solve_pairs
 from teamhire_cp.engine.search.neighbourhoods import Restaffer
-from teamhire_cp.modelling.arrays import Ints, distinct
 
 FIRST_PROOF_EFFORT = 40.0
 PROOF_PAIRS_PER_EFFORT = 175

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamhire_cp.modelling.arrays import ExactInts, Floats, Ints
-from teamhire_cp.modelling.formulation import Formulation
-from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.compiler.arrays import ExactInts, Floats, Ints
+from teamhire_cp.compiler.formulation import Formulation
+from teamhire_cp.compiler.problem import Problem
 
 RANGE_BITS = 24  # no weight is more than this many bits above 1
 

@@ -7,15 +7,15 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
+from teamhire_cp.compiler import shortage
+from teamhire_cp.compiler.arrays import distinct
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.rules import Rule, project_named
 from teamhire_cp.explaining.explanation import Conflict, Repair
 from teamhire_cp.explaining.inquiry import Inquiry, names, without
-from teamhire_cp.modelling import shortage
-from teamhire_cp.modelling.arrays import distinct
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.language.statement import Contents
 
 T = TypeVar("T")
 SHARE_PER_QUESTION = 0.15  # so that one hard question leaves time for the rest

@@ -14,7 +14,7 @@ from teamhire_cp.explaining import conflicts, repairs
 from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.explaining.what_if import WhatIf
-from teamhire_cp.modelling.statement import Contents, Statement
+from teamhire_cp.language.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock, Event, Stopped
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Options

@@ -11,7 +11,7 @@ from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.explaining.inquiry import names, without
-from teamhire_cp.modelling.statement import Contents, Statement
+from teamhire_cp.language.statement import Contents, Statement
 
 T = TypeVar("T", bound=Instance | Statement)
 

@@ -11,7 +11,7 @@ from typing import Any
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Budget, ProjectCount, Rule, project_named
-from teamhire_cp.modelling.statement import Contents, Stated
+from teamhire_cp.language.statement import Contents, Stated
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import supervise

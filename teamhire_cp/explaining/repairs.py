@@ -8,16 +8,16 @@ from fractions import Fraction
 
 import numpy as np
 
+from teamhire_cp.compiler import shortage
+from teamhire_cp.compiler.arrays import row
+from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.data.rules import project_named
 from teamhire_cp.data.values import exact
 from teamhire_cp.explaining.explanation import Repair
 from teamhire_cp.explaining.inquiry import Inquiry, by_project, without
-from teamhire_cp.modelling import shortage
-from teamhire_cp.modelling.arrays import row
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.expressions import Expression
-from teamhire_cp.modelling.limits import limits
-from teamhire_cp.modelling.statement import WIDEST_INTEGER, Contents, Stated, availability, cover
+from teamhire_cp.language.expressions import Expression
+from teamhire_cp.language.limits import limits
+from teamhire_cp.language.statement import WIDEST_INTEGER, Contents, Stated, availability, cover
 
 SHARE = 0.9  # of the time that is left, so that the answer is in before the inquiry ends
 FINEST = 1000  # a limit rises in steps of no less than one over this

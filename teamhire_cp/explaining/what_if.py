@@ -11,8 +11,8 @@ from teamhire_cp.data.rules import MustHire, NeverHire, Pin
 from teamhire_cp.data.values import rounded
 from teamhire_cp.explaining.explanation import Loss, Saving
 from teamhire_cp.explaining.inquiry import Inquiry, without
-from teamhire_cp.modelling.checking import Valuation
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.language.checking import Valuation
+from teamhire_cp.language.statement import Contents
 
 SHORTEST_SOLVE = 0.3  # seconds; in less, a solve would only start up
 

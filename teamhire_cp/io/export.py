@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Floats
+from teamhire_cp.compiler.names import Names
+from teamhire_cp.compiler.program import Program, RealObjective
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
-from teamhire_cp.modelling.arrays import Floats
-from teamhire_cp.modelling.names import Names
-from teamhire_cp.modelling.program import Program, RealObjective
 
 SOLVERS_INFINITY = 1e20
 LONGEST_LINE = 200  # readers take 255 characters, or more

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
+from teamhire_cp.compiler.arrays import entry_rows, row
 from teamhire_cp.data.errors import InputError, did_you_mean, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.data.values import skill_key
 from teamhire_cp.io import files
-from teamhire_cp.modelling.arrays import entry_rows, row
 
 
 def from_matrices(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from teamhire_cp.compiler.arrays import Ints
 from teamhire_cp.kernels import inlined
-from teamhire_cp.modelling.arrays import Ints
 
 Places = NDArray[np.uint32]  # unsigned, so that no index is checked for counting from the end
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from teamhire_cp.modelling.arrays import Floats
+from teamhire_cp.compiler.arrays import Floats
 from teamhire_cp.paper.state import CoverState, DeadEnd, best_ratio
 
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import ints, row
+from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.data.errors import InputError, SolverError
 from teamhire_cp.engine.presolve import merge_only
-from teamhire_cp.modelling.arrays import ints, row
-from teamhire_cp.modelling.problem import Plan
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.language.statement import Contents
 from teamhire_cp.paper import greedy, search
 from teamhire_cp.paper.program import solve_program
 from teamhire_cp.paper.state import CoverState

@@ -10,11 +10,11 @@ import numpy as np
 
 from teamhire_cp.backends.base import Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
+from teamhire_cp.compiler.arrays import Ints, distinct, entry_rows
+from teamhire_cp.compiler.formulation import Objective
+from teamhire_cp.compiler.problem import Plan
+from teamhire_cp.compiler.program import Program, each, sums
 from teamhire_cp.engine.presolve import merge_only
-from teamhire_cp.modelling.arrays import Ints, distinct, entry_rows
-from teamhire_cp.modelling.formulation import Objective
-from teamhire_cp.modelling.problem import Plan
-from teamhire_cp.modelling.program import Program, each, sums
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options

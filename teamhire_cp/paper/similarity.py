@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from teamhire_cp.modelling.arrays import Floats, Ints
+from teamhire_cp.compiler.arrays import Floats, Ints
 
 
 def jaccard(shared: Ints, size: Ints | int, other_size: Ints | int) -> Floats:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, ints, row
+from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, ints, row
-from teamhire_cp.modelling.problem import Plan, Problem
 from teamhire_cp.paper.similarity import READINGS
 from teamhire_cp.running.clock import Clock
 

@@ -7,15 +7,15 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.shortage import available_holders, supply_and_demand
 from teamhire_cp.data.checker import worth
 from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import required_skills
 from teamhire_cp.io.json_format import plain
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.expressions import Group
-from teamhire_cp.modelling.shortage import available_holders, supply_and_demand
-from teamhire_cp.modelling.statement import Contents, Statement
+from teamhire_cp.language.expressions import Group
+from teamhire_cp.language.statement import Contents, Statement
 
 SCARCEST_SHOWN = 10
 

@@ -6,12 +6,12 @@ import math
 import threading
 from collections.abc import Callable
 
+from teamhire_cp.compiler.problem import Plan
+from teamhire_cp.compiler.pruning import pruned
+from teamhire_cp.compiler.referee import Referee, Staffing
 from teamhire_cp.data.checker import relative_gap
 from teamhire_cp.data.errors import SolverError
 from teamhire_cp.data.values import exact
-from teamhire_cp.modelling.problem import Plan
-from teamhire_cp.modelling.pruning import pruned
-from teamhire_cp.modelling.referee import Referee, Staffing
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from teamhire_cp.data.checker import Assignments
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Change, Result
-from teamhire_cp.modelling.expressions import Expression
-from teamhire_cp.modelling.statement import Statement
+from teamhire_cp.language.expressions import Expression
+from teamhire_cp.language.statement import Statement
 
 
 def changes(earlier: Result, instance: Instance, assignments: Assignments) -> tuple[Change, ...]:

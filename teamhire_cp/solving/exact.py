@@ -7,12 +7,12 @@ from contextlib import suppress
 from teamhire_cp import backends
 from teamhire_cp.backends import proofs
 from teamhire_cp.backends.optimize import Minimum, minimize
+from teamhire_cp.compiler.arrays import distinct, ints
+from teamhire_cp.compiler.copies import add_paths
+from teamhire_cp.compiler.formulation import formulate
 from teamhire_cp.engine.context import Search, settings_for, solver_gap
 from teamhire_cp.engine.presolve import merge_only, presolve
 from teamhire_cp.engine.schedule import Engine, solver_threads
-from teamhire_cp.modelling.arrays import distinct, ints
-from teamhire_cp.modelling.copies import add_paths
-from teamhire_cp.modelling.formulation import formulate
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options

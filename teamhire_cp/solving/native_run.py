@@ -18,11 +18,11 @@ from teamhire_cp.backends import proofs
 from teamhire_cp.backends.base import Backend, Listener, Settings
 from teamhire_cp.backends.digits import in_digits
 from teamhire_cp.backends.optimize import EXACT_BACKEND, Minimum, minimize, minimize_on
+from teamhire_cp.compiler.arrays import Ints, ints
+from teamhire_cp.compiler.program import each, sums
+from teamhire_cp.compiler.pruning import pruned
 from teamhire_cp.data.result import Result
 from teamhire_cp.engine.context import settings_for, solver_gap
-from teamhire_cp.modelling.arrays import Ints, ints
-from teamhire_cp.modelling.program import each, sums
-from teamhire_cp.modelling.pruning import pruned
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.options import Options
 from teamhire_cp.solving.run import Run

@@ -12,12 +12,12 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from teamhire_cp.modelling.arrays import ints, row
-from teamhire_cp.modelling.checking import Valuation
-from teamhire_cp.modelling.expressions import Expression, exact_number
-from teamhire_cp.modelling.pruning import pruned
-from teamhire_cp.modelling.referee import Staffing
-from teamhire_cp.modelling.statement import Contents, Stated
+from teamhire_cp.compiler.arrays import ints, row
+from teamhire_cp.compiler.pruning import pruned
+from teamhire_cp.compiler.referee import Staffing
+from teamhire_cp.language.checking import Valuation
+from teamhire_cp.language.expressions import Expression, exact_number
+from teamhire_cp.language.statement import Contents, Stated
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.solving.exact import minimize_exactly
 from teamhire_cp.solving.run import Run

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from teamhire_cp.compiler import shortage
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.compiler.referee import Referee, Staffing
 from teamhire_cp.data import checker
 from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_memory, listing
 from teamhire_cp.data.lacking import lacking_skills
 from teamhire_cp.data.metrics import MEASURES, measure
 from teamhire_cp.data.result import Result, Status
 from teamhire_cp.data.values import LARGEST_TOTAL, rounded
-from teamhire_cp.modelling import checking, shortage
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.noise import warnings_about
-from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.referee import Referee, Staffing
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.language import checking
+from teamhire_cp.language.noise import warnings_about
+from teamhire_cp.language.statement import Contents
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.interrupts import despite_ctrl_c

@@ -9,8 +9,8 @@ from typing import Any
 
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.modelling.expressions import Expression
-from teamhire_cp.modelling.statement import Contents, Statement
+from teamhire_cp.language.expressions import Expression
+from teamhire_cp.language.statement import Contents, Statement
 from teamhire_cp.paper import methods
 from teamhire_cp.paper.state import DeadEnd
 from teamhire_cp.running.clock import Clock, Event

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from teamhire_cp.compiler.arrays import distinct
+from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.result import Result
@@ -11,8 +13,6 @@ from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.presolve import presolve
 from teamhire_cp.engine.search.cores import solve_pairs
 from teamhire_cp.engine.search.first_team import first_team
-from teamhire_cp.modelling.arrays import distinct
-from teamhire_cp.modelling.problem import Plan
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.solving.run import Run
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from teamhire_cp.modelling.checking import Valuation
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.expressions import Expression
-from teamhire_cp.modelling.referee import Referee, Staffing
-from teamhire_cp.modelling.statement import Contents, Stated
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.referee import Referee, Staffing
+from teamhire_cp.language.checking import Valuation
+from teamhire_cp.language.expressions import Expression
+from teamhire_cp.language.statement import Contents, Stated
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options

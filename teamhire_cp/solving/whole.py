@@ -8,13 +8,13 @@ import numpy as np
 
 from teamhire_cp.backends.digits import in_digits
 from teamhire_cp.backends.ranges import Range
+from teamhire_cp.compiler.arrays import Floats
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.formulation import formulate
+from teamhire_cp.compiler.names import Names
+from teamhire_cp.compiler.program import RealObjective
 from teamhire_cp.engine.presolve import merge_only
-from teamhire_cp.modelling.arrays import Floats
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.formulation import formulate
-from teamhire_cp.modelling.names import Names
-from teamhire_cp.modelling.program import RealObjective
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.language.statement import Contents
 
 PAIRS = ("all", "useful")
 

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from teamhire_cp.modelling.arrays import Floats
+from teamhire_cp.compiler.arrays import Floats
 from teamhire_cp.studies.analysis import counted, pooled
 
 YES, NO, CANNOT_TELL = "Yes", "No", "Cannot tell"

@@ -10,9 +10,9 @@ from teamhire_cp import backends, rules
 from teamhire_cp.backends import cvxpy_solvers, proofs
 from teamhire_cp.backends.base import Listener, Outcome, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize_on
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.formulation import formulate
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.formulation import formulate
+from teamhire_cp.language.statement import Contents
 from teamhire_cp.running.clock import Clock
 
 SOLVERS = [("cpsat", None), ("scip", None), *(("cvxpy", s) for s in (None, "SCIP", "SCIPY"))]

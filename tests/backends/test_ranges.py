@@ -12,9 +12,9 @@ from teamhire_cp.backends import digits
 from teamhire_cp.backends.base import Listener, Settings
 from teamhire_cp.backends.leading_digits import Node, Step
 from teamhire_cp.backends.ranges import FLOATING, Range
-from teamhire_cp.modelling.arrays import ints
-from teamhire_cp.modelling.formulation import Objective
-from teamhire_cp.modelling.program import Program
+from teamhire_cp.compiler.arrays import ints
+from teamhire_cp.compiler.formulation import Objective
+from teamhire_cp.compiler.program import Program
 from teamhire_cp.running.clock import Clock
 
 NARROW = Range(term=150, total=400, digit=10, is_exact=True)

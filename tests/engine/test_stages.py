@@ -12,6 +12,10 @@ from firms import firm
 from samples import small, with_rules
 
 import teamhire_cp as th
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.copies import add_paths
+from teamhire_cp.compiler.formulation import formulate
+from teamhire_cp.compiler.referee import Referee
 from teamhire_cp.engine import local_lane
 from teamhire_cp.engine import schedule as engine
 from teamhire_cp.engine.board import Board
@@ -36,11 +40,7 @@ from teamhire_cp.engine.search.neighbourhoods import restaff
 from teamhire_cp.engine.search.squeezing import Squeezer
 from teamhire_cp.engine.weights import Weights
 from teamhire_cp.kernels import Kernel
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.copies import add_paths
-from teamhire_cp.modelling.formulation import formulate
-from teamhire_cp.modelling.referee import Referee
-from teamhire_cp.modelling.statement import Contents, Statement
+from teamhire_cp.language.statement import Contents, Statement
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options

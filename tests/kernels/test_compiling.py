@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import teamhire_cp as th
+from teamhire_cp.compiler.arrays import Floats, Ints
 from teamhire_cp.engine.bound import lp_steps, sieve
 from teamhire_cp.engine.search import annealing_moves, row_weighting
 from teamhire_cp.kernels import Kernel, cache
-from teamhire_cp.modelling.arrays import Floats, Ints
 
 
 class Scaling(NamedTuple):

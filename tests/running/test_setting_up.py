@@ -9,9 +9,9 @@ import pytest
 
 import teamhire_cp as th
 from teamhire_cp import rules
+from teamhire_cp.compiler import compiling
 from teamhire_cp.explaining import alternatives, inquiry
-from teamhire_cp.modelling import compiling
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.language.statement import Contents
 
 
 def test_people_are_kept_apart_only_where_both_are_useful():

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, empty, entries_of
-from teamhire_cp.modelling.formulation import Formulation
-from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.program import each, sums
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, empty, entries_of
+from teamhire_cp.compiler.formulation import Formulation
+from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.compiler.program import each, sums
 
 
 class Box(NamedTuple):

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.compiler.problem import Problem
 
 GROUPS_TRIED = 3
 

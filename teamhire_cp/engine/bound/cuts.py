@@ -17,10 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, distinct, empty, ints
-from teamhire_cp.modelling.formulation import Formulation
-from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.program import product
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, distinct, empty, ints
+from teamhire_cp.compiler.formulation import Formulation
+from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.compiler.program import product
 
 WIDEST_SEARCH = 12  # of a kind's needs, the subsets of so many are tried
 CUTS_PER_KIND = 3

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from teamhire_cp.modelling.arrays import (
+from teamhire_cp.compiler.arrays import (
     Flags,
     Floats,
     Ints,
@@ -22,9 +22,9 @@ from teamhire_cp.modelling.arrays import (
     from_rows,
     ints,
 )
-from teamhire_cp.modelling.formulation import Formulation
-from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.program import product
+from teamhire_cp.compiler.formulation import Formulation
+from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.compiler.program import product
 
 DIVISORS = (2, 3, 4, 5)
 LEAST_VIOLATION = 0.03  # in people

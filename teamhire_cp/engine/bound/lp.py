@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Floats, entry_rows
 from teamhire_cp.engine.bound.lp_steps import Product, Side, Singles, stepped
-from teamhire_cp.modelling.arrays import Floats, entry_rows
 from teamhire_cp.running.clock import Clock
 
 SETTLED = 1e-5  # a restart that moves nothing further than this is the last

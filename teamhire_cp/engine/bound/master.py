@@ -8,6 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Floats, Ints, distinct, row
+from teamhire_cp.compiler.formulation import OWN_ROWS, Formulation, formulate
+from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound import lp_steps, sieve
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts, separate
@@ -16,9 +19,6 @@ from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.prices import NEAR, Offers, Prices
 from teamhire_cp.engine.bound.steadying import evened, reined
 from teamhire_cp.engine.context import Search
-from teamhire_cp.modelling.arrays import Floats, Ints, distinct, row
-from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation, formulate
-from teamhire_cp.modelling.problem import Problem
 
 LP_KERNELS = (lp_steps.run, sieve.run)
 TOLERANCE = 2e-4  # of the bound: less progress than this is no progress

@@ -18,6 +18,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Floats, Ints, empty, entry_rows
+from teamhire_cp.compiler.formulation import OWN_ROWS, Formulation
 from teamhire_cp.engine.bound import sieve
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.cuts import Cuts
@@ -25,8 +27,6 @@ from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.rents import Rents
 from teamhire_cp.engine.bound.sieve import Contenders, Lists, Tariff
 from teamhire_cp.engine.weights import Weights
-from teamhire_cp.modelling.arrays import Floats, Ints, empty, entry_rows
-from teamhire_cp.modelling.formulation import OWN_ROWS, Formulation
 from teamhire_cp.running.clock import Clock
 
 ENTRIES_AT_ONCE = 1_000_000  # bounds the memory of a pass over all pairs

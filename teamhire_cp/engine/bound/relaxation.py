@@ -12,11 +12,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Floats, Ints, ints
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.master import TOLERANCE, Master, Round
 from teamhire_cp.engine.bound.prices import Prices
 from teamhire_cp.engine.context import Search
-from teamhire_cp.modelling.arrays import Floats, Ints, ints
 from teamhire_cp.running.clock import Clock
 
 EVERY_PAIR = 2**60  # the size of a core that is cut short only by the ceiling

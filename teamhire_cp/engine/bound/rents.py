@@ -10,10 +10,10 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entry_rows, from_entries
+from teamhire_cp.compiler.formulation import Formulation
+from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound.lp import Lp, improve
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entry_rows, from_entries
-from teamhire_cp.modelling.formulation import Formulation
-from teamhire_cp.modelling.problem import Problem
 from teamhire_cp.running.clock import Clock
 
 WORTH_TRYING = 0.15  # a project that pays less than this share of its rent is left out of the LP

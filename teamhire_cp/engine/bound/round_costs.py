@@ -12,10 +12,10 @@ import math
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Floats, Ints
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.weights import RANGE_BITS
-from teamhire_cp.modelling.arrays import Floats, Ints
 
 USUAL_COSTS = 3
 MOST_STEPS = 1000  # that one hire counts for in a head count

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Floats, Ints, entry_rows
 from teamhire_cp.kernels import Kernel, inlined
 from teamhire_cp.kernels.tools import Places
-from teamhire_cp.modelling.arrays import Floats, Ints, entry_rows
 
 Counts = NDArray[np.int8]
 PARTS = 5

@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Floats
+from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.lp import Lp
-from teamhire_cp.modelling.arrays import Floats
-from teamhire_cp.modelling.formulation import Formulation
 
 LEAST_KINDS = 2000  # with fewer, rounds are too quick for this to pay
 EVEN_ROUNDS, FIRST_EVENNESS = 6, 0.7

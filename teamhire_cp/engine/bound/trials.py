@@ -10,10 +10,10 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from teamhire_cp.compiler.arrays import Floats, Ints, ints
 from teamhire_cp.engine.bound.box import Box
 from teamhire_cp.engine.bound.lp import Stepper
 from teamhire_cp.engine.bound.master import Master
-from teamhire_cp.modelling.arrays import Floats, Ints, ints
 
 ENTRIES_PER_TRIAL = 300  # what a trial costs beside its steps, as entries of a round
 

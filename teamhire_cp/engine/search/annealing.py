@@ -11,6 +11,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Ints
+from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search import annealing_moves as moves
@@ -18,8 +20,6 @@ from teamhire_cp.engine.search.annealing_layout import Guide, empty_state, laid_
 from teamhire_cp.engine.search.annealing_state import BEST_COST, Pace
 from teamhire_cp.engine.search.first_team import first_team
 from teamhire_cp.engine.search.leaning import surprises
-from teamhire_cp.modelling.arrays import Ints
-from teamhire_cp.modelling.problem import Plan
 
 MOST_STAGES, LEAST_STAGES = 100, 20
 STEPS_PER_STAGE = 5000  # with fewer, the time would go on starting stages

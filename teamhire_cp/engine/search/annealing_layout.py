@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entry_rows, ints
+from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search.annealing_state import Layout, State
 from teamhire_cp.engine.search.budgets import Budgets
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entry_rows, ints
-from teamhire_cp.modelling.problem import Problem
 
 MOST_OUSTED = 4  # jobs, to make room for one
 MARKUP = 1.2  # a hole must cost more than its price, or it would never be filled

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from teamhire_cp.compiler.arrays import Floats
 from teamhire_cp.engine.search.annealing_state import (
     BEST_COST,
     COST,
@@ -29,7 +30,6 @@ from teamhire_cp.engine.search.annealing_state import (
 )
 from teamhire_cp.kernels import Kernel, inlined
 from teamhire_cp.kernels.tools import below, between
-from teamhire_cp.modelling.arrays import Floats
 
 COPIES_TRIED = 8
 FIRING, SWAPPING, STRAYING = 15, 35, 15  # percent of the moves; the others mend what is broken

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from teamhire_cp.compiler.arrays import Floats, Ints
 from teamhire_cp.kernels import inlined
 from teamhire_cp.kernels.tools import insert, remove
-from teamhire_cp.modelling.arrays import Floats, Ints
 
 COST, BEST_COST = range(2)  # the places in `State.totals`
 NOT_HIRED = -1  # as a load

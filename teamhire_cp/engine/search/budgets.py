@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Floats
 from teamhire_cp.engine.search.annealing_state import Layout, State
-from teamhire_cp.modelling.arrays import Floats
 
 LONG = 8  # a budget has room for at least so many typical entries
 DOWN, UP = 0.94, 1.02  # what a stage does to the objective's share

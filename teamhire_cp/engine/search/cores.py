@@ -15,13 +15,13 @@ from collections.abc import Callable
 import numpy as np
 
 from teamhire_cp.backends.optimize import Minimum
+from teamhire_cp.compiler.arrays import Ints, ints
+from teamhire_cp.compiler.copies import add_paths
+from teamhire_cp.compiler.formulation import Formulation, formulate
+from teamhire_cp.compiler.program import sums
 from teamhire_cp.engine.bound.hire_cuts import MOST_BOUGHT
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Effort, Search
-from teamhire_cp.modelling.arrays import Ints, ints
-from teamhire_cp.modelling.copies import add_paths
-from teamhire_cp.modelling.formulation import Formulation, formulate
-from teamhire_cp.modelling.program import sums
 
 
 def solve_pairs(

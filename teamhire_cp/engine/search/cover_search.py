@@ -9,11 +9,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Ints, distinct, ints
+from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search.row_weighting import cheap_cover
-from teamhire_cp.modelling.arrays import Ints, distinct, ints
-from teamhire_cp.modelling.problem import Plan
 
 STEPS_PER_REGION = 30_000
 SHARE_KEPT = 0.4

@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Flags, Ints, ints
 from teamhire_cp.engine.bound.master import Round
 from teamhire_cp.engine.bound.relaxation import Relaxation
-from teamhire_cp.modelling.arrays import Flags, Ints, ints
 
 WHOLE = 0.02
 SURE = 0.9

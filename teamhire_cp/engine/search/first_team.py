@@ -11,11 +11,11 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entries_of, ints, row
+from teamhire_cp.compiler.problem import Plan, Problem
+from teamhire_cp.compiler.shortage import supply_and_demand
 from teamhire_cp.engine.search.tally import Tally
 from teamhire_cp.engine.weights import Weights
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entries_of, ints, row
-from teamhire_cp.modelling.problem import Plan, Problem
-from teamhire_cp.modelling.shortage import supply_and_demand
 from teamhire_cp.running.clock import Clock
 
 SHORTLIST = 100

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Floats, Ints
+from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.search.annealing_layout import Guide
 from teamhire_cp.engine.search.annealing_state import Layout
-from teamhire_cp.modelling.arrays import Floats, Ints
-from teamhire_cp.modelling.problem import Problem
 
 LEAST_SHARE = 0.002
 PAIR_WEIGHT = 0.25  # in mean prices of a slot

@@ -14,12 +14,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from teamhire_cp.backends.optimize import Minimum
+from teamhire_cp.compiler.arrays import Flags, Ints, distinct, row
+from teamhire_cp.compiler.copies import add_paths
+from teamhire_cp.compiler.formulation import formulate
+from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Effort, Search
-from teamhire_cp.modelling.arrays import Flags, Ints, distinct, row
-from teamhire_cp.modelling.copies import add_paths
-from teamhire_cp.modelling.formulation import formulate
-from teamhire_cp.modelling.problem import Plan, Problem
 
 PAIRS_PER_NEED = 6
 FIRST_SIZE = 20  # projects

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Floats, Ints
 from teamhire_cp.kernels import Kernel, inlined
 from teamhire_cp.kernels.tools import below, insert, remove
-from teamhire_cp.modelling.arrays import Floats, Ints
 from teamhire_cp.running.clock import Clock
 
 STEPS_AT_ONCE = 2_000  # between looks at the clock

@@ -11,11 +11,11 @@ import math
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Flags, entry_rows, row
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search.annealing import Annealer
 from teamhire_cp.engine.search.annealing_layout import Guide
 from teamhire_cp.engine.search.annealing_state import Pace
-from teamhire_cp.modelling.arrays import Flags, entry_rows, row
 
 STAGES = 60
 FIRST_STRIDE, LEAST_STRIDE = 0.7, 0.1  # of the gap

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entries_of, ints, row
+from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.compiler.rows import CELLS, Entries
 from teamhire_cp.engine.weights import Weights
-from teamhire_cp.modelling.arrays import Flags, Floats, Ints, entries_of, ints, row
-from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.rows import CELLS, Entries
 
 EXPERTS_TRIED, KINDS_TRIED = 40, 8
 HAIR = 1e-9

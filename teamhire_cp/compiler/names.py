@@ -6,10 +6,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.compiler.program import Block, Program, Variables
 from teamhire_cp.data.rules import experts_named, project_named
-from teamhire_cp.modelling.problem import Problem
-from teamhire_cp.modelling.program import Block, Program, Variables
-from teamhire_cp.modelling.statement import Contents, Stated
+from teamhire_cp.language.statement import Contents, Stated
 
 LONGEST_WORD = 40
 

@@ -15,15 +15,15 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import distinct, from_rows, ints
-from teamhire_cp.modelling.arrays import row as columns_of
-from teamhire_cp.modelling.capacities import Capacities
-from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
-from teamhire_cp.modelling.expressions import Capacity, Group, Number, Separation, Variable
-from teamhire_cp.modelling.inequalities import Inequality, Key, Normaliser
-from teamhire_cp.modelling.problem import Problem, Sources
-from teamhire_cp.modelling.rows import Rows
-from teamhire_cp.modelling.statement import Contents, Stated
+from teamhire_cp.compiler.arrays import distinct, from_rows, ints
+from teamhire_cp.compiler.arrays import row as columns_of
+from teamhire_cp.compiler.capacities import Capacities
+from teamhire_cp.compiler.problem import Problem, Sources
+from teamhire_cp.compiler.rows import Rows
+from teamhire_cp.language.checkpoints import Checkpoint, no_limit
+from teamhire_cp.language.expressions import Capacity, Group, Number, Separation, Variable
+from teamhire_cp.language.normal_form import Inequality, Key, Normaliser
+from teamhire_cp.language.statement import Contents, Stated
 
 SEPARATIONS_AT_ONCE = 200
 LONG_LOAD = 10_000  # from here on, the local search's floats could not add loads up exactly

@@ -14,8 +14,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from teamhire_cp.data.errors import listing
-from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
-from teamhire_cp.modelling.expressions import (
+from teamhire_cp.language.checkpoints import Checkpoint, no_limit
+from teamhire_cp.language.expressions import (
     Constraint,
     Expression,
     Group,
@@ -24,8 +24,8 @@ from teamhire_cp.modelling.expressions import (
     Variable,
     shown,
 )
-from teamhire_cp.modelling.inequalities import Normaliser
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.language.normal_form import Normaliser
+from teamhire_cp.language.statement import Contents
 
 NOISE = Fraction(1, 10**14)  # relative; a float's last digit is a hundred times smaller
 SIMPLE_DENOMINATOR, SIMPLE_DIGITS = 10_000, 11

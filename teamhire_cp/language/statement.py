@@ -14,8 +14,8 @@ from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.records import Project
 from teamhire_cp.data.result import OBJECTIVES, Result
 from teamhire_cp.data.rules import Apart, Rule
-from teamhire_cp.modelling.checkpoints import Checkpoint
-from teamhire_cp.modelling.expressions import (
+from teamhire_cp.language.checkpoints import Checkpoint
+from teamhire_cp.language.expressions import (
     Capacity,
     Constraint,
     Expression,
@@ -26,9 +26,9 @@ from teamhire_cp.modelling.expressions import (
     exact_number,
     is_truth_value,
 )
-from teamhire_cp.modelling.groups import Choice, Vocabulary
-from teamhire_cp.modelling.inequalities import is_zero_or_one
-from teamhire_cp.modelling.limits import limits
+from teamhire_cp.language.groups import Choice, Vocabulary
+from teamhire_cp.language.limits import limits
+from teamhire_cp.language.normal_form import is_zero_or_one
 
 WIDEST_INTEGER = 10**9  # beyond this, a solver's tolerances blur whole numbers
 

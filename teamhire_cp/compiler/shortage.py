@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from teamhire_cp.compiler.arrays import Ints, entry_rows, row
+from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.data.errors import Hints, listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Project, names_of
-from teamhire_cp.modelling.arrays import Ints, entry_rows, row
-from teamhire_cp.modelling.expressions import shown
-from teamhire_cp.modelling.problem import Problem
+from teamhire_cp.language.expressions import shown
 
 MOST_SUGGESTIONS = 40
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import (
+from teamhire_cp.compiler.arrays import (
     ExactInts,
     Flags,
     Floats,

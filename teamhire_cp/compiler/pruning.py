@@ -7,8 +7,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from teamhire_cp.modelling.arrays import Ints, row
-from teamhire_cp.modelling.problem import Plan, Problem
+from teamhire_cp.compiler.arrays import Ints, row
+from teamhire_cp.compiler.problem import Plan, Problem
 
 PASSES = 20  # with mixed signs, one removal can allow another
 

@@ -13,7 +13,7 @@ from teamhire_cp.data import values
 from teamhire_cp.data.errors import Hints, InputError, no_such, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
-from teamhire_cp.modelling.expressions import Group, Number, Term, exact_number, shown
+from teamhire_cp.language.expressions import Group, Number, Term, exact_number, shown
 
 IDS_SHOWN = 3
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import (
+from teamhire_cp.compiler.arrays import (
     ExactInts,
     Flags,
     Floats,
@@ -21,10 +21,10 @@ from teamhire_cp.modelling.arrays import (
     entry_rows,
     ints,
 )
-from teamhire_cp.modelling.capacities import Capacities
-from teamhire_cp.modelling.expressions import Group, Number
-from teamhire_cp.modelling.rows import Rows, helps
-from teamhire_cp.modelling.statement import Stated
+from teamhire_cp.compiler.capacities import Capacities
+from teamhire_cp.compiler.rows import Rows, helps
+from teamhire_cp.language.expressions import Group, Number
+from teamhire_cp.language.statement import Stated
 
 
 class Plan(NamedTuple):

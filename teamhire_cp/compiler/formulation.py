@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import ExactInts, Ints, distinct, ints
-from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
-from teamhire_cp.modelling.problem import Plan, Problem
-from teamhire_cp.modelling.program import (
+from teamhire_cp.compiler.arrays import ExactInts, Ints, distinct, ints
+from teamhire_cp.compiler.problem import Plan, Problem
+from teamhire_cp.compiler.program import (
     EXACT_IN_FLOATS,
     Program,
     Terms,
@@ -21,6 +20,7 @@ from teamhire_cp.modelling.program import (
     product,
     sums,
 )
+from teamhire_cp.language.checkpoints import Checkpoint, no_limit
 
 OWN_ROWS = ("limit", "hired", "capacity")  # the blocks that each expert obeys alone
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import teamhire_cp as th
-from teamhire_cp.modelling.compiling import compiled
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.language.statement import Contents
 
 
 @pytest.fixture
@@ -186,5 +186,5 @@ def test_pairs_are_never_all_listed(monkeypatch):
     instance = th.generate(experts=400, projects=30, seed=1)
     model = th.pcth(instance)
     model.minimize(model.cost + model.assigned())
-    monkeypatch.setattr("teamhire_cp.modelling.problem.Problem.useful_pairs", None)
+    monkeypatch.setattr("teamhire_cp.compiler.problem.Problem.useful_pairs", None)
     assert model.solve(gap=0.03).gap <= 0.03

@@ -11,7 +11,7 @@ from teamhire_cp.data import checker
 from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.values import rounded
-from teamhire_cp.modelling.expressions import (
+from teamhire_cp.language.expressions import (
     Capacity,
     Constraint,
     Expression,
@@ -20,7 +20,7 @@ from teamhire_cp.modelling.expressions import (
     Variable,
     shown,
 )
-from teamhire_cp.modelling.statement import Contents, Stated
+from teamhire_cp.language.statement import Contents, Stated
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from teamhire_cp.compiler.arrays import ints
+from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.data import checker
-from teamhire_cp.modelling.arrays import ints
-from teamhire_cp.modelling.checking import Valuation
-from teamhire_cp.modelling.problem import Plan, Problem
-from teamhire_cp.modelling.statement import Contents
+from teamhire_cp.language.checking import Valuation
+from teamhire_cp.language.statement import Contents
 
 
 @dataclass(frozen=True)

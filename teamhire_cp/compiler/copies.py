@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from teamhire_cp.modelling.arrays import Ints, distinct, ints
-from teamhire_cp.modelling.formulation import Formulation
-from teamhire_cp.modelling.problem import Plan
-from teamhire_cp.modelling.program import sums
+from teamhire_cp.compiler.arrays import Ints, distinct, ints
+from teamhire_cp.compiler.formulation import Formulation
+from teamhire_cp.compiler.problem import Plan
+from teamhire_cp.compiler.program import sums
 
 BITS = 16  # a subset of a kind's skills fits in this many; the kind's number stands above them
 SUBSET = (1 << BITS) - 1

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.modelling.arrays import (
+from teamhire_cp.compiler.arrays import (
     ExactInts,
     Flags,
     Floats,
@@ -32,10 +32,10 @@ from teamhire_cp.modelling.arrays import (
     from_entries,
     ints,
 )
-from teamhire_cp.modelling.checkpoints import Checkpoint, no_limit
-from teamhire_cp.modelling.expressions import Group, Variable
-from teamhire_cp.modelling.inequalities import Inequality, Key
-from teamhire_cp.modelling.program import EXACT_IN_FLOATS
+from teamhire_cp.compiler.program import EXACT_IN_FLOATS
+from teamhire_cp.language.checkpoints import Checkpoint, no_limit
+from teamhire_cp.language.expressions import Group, Variable
+from teamhire_cp.language.normal_form import Inequality, Key
 
 LEADING_BITS = 14  # a row is scaled to have coefficients below 2 to this power
 SMALLEST = 2.0**-200  # of any factor of a coefficient: far below every margin, and far above zero

@@ -1,0 +1,1 @@
+"""From a specification to sparse arrays and integer programs, and from their plans back."""

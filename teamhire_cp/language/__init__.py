@@ -1,0 +1,1 @@
+"""The modelling language: expressions, the builder, and the specification that it makes."""

@@ -1,1 +1,0 @@
-"""Stating a problem, and compiling it to sparse rows. Nothing here imports a solver."""
