@@ -1,4 +1,4 @@
-"""The model: a statement that can be solved, explained, checked, and handed to a solver."""
+"""The model: a specification that can be solved, explained, checked, and handed to a solver."""
 
 from __future__ import annotations
 
@@ -13,8 +13,9 @@ from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import PROBLEMS, Result
 from teamhire_cp.language import checking
+from teamhire_cp.language.builder import Builder, specification_of
 from teamhire_cp.language.noise import warnings_about
-from teamhire_cp.language.statement import Contents, Statement
+from teamhire_cp.language.specification import Specification
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import BACKENDS, Callback, Options, Start
@@ -49,7 +50,7 @@ def pfth(
     return Model(instance, "pfth", formulation, objective=objective, partial=partial)
 
 
-class Model(Statement):
+class Model(Builder):
     """Linear constraints and an objective on who is hired, who works where, and your variables.
 
     In every model only the hired work, and the instance's rules hold. `Model(instance)` has no
@@ -67,13 +68,13 @@ class Model(Statement):
     ) -> None:
         require_choice("problem", problem, (*PROBLEMS, "custom"))
         require_choice("formulation", formulation, WHOLE_FORMULATIONS)
-        super().__init__(instance, problem, objective, partial)
+        super().__init__(Specification.of(instance, problem, objective, partial))
         self.formulation = formulation
 
     def __repr__(self) -> str:
-        contents = Contents(self)
-        goal = f"{'maximize' if contents.maximizes else 'minimize'} {contents.objective}"
-        added = f"{len(contents.variables)} variables and {len(contents.added)} constraints added"
+        spec = specification_of(self)
+        goal = f"{'maximize' if spec.goal.maximizes else 'minimize'} {spec.goal.expression}"
+        added = f"{len(spec.variables)} variables and {len(spec.added)} constraints added"
         return f"<{self.problem.upper()} model of {self.instance!r}: {goal}, {added}>"
 
     def solve(
@@ -109,7 +110,7 @@ class Model(Statement):
             similarity=similarity,
         )  # fmt: skip
         root = Clock(cancel=options.cancel)
-        return delivered(root, solve_with(Contents(self), options, root))
+        return delivered(root, solve_with(specification_of(self), options, root))
 
     def explain(
         self,
@@ -126,11 +127,11 @@ class Model(Statement):
         options = Options(
             backend=backend, time_limit=time_limit, threads=threads, seed=seed, cancel=cancel
         )
-        return explain_with(Contents(self), options)
+        return explain_with(specification_of(self), options)
 
     def check(self, result: Result) -> list[str]:
         """Return what is wrong with a result under this model; an empty list means nothing is."""
-        return checking.check(Contents(self), result)
+        return checking.check(specification_of(self), result)
 
     def to(self, backend: str = "cpsat", *, pairs: str = "all") -> NativeModel:
         """Build the solver's own model, for what is not linear.
@@ -147,14 +148,14 @@ class Model(Statement):
         require_choice("choice of pairs", pairs, PAIRS)
         options = Options(backend=backend, formulation=self.formulation)
         within = backends.load(backend).range
-        return NativeModel(Whole(Contents(self), self.formulation, pairs, within), options)
+        return NativeModel(Whole(specification_of(self), self.formulation, pairs, within), options)
 
     def export(self, path: str | PathLike[str]) -> None:
         """Write the model as an `.mps` or `.lp` file, without the pairs that help nothing."""
         from teamhire_cp.io.export import write_program
         from teamhire_cp.solving.whole import Whole
 
-        whole = Whole(Contents(self), self.formulation, "useful", FLOATING)
-        for warning in warnings_about(whole.contents):
+        whole = Whole(specification_of(self), self.formulation, "useful", FLOATING)
+        for warning in warnings_about(whole.spec):
             logging.getLogger("teamhire_cp").warning(warning)
         write_program(path, whole.stated.program, whole.names, whole.real_objective(), whole.lows())

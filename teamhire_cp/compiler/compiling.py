@@ -1,4 +1,4 @@
-"""From a statement to a problem. Rows are sorted by their shape, whoever wrote them.
+"""From a specification to a problem. Rows are sorted by their shape, whoever wrote them.
 
 * A need: at least so many of a group on one project, perhaps only if a variable is 1.
 * A limit: one expert on at most so many of all projects.
@@ -23,31 +23,32 @@ from teamhire_cp.compiler.rows import Rows
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
 from teamhire_cp.language.expressions import Capacity, Group, Number, Separation, Variable
 from teamhire_cp.language.normal_form import Inequality, Key, Normaliser
-from teamhire_cp.language.statement import Contents, Stated
+from teamhire_cp.language.problems import closures, constraints
+from teamhire_cp.language.specification import Specification, Stated
 
 SEPARATIONS_AT_ONCE = 200
 LONG_LOAD = 10_000  # from here on, the local search's floats could not add loads up exactly
 
 
 def compiled(
-    contents: Contents,
+    spec: Specification,
     checkpoint: Checkpoint = no_limit,
     *,
     by_pair: bool = False,
     unpruned: bool = False,
 ) -> Problem:
-    """Return a statement as arrays, in the instance's order, with each project a kind of its own.
+    """Return a model as arrays, in the instance's order, with each project a kind of its own.
 
     A model that never speaks of assignments is compiled as set cover, unless `by_pair`. Pruning
     takes people off a declined project unless something gains by them, so only then, or for plans
     that stay `unpruned`, is that a row. Likewise, people are kept apart only on the projects on
     which two of them are useful.
     """
-    sorter = _Sorter(contents, checkpoint)
-    for stated in contents.constraints(checkpoint):
+    sorter = _Sorter(spec, checkpoint)
+    for stated in constraints(spec, checkpoint):
         sorter.take_stated(stated)
-    tempting = sorter.rewarded_projects() if contents.optional else set()
-    for project, stated in contents.closures():
+    tempting = sorter.rewarded_projects() if spec.optional else set()
+    for project, stated in closures(spec):
         if unpruned or project in tempting:
             sorter.take_stated(stated)
     sorter.take_separations(everywhere=unpruned)
@@ -57,14 +58,13 @@ def compiled(
 
 
 class _Sorter:
-    def __init__(self, contents: Contents, checkpoint: Checkpoint) -> None:
-        self.normaliser, self._contents, self._checkpoint = Normaliser(), contents, checkpoint
+    def __init__(self, spec: Specification, checkpoint: Checkpoint) -> None:
+        self.normaliser, self._spec, self._checkpoint = Normaliser(), spec, checkpoint
         self._n_experts, self._n_kinds = (
-            len(contents.instance.experts),
-            len(contents.instance.projects),
+            len(spec.instance.experts),
+            len(spec.instance.projects),
         )
-        self._sign, objective = -1 if contents.maximizes else 1, contents.objective
-        signed = objective * self._sign
+        self._sign, signed = -1 if spec.goal.maximizes else 1, spec.goal.loss
         self._objective = self.normaliser.linear(signed.terms, signed.constant)
         self._negated = {key: -times for key, times in self._objective.terms.items()}
         self._skills: dict[Group, int] = {}
@@ -93,7 +93,7 @@ class _Sorter:
         """Add their rows. That comes last, as all other rows say which pairs are useful."""
         if not self._separations:
             return
-        problem, projects = self.problem(), self._contents.vocabulary.projects
+        problem, projects = self.problem(), self._spec.vocabulary.projects
         for first in range(0, len(self._separations), SEPARATIONS_AT_ONCE):
             self._checkpoint()
             some = self._separations[first : first + SEPARATIONS_AT_ONCE]
@@ -115,10 +115,10 @@ class _Sorter:
         groups = {
             where for row in terms for (_, where), times in row.items() if where and times > 0
         }
-        contents, found = self._contents, {p for group in groups for p in group.weights}
-        numbers = {variable.name: variable.number for variable in contents.variables}
-        for name, parts in contents.optional.items():
-            kinds = map(contents.vocabulary.projects.number.__getitem__, parts)
+        spec, found = self._spec, {p for group in groups for p in group.weights}
+        numbers = {variable.name: variable.number for variable in spec.variables}
+        for name, parts in spec.optional.items():
+            kinds = map(spec.vocabulary.projects.number.__getitem__, parts)
             found.update(k for k in kinds if self._switch.get(k, numbers[name]) != numbers[name])
         return found
 
@@ -164,7 +164,7 @@ class _Sorter:
             self._n_kinds, self._limit = 1, [1] * self._n_experts
 
     def problem(self) -> Problem:
-        variables, (terms, unit, constant) = self._contents.variables, self._objective
+        variables, (terms, unit, constant) = self._spec.variables, self._objective
         sizes = self._n_experts, self._n_kinds, len(variables)
         cost, variable_cost = np.zeros(sizes[0], dtype=object), np.zeros(sizes[2], dtype=object)
         gains: dict[Key, int] = {}

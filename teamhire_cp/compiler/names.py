@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.program import Block, Program, Variables
 from teamhire_cp.data.rules import experts_named, project_named
-from teamhire_cp.language.statement import Contents, Stated
+from teamhire_cp.language.specification import Specification, Stated
 
 LONGEST_WORD = 40
 
@@ -17,8 +17,8 @@ LONGEST_WORD = 40
 class Names:
     """Names such as `assign.ana.shop` and `cover.shop.sql`."""
 
-    def __init__(self, contents: Contents, problem: Problem, *, merged: bool) -> None:
-        self._problem, words = problem, contents.vocabulary
+    def __init__(self, spec: Specification, problem: Problem, *, merged: bool) -> None:
+        self._problem, words = problem, spec.vocabulary
         self._experts, self._projects = (
             _safe_words(words.experts.ids),
             _safe_words(words.projects.ids),
@@ -27,7 +27,7 @@ class Names:
         self._skills = _safe_words(
             [group.skill or group.label or "group" for group in problem.sources.skills]
         )
-        self._variables = _safe_words([variable.name for variable in contents.variables])
+        self._variables = _safe_words([variable.name for variable in spec.variables])
         self._words = words
         self._side = _distinct([self._label(stated) for stated in problem.sources.rows], ".")
 

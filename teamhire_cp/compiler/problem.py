@@ -24,7 +24,7 @@ from teamhire_cp.compiler.arrays import (
 from teamhire_cp.compiler.capacities import Capacities
 from teamhire_cp.compiler.rows import Rows, helps
 from teamhire_cp.language.expressions import Group, Number
-from teamhire_cp.language.statement import Stated
+from teamhire_cp.language.specification import Stated
 
 
 class Plan(NamedTuple):

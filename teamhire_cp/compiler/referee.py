@@ -12,7 +12,7 @@ from teamhire_cp.compiler.arrays import ints
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.data import checker
 from teamhire_cp.language.checking import Valuation
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.specification import Specification
 
 
 @dataclass(frozen=True)
@@ -29,35 +29,31 @@ class Staffing:
 
 @dataclass(frozen=True)
 class Referee:
-    """A statement, and the problem that it was compiled to."""
+    """A specification, and the problem that it was compiled to."""
 
-    contents: Contents
+    spec: Specification
     problem: Problem
 
     def passed(self, plan: Plan) -> Staffing | None:
-        """Return a plan as it stands, if it meets the statement; it may be above the ceiling."""
-        words, problem = self.contents.vocabulary, self.problem
+        """Return a plan as it stands, if it is valid; it may be above the ceiling."""
+        words, problem = self.spec.vocabulary, self.problem
         staff: list[list[str]] = [[] for _ in words.projects.ids]
         if not problem.hires_only:
             for expert, project in zip(plan.experts.tolist(), plan.projects.tolist(), strict=True):
                 staff[project].append(words.experts.ids[expert])
         assignments = dict(zip(words.projects.ids, map(tuple, staff), strict=True))
         team = tuple(words.experts.ids[expert] for expert in plan.team.tolist())
-        variables = zip(self.contents.variables, plan.values.tolist(), strict=True)
+        variables = zip(self.spec.variables, plan.values.tolist(), strict=True)
         values = {variable.name: variable.low + value for variable, value in variables}
         value = problem.value_of(plan)
         too_high = problem.ceiling is not None and value > problem.ceiling
-        contents = self._without_ceilings if too_high else self.contents
-        declined = contents.declined(values)
-        if any(
-            checker.staffing_faults(
-                contents.instance, team, assignments, contents.problem, declined
-            )
-        ):
+        spec = self._without_ceilings if too_high else self.spec
+        declined = spec.declined(values)
+        if any(checker.staffing_faults(spec.instance, team, assignments, spec.problem, declined)):
             return None
-        if contents.added:
-            valuation = Valuation(contents, team, assignments, values)
-            if any(map(valuation.fault, contents.added)):
+        if spec.added:
+            valuation = Valuation(spec, team, assignments, values)
+            if any(map(valuation.fault, spec.added)):
                 return None
         return Staffing(plan, value, team, assignments, values, declined)
 
@@ -65,7 +61,7 @@ class Referee:
         self, team: Collection[str], assignments: checker.Assignments, values: Mapping[str, float]
     ) -> Plan:
         """Return a plan by number, without the ids that the instance does not have."""
-        words, variables = self.contents.vocabulary, self.contents.variables
+        words, variables = self.spec.vocabulary, self.spec.variables
         expert, project = words.experts.number, words.projects.number
         hired = ints(expert[member] for member in team if member in expert)
         given = ints(
@@ -82,9 +78,9 @@ class Referee:
         return Plan(ints(e for e, _ in jobs), ints(p for _, p in jobs), hired, given)
 
     @cached_property
-    def _without_ceilings(self) -> Contents:
-        ceilings, instance = self.problem.sources.ceilings, self.contents.instance
+    def _without_ceilings(self) -> Specification:
+        ceilings, instance = self.problem.sources.ceilings, self.spec.instance
         lifted = {stated.rule for stated in ceilings}
         rules = [rule for rule in instance.rules if rule not in lifted]
-        added = [one for one in self.contents.added if not any(one is top for top in ceilings)]
-        return self.contents.varied(instance.replace(rules=rules), added)
+        added = [one for one in self.spec.added if not any(one is top for top in ceilings)]
+        return self.spec.with_instance(instance.replace(rules=rules)).with_added(added)

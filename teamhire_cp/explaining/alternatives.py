@@ -15,7 +15,7 @@ from teamhire_cp.data.rules import MustHire, NeverHire, NotAll
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.expressions import Number
-from teamhire_cp.language.statement import Contents, Statement
+from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.running.clock import Event
 from teamhire_cp.running.interrupts import delivered, despite_ctrl_c
 from teamhire_cp.running.options import Options
@@ -50,8 +50,8 @@ def cheapest_teams(
     options = Options(backend=backend, problem=problem, threads=threads, seed=seed)
     inquiry = Inquiry(replace(options, time_limit=time_limit, cancel=cancel))
     found: list[Result] = []
-    stated = Contents(Statement(instance.replace(preferences=()), problem, objective, partial))
-    ranked = despite_ctrl_c(inquiry.clock, lambda: _complete(stated, found, k, inquiry))
+    spec = Specification.of(instance.replace(preferences=()), problem, objective, partial)
+    ranked = despite_ctrl_c(inquiry.clock, lambda: _complete(spec, found, k, inquiry))
     return delivered(inquiry.clock, ranked)
 
 
@@ -73,71 +73,69 @@ class _Region:
         ]
 
 
-def _complete(stated: Contents, found: list[Result], k: int, inquiry: Inquiry) -> list[Result]:
+def _complete(spec: Specification, found: list[Result], k: int, inquiry: Inquiry) -> list[Result]:
     """Add the next best teams to those found, and return them all in order.
 
     A solver has to get past every team that is ruled out before it reaches the next. So the teams
     are shared out among regions, each of which is split once it has given a few.
     """
-    free, regions = {e.id for e in stated.instance.experts if not e.cost}, [_Region()]
+    free, regions = {e.id for e in spec.instance.experts if not e.cost}, [_Region()]
     while len(found) < k and not (found and inquiry.clock.reason):
         share = max(1 / (k - len(found) + SHARE_FOR_FREE_EXTRAS * bool(free)), LEAST_SHARE)
-        bests = [_best_in(region, stated, found, share, inquiry) for region in regions]
+        bests = [_best_in(region, spec, found, share, inquiry) for region in regions]
         if any(best.status == "unknown" for best in bests) or not any(b.has_team for b in bests):
             complete = all(best.status == "infeasible" for best in bests)
-            return _ranked(stated, found, complete=complete) or bests
+            return _ranked(spec, found, complete=complete) or bests
         able = ((r, best) for r, best in zip(regions, bests, strict=True) if best.has_team)
-        region, result = min(able, key=lambda pair: _loss(stated, pair[1]))
+        region, result = min(able, key=lambda pair: _loss(spec, pair[1]))
         if unproved := next((best for best in bests if best.status == "feasible"), None):
             result = replace(result, status="feasible", stop_reason=unproved.stop_reason)
         found.append(result)
         if free.intersection(result.team) or (unproved and region.rules):
             share = 0.5 if len(found) == k else share * SHARE_FOR_FREE_EXTRAS
-            found[-1] = _without_free_extras(stated, result, share, inquiry)
+            found[-1] = _without_free_extras(spec, result, share, inquiry)
         if not (team := found[-1].team):
-            return _ranked(stated, found, complete=True)
+            return _ranked(spec, found, complete=True)
         for other, best in zip(regions, bests, strict=True):
             other.next_best = None if set(team) <= set(best.team) else best
         region.teams.append(team)
         # Where cost only breaks ties, a hire that a region insists on could be mere padding.
-        if len(region.teams) >= TEAMS_PER_REGION and stated.objective_name != "value":
+        if len(region.teams) >= TEAMS_PER_REGION and spec.objective_name != "value":
             regions.remove(region)
             regions += region.halves()
-    return _ranked(stated, found, complete=len(found) == k)
+    return _ranked(spec, found, complete=len(found) == k)
 
 
 def _best_in(
-    region: _Region, stated: Contents, found: list[Result], share: float, inquiry: Inquiry
+    region: _Region, spec: Specification, found: list[Result], share: float, inquiry: Inquiry
 ) -> Result:
     """Return a region's best team that contains no earlier one, as that would be merely padded."""
     if region.next_best is None:
         barred = {rule.expert for rule in region.rules if isinstance(rule, NeverHire)}
         earlier = (NotAll(result.team) for result in found if barred.isdisjoint(result.team))
-        rest = stated.varied(stated.instance.with_rules(*region.rules, *earlier))
+        rest = spec.with_rules(*region.rules, *earlier)
         region.next_best = _next_team(rest, found[-1] if found else None, share, inquiry)
     return region.next_best
 
 
-def _next_team(stated: Contents, start: Result | None, share: float, inquiry: Inquiry) -> Result:
+def _next_team(spec: Specification, start: Result | None, share: float, inquiry: Inquiry) -> Result:
     """Solve in a fair share of the time, and in more for as long as that finds nothing."""
     while True:
-        result = inquiry.solve(stated, share, start=start)
+        result = inquiry.solve(spec, share, start=start)
         if result.has_team or result.stop_reason != "time-limit" or share == 1:
             return result
         share = min(4 * share, 1)
 
 
 def _without_free_extras(
-    stated: Contents, result: Result, share: float, inquiry: Inquiry
+    spec: Specification, result: Result, share: float, inquiry: Inquiry
 ) -> Result:
     """Drop members whom the others can cover for, at no loss."""
-    model = _confined(stated, result.team).statement
-    model.add(stated.objective * (-1 if stated.maximizes else 1) <= _loss(stated, result))
-    model.minimize(model.hired())
-    fewest = inquiry.solve(Contents(model), share, start=result)
+    as_good = _confined(spec, result.team).with_constraints(spec.goal.loss <= _loss(spec, result))
+    fewest = inquiry.solve(as_good.with_goals(Goal("size", spec.sums.hired())), share, start=result)
     is_lean = fewest.status == "optimal"
     if fewest.has_team and len(fewest.team) < len(result.team):
-        smaller = inquiry.solve(_confined(stated, fewest.team), share, start=fewest)
+        smaller = inquiry.solve(_confined(spec, fewest.team), share, start=fewest)
         is_lean &= smaller.has_team
         if smaller.has_team:
             kept = ("status", "stop_reason", "bound", "objective_bound", "gap")
@@ -145,24 +143,22 @@ def _without_free_extras(
     return result if is_lean else replace(result, warnings=(*result.warnings, MAY_BE_PADDED))
 
 
-def _confined(stated: Contents, team: Collection[str]) -> Contents:
-    model = stated.varied().statement
-    model.add(model.hired(stated.instance.expert_by_id.keys() - set(team)) <= 0)
-    return Contents(model)
+def _confined(spec: Specification, team: Collection[str]) -> Specification:
+    outsiders = spec.instance.expert_by_id.keys() - set(team)
+    return spec.with_constraints(spec.sums.hired(outsiders) <= 0)
 
 
-def _loss(stated: Contents, result: Result) -> Number:
-    value = Valuation.of_result(stated, result).of(stated.objective)
-    return -value if stated.maximizes else value
+def _loss(spec: Specification, result: Result) -> Number:
+    return Valuation.of_result(spec, result).of(spec.goal.loss)
 
 
-def _ranked(stated: Contents, found: list[Result], *, complete: bool) -> list[Result]:
+def _ranked(spec: Specification, found: list[Result], *, complete: bool) -> list[Result]:
     """Restate each result against the instance itself, whose bound is that of the first solve."""
     ranked, certain = [], True
     for result in found:
         bound, value = found[0].objective_bound, Fraction(result.objective or 0)
         certain &= result.status == "optimal"
-        tied = found[0].status == "optimal" and _loss(stated, result) == _loss(stated, found[0])
+        tied = found[0].status == "optimal" and _loss(spec, result) == _loss(spec, found[0])
         unproved = result.stop_reason if result.status == "feasible" else "time-limit"
         ranked.append(
             replace(
@@ -174,7 +170,7 @@ def _ranked(stated: Contents, found: list[Result], *, complete: bool) -> list[Re
                 gap=None if bound is None else float(relative_gap(value, Fraction(bound))),
             )
         )
-    ranked.sort(key=lambda result: _loss(stated, result))
+    ranked.sort(key=lambda result: _loss(spec, result))
     if ranked and not complete:
         warning = "the search for more teams was cut short"
         ranked[-1] = replace(ranked[-1], warnings=(*ranked[-1].warnings, warning))

@@ -15,7 +15,7 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.rules import Rule, project_named
 from teamhire_cp.explaining.explanation import Conflict, Repair
 from teamhire_cp.explaining.inquiry import Inquiry, names, without
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.specification import Specification
 
 T = TypeVar("T")
 SHARE_PER_QUESTION = 0.15  # so that one hard question leaves time for the rest
@@ -30,20 +30,20 @@ class _Named(NamedTuple):
 _Item = Rule | _Named | str  # a text is a project
 
 
-def conflicts(contents: Contents, inquiry: Inquiry) -> Iterator[Conflict]:
-    """Yield ever smaller conflicts of an infeasible statement."""
-    instance, problem = contents.instance, compiled(contents, inquiry.clock.checkpoint)
-    projects = [] if contents.problem == "custom" else list(instance.project_by_id)
-    everything: list[_Item] = [*_constraints(contents), *projects]
-    if projects and not contents.added and (found := shortage.shortages(problem)):
+def conflicts(spec: Specification, inquiry: Inquiry) -> Iterator[Conflict]:
+    """Yield ever smaller conflicts of an infeasible specification."""
+    instance, problem = spec.instance, compiled(spec, inquiry.clock.checkpoint)
+    projects = [] if spec.problem == "custom" else list(instance.project_by_id)
+    everything: list[_Item] = [*_constraints(spec), *projects]
+    if projects and not spec.added and (found := shortage.shortages(problem)):
         smallest = min(found, key=lambda short: min(short.capacity + 1, len(short.projects)))
         projects = (
             projects if problem.hires_only else [projects[p] for p in smallest.projects.tolist()]
         )
     # The rules come first: those of a project that is left out go with it.
-    part = functools.partial(_part, contents, everything)
+    part = functools.partial(_part, spec, everything)
     among = {None, *(projects or instance.project_by_id)}
-    items = [*(one for one in _constraints(contents) if project_named(one) in among), *projects]
+    items = [*(one for one in _constraints(spec) if project_named(one) in among), *projects]
     for kept, minimal in _shrink(items, part, inquiry):
         small = part(kept)
         problem = compiled(small, inquiry.clock.checkpoint)
@@ -63,10 +63,10 @@ def conflicts(contents: Contents, inquiry: Inquiry) -> Iterator[Conflict]:
         )
 
 
-def fewest_constraints(contents: Contents, inquiry: Inquiry) -> Iterator[Repair | None]:
+def fewest_constraints(spec: Specification, inquiry: Inquiry) -> Iterator[Repair | None]:
     """Yield ever smaller sets of rules and constraints to drop: one must meet every conflict."""
-    items = _constraints(contents)
-    part = functools.partial(_part, contents, items)
+    items = _constraints(spec)
+    part = functools.partial(_part, spec, items)
 
     def repair(dropped: Sequence[_Item], *, smallest: bool) -> Repair:
         rules = tuple(item for item in dropped if isinstance(item, Rule))
@@ -108,14 +108,14 @@ def _pinch(instance: Instance, staffed: Sequence[str], problem: Problem) -> list
     return [f"{when}they all run, and few people have {', '.join(skills)}"]
 
 
-def _constraints(contents: Contents) -> list[_Item]:
-    return list(dict.fromkeys([*contents.instance.rules, *map(_Named, names(contents.added))]))
+def _constraints(spec: Specification) -> list[_Item]:
+    return list(dict.fromkeys([*spec.instance.rules, *map(_Named, names(spec.added))]))
 
 
-def _part(contents: Contents, among: Sequence[_Item], kept: Sequence[_Item]) -> Contents:
+def _part(spec: Specification, among: Sequence[_Item], kept: Sequence[_Item]) -> Specification:
     gone = set(among).difference(kept)
     return without(
-        contents,
+        spec,
         projects=[item for item in gone if isinstance(item, str)],
         rules=[item for item in gone if isinstance(item, Rule)],
         constraints=[item.name for item in gone if isinstance(item, _Named)],
@@ -128,7 +128,7 @@ def _meets_all(choice: tuple[_Item, ...], known: list[set[_Item]], inquiry: Inqu
 
 
 def _shrink(
-    items: list[T], part: Callable[[Sequence[T]], Contents], inquiry: Inquiry
+    items: list[T], part: Callable[[Sequence[T]], Specification], inquiry: Inquiry
 ) -> Iterator[tuple[list[T], bool]]:
     """Yield ever smaller infeasible parts, leaving out halves, quarters, then single items."""
     yield items, False

@@ -14,7 +14,7 @@ from teamhire_cp.explaining import conflicts, repairs
 from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.explaining.what_if import WhatIf
-from teamhire_cp.language.statement import Contents, Statement
+from teamhire_cp.language.specification import Specification
 from teamhire_cp.running.clock import Clock, Event, Stopped
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Options
@@ -44,43 +44,43 @@ def explain(
     require_instance(instance)
     options = Options(backend=backend, problem=problem, threads=threads, seed=seed)
     options = replace(options, time_limit=time_limit, cancel=cancel)
-    return explain_with(Contents(Statement(instance, problem, objective, partial)), options)
+    return explain_with(Specification.of(instance, problem, objective, partial), options)
 
 
-def explain_with(contents: Contents, options: Options) -> Explanation:
-    """Explain a statement, with options that are already validated."""
+def explain_with(spec: Specification, options: Options) -> Explanation:
+    """Explain a specification, with options that are already validated."""
     inquiry = Inquiry(options)
-    if contents.instance.preferences:
-        contents = contents.varied(contents.instance.replace(preferences=()))
-    result = inquiry.solve(contents, SHARE_FOR_FIRST_SOLVE)
+    if spec.instance.preferences:
+        spec = spec.with_instance(spec.instance.replace(preferences=()))
+    result = inquiry.solve(spec, SHARE_FOR_FIRST_SOLVE)
     if result.stop_reason == "time-limit" and not result.has_team:
         with suppress(Stopped):  # without an objective, a proof that there is no team comes sooner
-            if (any_team := inquiry.any_team(contents, 0.5)).status == "infeasible":
+            if (any_team := inquiry.any_team(spec, 0.5)).status == "infeasible":
                 result = replace(result, status="infeasible", reasons=any_team.reasons)
                 result = replace(result, stop_reason="proved", bound=None, objective_bound=None)
     explanation = Explanation(result)
     if result.has_team:
-        what_if = WhatIf(contents, result, inquiry)
+        what_if = WhatIf(spec, result, inquiry)
         inquiry.run(what_if.work)
         losses, savings = tuple(what_if.losses.values()), tuple(what_if.savings.values())
         explanation = Explanation(result, losses=losses, savings=savings)
     elif result.status == "infeasible":
-        explanation = _explain_infeasible(contents, result, inquiry)
+        explanation = _explain_infeasible(spec, result, inquiry)
     if inquiry.clock.reason:
         inquiry.notes.append(f"stopped early: {inquiry.clock.reason}")
     return delivered(inquiry.clock, replace(explanation, notes=tuple(inquiry.notes)))
 
 
-def _explain_infeasible(contents: Contents, result: Result, inquiry: Inquiry) -> Explanation:
+def _explain_infeasible(spec: Specification, result: Result, inquiry: Inquiry) -> Explanation:
     """Each search yields ever better answers, or None once it has proved that there is none."""
-    searches: dict[str, Callable[[Contents, Inquiry], Iterator[Any]]] = {
+    searches: dict[str, Callable[[Specification, Inquiry], Iterator[Any]]] = {
         CONFLICT: conflicts.conflicts
     }
-    if contents.instance.rules or contents.added:
+    if spec.instance.rules or spec.added:
         searches["dropping rules"] = conflicts.fewest_constraints
-    if contents.problem == "pcth":
+    if spec.problem == "pcth":
         searches["raising limits"] = repairs.least_limits
-    if contents.problem != "custom":
+    if spec.problem != "custom":
         searches["dropping projects"] = repairs.fewest_projects
     latest: dict[str, Any] = {}
 
@@ -90,7 +90,7 @@ def _explain_infeasible(contents: Contents, result: Result, inquiry: Inquiry) ->
             part = replace(inquiry)
             part.clock = Clock(seconds if math.isfinite(seconds) else None, parent=inquiry.clock)
             with suppress(Stopped):
-                for latest[name] in search(contents, part):
+                for latest[name] in search(spec, part):
                     pass
 
     inquiry.run(work)

@@ -11,9 +11,9 @@ from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.explaining.inquiry import names, without
-from teamhire_cp.language.statement import Contents, Statement
+from teamhire_cp.language.builder import Builder, restarted, specification_of
 
-T = TypeVar("T", bound=Instance | Statement)
+T = TypeVar("T", bound=Instance | Builder)
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,15 @@ class Repair:
 
     def apply(self, instance: T) -> T:
         """Return an instance, or a copy of a model, with this change made."""
-        if isinstance(instance, Statement):
-            contents = Contents(instance)
-            limited = replace(self, drop_projects=(), drop_constraints=()).apply(contents.instance)
-            if absent := set(self.drop_constraints).difference(names(contents.added)):
+        if isinstance(instance, Builder):
+            spec = specification_of(instance)
+            limited = replace(self, drop_projects=(), drop_constraints=()).apply(spec.instance)
+            if absent := set(self.drop_constraints).difference(names(spec.added)):
                 raise InputError(f"the repair is for another model, with {quoted(min(absent))}")
             changed = without(
-                contents.varied(limited), self.drop_projects, (), self.drop_constraints
+                spec.with_instance(limited), self.drop_projects, (), self.drop_constraints
             )
-            return cast("T", changed.statement)
+            return cast("T", restarted(instance, changed))
         if self.drop_constraints:
             raise InputError("this repair drops constraints of a model, so apply it to the model")
         require_instance(instance)

@@ -1,4 +1,4 @@
-"""Many solves under one clock, of variants of one statement."""
+"""Many solves under one clock, of variants of one specification."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Budget, ProjectCount, Rule, project_named
-from teamhire_cp.language.statement import Contents, Stated
+from teamhire_cp.language.specification import Goal, Specification, Stated
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import supervise
@@ -34,27 +34,24 @@ class Inquiry:
         if error := supervise(self.clock, work):
             raise error
 
-    def solve(
-        self, contents: Contents, share: float, *, ties: bool = True, **changes: Any
-    ) -> Result:
+    def solve(self, spec: Specification, share: float, **changes: Any) -> Result:
         """Solve in a share of the time that is left."""
         seconds = share * self.clock.remaining
         options = replace(
             self.options, time_limit=seconds if math.isfinite(seconds) else None, **changes
         )
-        result = solve_with(contents, options, self.clock, ties=ties)
+        result = solve_with(spec, options, self.clock)
         if result.stop_reason == "error":
-            known = {*self.notes, *contents.instance.warnings}
+            known = {*self.notes, *spec.instance.warnings}
             self.notes += [note for note in result.warnings if note not in known]
         return result
 
-    def any_team(self, contents: Contents, share: float) -> Result:
+    def any_team(self, spec: Specification, share: float) -> Result:
         """Look for any team at all. Cost guides the search only where a budget makes it matter."""
         self.clock.checkpoint()
-        model = contents.varied().statement
-        budgeted = any(isinstance(rule, Budget) for rule in contents.instance.rules)
-        model.minimize(model.cost if budgeted else 0)
-        return self.solve(Contents(model), share, gap=1)
+        budgeted = any(isinstance(rule, Budget) for rule in spec.instance.rules)
+        goal = Goal("cost", spec.sums.cost) if budgeted else Goal("none", spec.sums.hired([]))
+        return self.solve(spec.with_goals(goal), share, gap=1)
 
 
 def by_project(rule: Rule, instance: Instance) -> list[Rule]:
@@ -65,14 +62,14 @@ def by_project(rule: Rule, instance: Instance) -> list[Rule]:
 
 
 def without(
-    contents: Contents,
+    spec: Specification,
     projects: Collection[str] = (),
     rules: Collection[Rule] = (),
     constraints: Collection[str] = (),
-) -> Contents:
-    """Return a statement without these. A project stays, but asks for nothing and has no rules."""
+) -> Specification:
+    """Return a model without these. A project stays, but asks for nothing and has no rules."""
     instance, projects, rules, constraints = (
-        contents.instance,
+        spec.instance,
         set(projects),
         set(rules),
         set(constraints),
@@ -91,12 +88,10 @@ def without(
                 if project_named(part) not in projects
             ],
         )
-    added = contents.added
     if constraints:
-        added = [
-            one for one, name in zip(added, names(added), strict=True) if name not in constraints
-        ]
-    return contents.varied(instance, added)
+        named = zip(spec.added, names(spec.added), strict=True)
+        spec = spec.with_added(one for one, name in named if name not in constraints)
+    return spec.with_instance(instance)
 
 
 def names(added: Sequence[Stated]) -> list[str]:

@@ -12,7 +12,7 @@ from teamhire_cp.data.values import rounded
 from teamhire_cp.explaining.explanation import Loss, Saving
 from teamhire_cp.explaining.inquiry import Inquiry, without
 from teamhire_cp.language.checking import Valuation
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.specification import Specification
 
 SHORTEST_SOLVE = 0.3  # seconds; in less, a solve would only start up
 
@@ -20,19 +20,20 @@ SHORTEST_SOLVE = 0.3  # seconds; in less, a solve would only start up
 class WhatIf:
     """The answers so far. They start unproved, and improve as each is solved."""
 
-    def __init__(self, contents: Contents, base: Result, inquiry: Inquiry) -> None:
-        instance = self._instance = contents.instance
-        self._contents, self._base, self._inquiry = contents, base, inquiry
+    def __init__(self, spec: Specification, base: Result, inquiry: Inquiry) -> None:
+        instance = self._instance = spec.instance
+        self._spec = spec.with_goals(spec.goal)  # any plan with the best objective will do
+        self._base, self._inquiry = base, inquiry
         self.losses = {member: Loss(member) for member in base.team}
         kept = {rule.expert for rule in instance.rules if isinstance(rule, MustHire)}
         lone = {member for member, load in loads(base.assignments).items() if load == 1} - kept
-        if contents.added or contents.objective_name != "cost" or "team-count" in instance.features:
+        if spec.added or spec.objective_name != "cost" or "team-count" in instance.features:
             lone = set()  # whether they can go is not known without a solve
-        optional = {project for parts in contents.optional.values() for project in parts}
+        optional = {project for parts in spec.optional.values() for project in parts}
         self.savings = {
             project: Saving(project, rounded(plan_cost(instance, lone.intersection(staff), {})))
             for project, staff in base.assignments.items()
-            if contents.problem != "custom" and project not in optional
+            if spec.problem != "custom" and project not in optional
         }
 
     def work(self) -> None:
@@ -54,8 +55,8 @@ class WhatIf:
         rules = [
             r for r in instance.rules if not (isinstance(r, MustHire | Pin) and r.expert == member)
         ]
-        lost = self._contents.varied(instance.replace(rules=[*rules, NeverHire(member)]))
-        other = self._inquiry.solve(lost, share, ties=False, start=base)
+        lost = self._spec.with_instance(instance.replace(rules=[*rules, NeverHire(member)]))
+        other = self._inquiry.solve(lost, share, start=base)
         if other.status == "infeasible":
             self.losses[member] = Loss(member, proved=True)
         elif other.has_team:
@@ -67,9 +68,7 @@ class WhatIf:
 
     def _drop(self, project: str, share: float) -> None:
         base = self._base
-        other = self._inquiry.solve(
-            without(self._contents, [project]), share, ties=False, start=base
-        )
+        other = self._inquiry.solve(without(self._spec, [project]), share, start=base)
         if (
             other.has_team
             and (saving := self._worse_by(base, other)) >= self.savings[project].saving
@@ -77,11 +76,9 @@ class WhatIf:
             self.savings[project] = Saving(project, saving, self._proved(other))
 
     def _worse_by(self, result: Result, other: Result) -> float:
-        contents = self._contents
-        one, another = (
-            Valuation.of_result(contents, r).of(contents.objective) for r in (result, other)
-        )
-        return rounded(Fraction(another - one if contents.maximizes else one - another))
+        spec = self._spec
+        one, another = (Valuation.of_result(spec, r).of(spec.goal.loss) for r in (result, other))
+        return rounded(Fraction(one - another))
 
     def _proved(self, other: Result) -> bool:
         return self._base.status == other.status == "optimal"

@@ -1,4 +1,4 @@
-"""A plan against a statement, in exact arithmetic, and with none of the compiled arrays."""
+"""A plan against a specification, in exact arithmetic, and with none of the compiled arrays."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from teamhire_cp.language.expressions import (
     Variable,
     shown,
 )
-from teamhire_cp.language.statement import Contents, Stated
+from teamhire_cp.language.specification import Specification, Stated
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 
@@ -30,12 +30,12 @@ class Valuation:
 
     def __init__(
         self,
-        contents: Contents,
+        spec: Specification,
         team: Collection[str],
         assignments: checker.Assignments,
         values: Mapping[str, float],
     ) -> None:
-        expert, project = contents.vocabulary.experts.number, contents.vocabulary.projects.number
+        expert, project = spec.vocabulary.experts.number, spec.vocabulary.projects.number
         self._team, self._values = {expert[member] for member in team}, values
         self._staff = {project[p]: [expert[m] for m in staff] for p, staff in assignments.items()}
         self._jobs: defaultdict[int, list[int]] = defaultdict(list)
@@ -44,9 +44,9 @@ class Valuation:
                 self._jobs[member].append(place)
 
     @classmethod
-    def of_result(cls, contents: Contents, result: Result) -> Valuation:
+    def of_result(cls, spec: Specification, result: Result) -> Valuation:
         """Return the valuation under a result's plan."""
-        return cls(contents, result.team, result.assignments, contents.values_in(result))
+        return cls(spec, result.team, result.assignments, spec.values_in(result))
 
     def of(self, expression: Expression) -> Number:
         """Return an expression's value."""
@@ -83,31 +83,29 @@ class Valuation:
         return sum(w * people.get(e, 0) for p, w in places.items() for e in self._staff.get(p, ()))
 
 
-def check(contents: Contents, result: Result) -> list[str]:
-    """Return what is wrong with a result under a statement, one sentence each."""
-    faults = checker.check(contents.instance, result, contents.problem)
+def check(spec: Specification, result: Result) -> list[str]:
+    """Return what is wrong with a result under a specification, one sentence each."""
+    faults = checker.check(spec.instance, result, spec.problem)
     if not result.has_team or any(f.startswith(("team:", "assignments:")) for f in faults):
         return faults
-    optional = {project for parts in contents.optional.values() for project in parts}
+    optional = {project for parts in spec.optional.values() for project in parts}
     faults += [f"declined: this model must staff {p}" for p in result.declined if p not in optional]
-    if unset := list(_value_faults(contents, result)):
+    if unset := list(_value_faults(spec, result)):
         return faults + unset
-    plan = Valuation.of_result(contents, result)
-    faults += filter(None, map(plan.fault, contents.added))
+    plan = Valuation.of_result(spec, result)
+    faults += filter(None, map(plan.fault, spec.added))
     # An objective that was set on a native model shows in the metrics, and is not known here.
     if "objective" not in result.metrics and "custom" in (
-        contents.objective_name,
+        spec.objective_name,
         result.objective_name,
     ):
-        faults += _objective_faults(
-            contents, result, rounded(Fraction(plan.of(contents.objective)))
-        )
+        faults += _objective_faults(spec, result, rounded(Fraction(plan.of(spec.goal.expression))))
     return faults
 
 
-def _value_faults(contents: Contents, result: Result) -> Iterator[str]:
-    given = contents.values_in(result)
-    for variable in contents.variables:
+def _value_faults(spec: Specification, result: Result) -> Iterator[str]:
+    given = spec.values_in(result)
+    for variable in spec.variables:
         value, name = given.get(variable.name), quoted(variable.name)
         if value is None:
             yield f"values: {name} is missing"
@@ -115,8 +113,8 @@ def _value_faults(contents: Contents, result: Result) -> Iterator[str]:
             yield f"values: {name} is {value}, but runs from {variable.low} to {variable.high}"
 
 
-def _objective_faults(contents: Contents, result: Result, value: float) -> Iterator[str]:
-    bound, sign = result.objective_bound, -1 if contents.maximizes else 1
+def _objective_faults(spec: Specification, result: Result, value: float) -> Iterator[str]:
+    bound, sign = result.objective_bound, -1 if spec.goal.maximizes else 1
     if not checker.close(result.objective, value):
         yield f"objective: given as {result.objective}, but the plan makes it {value}"
     elif bound is not None and sign * bound > sign * value and not checker.close(bound, value):

@@ -13,7 +13,15 @@ from teamhire_cp.data import values
 from teamhire_cp.data.errors import Hints, InputError, no_such, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
-from teamhire_cp.language.expressions import Group, Number, Term, exact_number, shown
+from teamhire_cp.language.expressions import (
+    Expression,
+    Group,
+    Number,
+    Term,
+    Variable,
+    exact_number,
+    shown,
+)
 
 IDS_SHOWN = 3
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
@@ -109,6 +117,14 @@ class Vocabulary:
         self.projects = Roster("project", instance.projects)
         self._holders: dict[Hashable, Holders] = {}
         self._ours: set[Group] = set()
+        self.switches: dict[str, Expression] = {}  # of each optional project: 1 if it is staffed
+        self.value = Expression(self, [])  # of those that are
+
+    def make_optional(self, projects: Sequence[str], switch: Variable, value: Number) -> None:
+        """Have a variable say whether an engagement is staffed, before any expression is made."""
+        staffed = Expression(self, [(1, switch, None)])
+        self.switches |= dict.fromkeys(projects, staffed)
+        self.value += value * staffed
 
     @cached_property
     def cost(self) -> list[Term]:

@@ -25,7 +25,7 @@ from teamhire_cp.language.expressions import (
     shown,
 )
 from teamhire_cp.language.normal_form import Normaliser
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.specification import Specification
 
 NOISE = Fraction(1, 10**14)  # relative; a float's last digit is a hundred times smaller
 SIMPLE_DENOMINATOR, SIMPLE_DIGITS = 10_000, 11
@@ -45,11 +45,11 @@ class _Entry(NamedTuple):
         return _sign(self.noisy - simple(self.noisy)) * self.sign
 
 
-def warnings_about(contents: Contents, checkpoint: Checkpoint = no_limit) -> Iterator[str]:
+def warnings_about(spec: Specification, checkpoint: Checkpoint = no_limit) -> Iterator[str]:
     """Yield warnings of unknown tags, and of the noise that could matter in a compiled model."""
-    yield from contents.vocabulary.warnings
+    yield from spec.vocabulary.warnings
     inspector, touched = _Inspector(), {}
-    for stated in contents.added:
+    for stated in spec.added:
         checkpoint()
         constraint = stated.constraint
         if isinstance(constraint, Constraint) and (noisy := inspector.decisive(constraint)):
@@ -59,8 +59,8 @@ def warnings_about(contents: Contents, checkpoint: Checkpoint = no_limit) -> Ite
             f"{_in_words(next(iter(touched.values())))}, which could change the answer; {ADVICE}. "
             f"Such numbers are in: {listing(list(touched))}"
         )
-    has_ties_to_break = contents.instance.preferences and contents.objective_name == "custom"
-    if has_ties_to_break and (pushes := inspector.pushes(contents.objective)):
+    has_ties_to_break = spec.instance.preferences and spec.objective_name == "custom"
+    if has_ties_to_break and (pushes := inspector.pushes(spec.goal.expression)):
         example = next(iter(pushes.values()))
         yield f"{_in_words(example)}, so the objective may leave preferences no ties; {ADVICE}"
 

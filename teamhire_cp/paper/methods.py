@@ -10,7 +10,7 @@ from teamhire_cp.compiler.arrays import ints, row
 from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.data.errors import InputError, SolverError
 from teamhire_cp.engine.presolve import merge_only
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.specification import Specification
 from teamhire_cp.paper import greedy, search
 from teamhire_cp.paper.program import solve_program
 from teamhire_cp.paper.state import CoverState
@@ -28,24 +28,24 @@ SEARCHES = {"lpa": search.linking_pruning, "brute-force": search.brute_force}
 EXACT_ONLY = ("formulation", "gap", "slack", "solver", "parameters", "start")
 
 
-def review(contents: Contents, options: Options) -> list[str]:
+def review(spec: Specification, options: Options) -> list[str]:
     """Refuse what the method cannot honour, and return a warning about what it ignores."""
-    instance, method = contents.instance, options.method
+    instance, method = spec.instance, options.method
     if instance.rules:
         names = ", ".join(dict.fromkeys(rule.name for rule in instance.rules))
         raise InputError(f"{method} cannot honour rules ({names}); the method exact can")
     if fields := sorted(instance.features - {"name", "tags", "group", "value"}):
         raise InputError(f"{method} cannot honour {', '.join(fields)}; the method exact can")
-    if contents.optional or options.keep:
+    if spec.optional or options.keep:
         what = "an earlier plan to keep" if options.keep else "optional projects (value, partial)"
         raise InputError(f"{method} cannot honour {what}; the method exact can")
-    own = contents.added or contents.variables or contents.objective_name != "cost"
-    if own or contents.problem == "custom":
+    own = spec.added or spec.variables or spec.objective_name != "cost"
+    if own or spec.problem == "custom":
         raise InputError(f"{method} cannot honour a model of your own; the method exact can")
     limited = any(
         e.limit is not None and e.limit < len(instance.projects) for e in instance.experts
     )
-    if method in PFTH_ONLY and contents.problem == "pcth" and limited:
+    if method in PFTH_ONLY and spec.problem == "pcth" and limited:
         raise InputError(f"{method} solves only pfth, which ignores limits; leave out the problem")
     usual, idle = Options(), ["backend"] * (method not in ON_A_BACKEND) + [*EXACT_ONLY]
     ignored = [n for n in idle if getattr(options, n) and getattr(options, n) != getattr(usual, n)]
@@ -66,10 +66,10 @@ def carry_out(incumbent: Incumbent, options: Options, clock: Clock) -> None:
 
 
 def _run_greedy(incumbent: Incumbent, options: Options, clock: Clock) -> None:
-    contents = incumbent.referee.contents
-    limits = contents.problem == "pcth"
+    spec = incumbent.referee.spec
+    limits = spec.problem == "pcth"
     state = CoverState(
-        contents.instance, incumbent.problem, clock, limits=limits, similarity=options.similarity
+        spec.instance, incumbent.problem, clock, limits=limits, similarity=options.similarity
     )
     GREEDIES[options.method](state, np.random.default_rng(options.seed))
     # Taken as it stands: dropping those whom later hires made needless would improve on the paper.

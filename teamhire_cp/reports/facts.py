@@ -15,7 +15,7 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import required_skills
 from teamhire_cp.io.json_format import plain
 from teamhire_cp.language.expressions import Group
-from teamhire_cp.language.statement import Contents, Statement
+from teamhire_cp.language.specification import Specification
 
 SCARCEST_SHOWN = 10
 
@@ -25,7 +25,7 @@ def describe(instance: Instance) -> dict[str, Any]:
     experts, projects, problem = (
         instance.experts,
         instance.projects,
-        compiled(Contents(Statement(instance, "pcth", "cost"))),
+        compiled(Specification.of(instance, "pcth", "cost")),
     )
     starts: list[Any] = [project.start for project in projects if project.start is not None]
     ends: list[Any] = [project.end for project in projects if project.end is not None]

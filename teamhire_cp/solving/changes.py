@@ -6,7 +6,7 @@ from teamhire_cp.data.checker import Assignments
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Change, Result
 from teamhire_cp.language.expressions import Expression
-from teamhire_cp.language.statement import Statement
+from teamhire_cp.language.sums import Sums
 
 
 def changes(earlier: Result, instance: Instance, assignments: Assignments) -> tuple[Change, ...]:
@@ -19,7 +19,7 @@ def changes(earlier: Result, instance: Instance, assignments: Assignments) -> tu
     return tuple(found)
 
 
-def count_of_changes(earlier: Result, model: Statement) -> Expression:
+def count_of_changes(earlier: Result, model: Sums) -> Expression:
     """Return their number as an expression."""
     staffed, known = _staffed(earlier, model.instance), model.instance.expert_by_id
     total = model.assigned(projects=list(staffed))

@@ -27,7 +27,7 @@ def minimize_exactly(incumbent: Incumbent, options: Options, clock: Clock) -> No
             reduction = presolve(problem, keep=best.plan.team if best else None)
             Engine(Search(incumbent, reduction, options, clock)).run()
         else:
-            merge = incumbent.referee.contents.problem != "pcth"
+            merge = incumbent.referee.spec.problem != "pcth"
             _solve_at_once(Search(incumbent, merge_only(problem, merge=merge), options, clock))
     clock.stop("solver-limit")
 

@@ -64,19 +64,17 @@ class NativeModel:
         self._built = Built(whole, backend, backend.objective_signature())
         self._hints = Hints()  # `in` and `get` look unknown ids up too
         self._in_use = self._built.in_use
-        experts = whole.contents.vocabulary.experts.ids
+        experts = whole.spec.vocabulary.experts.ids
         self.hire: Mapping[str, Any] = Variables(lambda: iter(experts), len(experts), self._hire)
         count = len(stated.assign.keys) * stated.by_pair
         self.assign: Mapping[tuple[str, str], Any] = Variables(self._pairs, count, self._assign)
         self.variables: Mapping[str, Any] = {
             own.name: backend.variable(column) + own.low if own.low else backend.variable(column)
-            for own, column in zip(
-                whole.contents.variables, stated.own.columns.tolist(), strict=True
-            )
+            for own, column in zip(whole.spec.variables, stated.own.columns.tolist(), strict=True)
         }
 
     def _hire(self, expert: Any) -> Any:
-        experts = self._whole.contents.vocabulary.experts
+        experts = self._whole.spec.vocabulary.experts
         if not isinstance(expert, str) or expert not in experts.number:
             hint = self._hints.did_you_mean(expert, experts.ids)
             raise UnknownVariableError(f"there is no variable for {quoted(expert)}{hint}")
@@ -85,7 +83,7 @@ class NativeModel:
         )  # everyone has one, and they come first
 
     def _assign(self, key: Any) -> Any:
-        stated, words = self._whole.stated, self._whole.contents.vocabulary
+        stated, words = self._whole.stated, self._whole.spec.vocabulary
         if not stated.by_pair:
             raise UnknownVariableError("pfth has no assign variables; use pcth, without limits")
         expert, project = key if isinstance(key, tuple) and len(key) == 2 else (None, None)
@@ -105,7 +103,7 @@ class NativeModel:
         return self._backend.variable(int(stated.assign.columns[place]))
 
     def _pairs(self) -> Iterator[tuple[str, str]]:
-        stated, words = self._whole.stated, self._whole.contents.vocabulary
+        stated, words = self._whole.stated, self._whole.spec.vocabulary
         experts, projects = stated.problem.split(stated.assign.keys[: len(self.assign)])
         for expert, project in zip(experts.tolist(), projects.tolist(), strict=True):
             yield words.experts.ids[expert], words.projects.ids[project]

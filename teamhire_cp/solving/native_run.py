@@ -47,9 +47,7 @@ class Built:
 def solve_native(built: Built, options: Options, root: Clock) -> Result:
     """Solve the model as it is now."""
     whole = built.whole
-    run = Run(
-        whole.contents, options, root, share=SHARE_FOR_SEARCH, problem=whole.reduction.original
-    )
+    run = Run(whole.spec, options, root, share=SHARE_FOR_SEARCH, problem=whole.reduction.original)
     solve = _NativeSolve(built, run)
     return solve.completed(
         run.carry_out(solve.search, first=None if options.start is None else solve.take_start)
@@ -143,7 +141,7 @@ class _NativeSolve:
             run.warn(*proofs.review(self._backend, asked, has_start=False))
             if not self._settings.is_in_range:
                 run.warn(self._range_warning)
-            if run.contents.instance.preferences:
+            if run.spec.instance.preferences:
                 run.warn("a native model leaves preferences out")
 
     def _minimize_stated(self) -> None:

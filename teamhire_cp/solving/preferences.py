@@ -15,9 +15,10 @@ from functools import partial
 from teamhire_cp.compiler.arrays import ints, row
 from teamhire_cp.compiler.pruning import pruned
 from teamhire_cp.compiler.referee import Staffing
+from teamhire_cp.language.builder import Builder, specification_of
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.expressions import Expression, exact_number
-from teamhire_cp.language.statement import Contents, Stated
+from teamhire_cp.language.specification import Specification, Stated
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.solving.exact import minimize_exactly
 from teamhire_cp.solving.run import Run
@@ -68,10 +69,10 @@ class _Models:
     """The score as an objective, among the plans whose first objective is `most` units or less."""
 
     def __init__(self, run: Run, held: Sequence[Stated], most: int) -> None:
-        self._contents = run.contents.varied(added=[*run.contents.added, *held])
+        self._spec = run.spec.with_added([*run.spec.added, *held])
         self._most, self._least = most, int(run.incumbent.bound or 0)
         problem = self._problem = run.incumbent.problem
-        words, wishes = run.contents.vocabulary, run.contents.instance.preferences
+        words, wishes = run.spec.vocabulary, run.spec.instance.preferences
         experts = ints(words.experts.number[wish.expert] for wish in wishes)
         projects = ints(words.projects.number[wish.project] for wish in wishes)
         fills = problem.fills(problem.pair(experts, projects))
@@ -83,17 +84,17 @@ class _Models:
             for need in needs
             if wish.score > 0
         }
-        self._value = (run.contents.objective - problem.offset) / problem.unit
+        self._value = (run.spec.goal.expression - problem.offset) / problem.unit
 
-    def generous(self) -> Contents:
+    def generous(self) -> Specification:
         """Score also those who could be spared. It is far easier, and its plans come close."""
-        model = self._contents.varied().statement
+        model = Builder(self._spec)
         model.add(self._value <= self._most)
         model.maximize(sum(w.score * model.assigned(w.expert, w.project) for w, _ in self._wishes))
-        return Contents(model)
+        return specification_of(model)
 
-    def exact(self) -> Contents:
-        model, score = self._contents.varied().statement, self._value * 0
+    def exact(self) -> Specification:
+        model, score = Builder(self._spec), self._value * 0
         tight = {need: model.boolean(f"(tight {need})") for need in self._spare}
         for need, spare in self._spare.items():
             model.add(spare <= 0, only_if=tight[need])
@@ -113,11 +114,11 @@ class _Models:
         )
         model.add(self._value <= self._most)
         model.minimize(self._value - (self._most - self._least + 1) / step * score)
-        return Contents(model)
+        return specification_of(model)
 
     def values(self, plan: Staffing) -> dict[str, int]:
         """Return the exact model's variables under a plan."""
-        now = Valuation(self._contents, plan.team, plan.assignments, plan.values)
+        now = Valuation(self._spec, plan.team, plan.assignments, plan.values)
         tight = {need: now.of(spare) <= 0 for need, spare in self._spare.items()}
         values = plan.values | {f"(tight {need})": int(held) for need, held in tight.items()}
         for number, (wish, needs) in enumerate(self._wishes):
@@ -126,11 +127,11 @@ class _Models:
         return values
 
     def _spare_holders(self, need: int, project: str) -> Expression:
-        problem, words = self._problem, self._contents.vocabulary
+        problem, words = self._problem, self._spec.vocabulary
         group = problem.sources.skills[problem.needs.indices[need]]
         asked = Expression(words, [], 1)
         if (switch := problem.switch[problem.need_kind[need]]) >= 0:
-            variable = self._contents.variables[switch]
+            variable = self._spec.variables[switch]
             asked = Expression(words, [(1, variable, None)], -variable.low)
         holders = Expression(words, [(1, group, words.projects.group(project))])
         return holders - int(problem.needs.data[need]) * asked

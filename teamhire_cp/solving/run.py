@@ -17,7 +17,7 @@ from teamhire_cp.data.result import Result, Status
 from teamhire_cp.data.values import LARGEST_TOTAL, rounded
 from teamhire_cp.language import checking
 from teamhire_cp.language.noise import warnings_about
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.specification import Specification
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.interrupts import despite_ctrl_c
@@ -30,11 +30,11 @@ NO_PLAN: dict[str, Any] = {"metrics": dict.fromkeys(MEASURES)}
 
 
 class Run:
-    """A statement being solved, with `share` of the time for its objective."""
+    """A specification being solved, with `share` of the time for its objective."""
 
     def __init__(
         self,
-        contents: Contents,
+        spec: Specification,
         options: Options,
         root: Clock,
         *,
@@ -42,7 +42,7 @@ class Run:
         problem: Problem | None = None,
         by_pair: bool = False,
     ) -> None:
-        self.contents, self.options = contents, options
+        self.spec, self.options = spec, options
         self.clock = Clock(options.time_limit, parent=root)
         self.goal_clock = self.clock
         if share < 1:
@@ -50,7 +50,7 @@ class Run:
         self._problem, self._by_pair = problem, by_pair
         self._incumbent: Incumbent | None = None  # made once the clock is watched, as it takes time
         self._reasons: list[str] = []
-        self._warnings = dict.fromkeys(contents.instance.warnings)
+        self._warnings = dict.fromkeys(spec.instance.warnings)
         self._callback_error: BaseException | None = None
         self._ended = False
 
@@ -95,15 +95,15 @@ class Run:
             self._fail(error)
 
     def _begin(self, clock: Clock) -> bool:
-        """Compile the statement, and return whether its skills suffice for a search."""
-        problem = self._problem or compiled(self.contents, clock.checkpoint, by_pair=self._by_pair)
+        """Compile the specification, and return whether its skills suffice for a search."""
+        problem = self._problem or compiled(self.spec, clock.checkpoint, by_pair=self._by_pair)
         if max(abs(problem.real(end)) for end in problem.span) > LARGEST_TOTAL:
             raise InputError(f"the objective could pass {LARGEST_TOTAL:g}; scale its weights down")
-        self.warn(*warnings_about(self.contents, clock.checkpoint))
-        referee = Referee(self.contents, problem)
+        self.warn(*warnings_about(self.spec, clock.checkpoint))
+        referee = Referee(self.spec, problem)
         self._incumbent = Incumbent(referee, self.options, self.goal_clock, self._report, self.warn)
         if found := shortage.shortages(problem):
-            self._reasons = shortage.describe(self.contents.instance, problem, found)
+            self._reasons = shortage.describe(self.spec.instance, problem, found)
             self.incumbent.raise_bound(float("inf"))
             self._end()
         return not found
@@ -136,25 +136,25 @@ class Run:
         self._end()
         self.clock.stop("finished")
         result = self._result(self.clock.reason or "finished")
-        if faults := checking.check(self.contents, result):
+        if faults := checking.check(self.spec, result):
             raise SolverError(f"a result failed its check, which is a bug: {faults[0]}")
         return result
 
     def _result(self, stop_reason: str) -> Result:
-        contents, options, incumbent = self.contents, self.options, self._incumbent
+        spec, options, incumbent = self.spec, self.options, self._incumbent
         best, proved = (
             (incumbent.answer, incumbent.goal == "proved") if incumbent else (None, False)
         )
         status: Status = "optimal" if proved else "feasible"
         if not best:
             status = "infeasible" if proved else "unknown"
-        if proved and stop_reason != "running" and not (best and contents.instance.preferences):
+        if proved and stop_reason != "running" and not (best and spec.instance.preferences):
             stop_reason = "proved"
         value = incumbent.problem.real(best.value) if incumbent and best else None
         bound = None
         if incumbent and incumbent.bound is not None and status != "infeasible":
             bound = incumbent.problem.real(int(incumbent.bound))
-        name, gap = contents.objective_name, None
+        name, gap = spec.objective_name, None
         if value is not None and bound is not None:
             gap = float(checker.relative_gap(value, bound))
         plan = self._plan_fields(best, final=stop_reason != "running") if best else NO_PLAN
@@ -163,7 +163,7 @@ class Run:
             stop_reason=stop_reason,
             bound=rounded(bound) if bound is not None and name == "cost" else None,
             gap=gap,
-            problem=contents.problem,
+            problem=spec.problem,
             method=options.method,
             backend=options.backend if options.method in ON_A_BACKEND else None,
             seed=options.seed,
@@ -173,40 +173,36 @@ class Run:
             objective_name=name,
             objective=None if value is None else rounded(value),
             objective_bound=None if bound is None else rounded(bound),
-            partial=contents.partial,
+            partial=spec.partial,
             **plan,
         )
 
     def _plan_fields(self, best: Staffing, *, final: bool) -> dict[str, Any]:
-        contents, keep = self.contents, self.options.keep
-        instance, problem, staff = contents.instance, contents.problem, best.assignments
+        spec, keep = self.spec, self.options.keep
+        instance, problem, staff = spec.instance, spec.problem, best.assignments
         explained = best.declined and final  # it takes too long to do at each improvement
         return {
             "cost": rounded(checker.plan_cost(instance, best.team, staff)),
             "team": best.team,
             "assignments": staff,
-            "metrics": measure(
-                instance, best.team, staff, problem, declines=bool(contents.optional)
-            ),
-            "values": {n: value for n, value in best.values.items() if n not in contents.optional},
+            "metrics": measure(instance, best.team, staff, problem, declines=bool(spec.optional)),
+            "values": {n: value for n, value in best.values.items() if n not in spec.optional},
             "declined": best.declined,
             "lacking": lacking_skills(instance, staff, best.declined, problem) if explained else {},
             "changes": changes(keep, instance, staff) if keep else None,
         }
 
     def _unavailable_members(self, best: Staffing | None) -> list[str]:
-        team = best.team if best and self.contents.problem == "pfth" else ()
-        names = [
-            member for member in team if self.contents.instance.expert_by_id[member].limit == 0
-        ]
+        team = best.team if best and self.spec.problem == "pfth" else ()
+        names = [member for member in team if self.spec.instance.expert_by_id[member].limit == 0]
         return [f"pfth ignores limits, even of 0, and hires {listing(names)}"] if names else []
 
     def _usual_reason(self) -> str:
         incumbent = self._incumbent
         if incumbent and incumbent.best:
             value = rounded(incumbent.problem.real(incumbent.best.value))
-            if self.contents.objective_name == "cost":
+            if self.spec.objective_name == "cost":
                 return f"no team fits the budget; one that costs {value} exists"
             return f"no plan meets the constraint on the objective; one that reaches {value} exists"
-        what = "constraints" if self.contents.added else "limits and rules"
+        what = "constraints" if self.spec.added else "limits and rules"
         return f"no assignment meets all {what} at once; explain finds the conflict"

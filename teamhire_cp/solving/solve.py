@@ -10,7 +10,7 @@ from typing import Any
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.language.expressions import Expression
-from teamhire_cp.language.statement import Contents, Statement
+from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.paper import methods
 from teamhire_cp.paper.state import DeadEnd
 from teamhire_cp.running.clock import Clock, Event
@@ -94,44 +94,37 @@ def solve(
         cancel=cancel,
     )
     root = Clock(cancel=options.cancel)
-    contents = Contents(Statement(instance, options.problem, objective, partial))
-    return delivered(root, solve_with(contents, options, root))
+    spec = Specification.of(instance, options.problem, objective, partial)
+    return delivered(root, solve_with(spec, options, root))
 
 
-def solve_with(contents: Contents, options: Options, root: Clock, *, ties: bool = True) -> Result:
-    """Solve a statement with options that are already validated, perhaps as part of more.
-
-    Without `ties`, any plan with the best objective will do.
-    """
+def solve_with(spec: Specification, options: Options, root: Clock) -> Result:
+    """Solve a specification with options that are already validated, perhaps as part of more."""
     if options.method != "exact":
-        return _by_the_paper(Run(contents, options, root))
-    contents, later = _goals(contents, options)
-    later = later if ties else []
+        return _by_the_paper(Run(spec, options, root))
+    spec, later = _goals(spec, options)
     if options.keep and options.start is None:
         options = replace(options, start=options.keep)
-    share = (
-        SHARE_FOR_OBJECTIVE if contents.instance.preferences else SHARE_BEFORE_TIES if later else 1
-    )
+    share = SHARE_FOR_OBJECTIVE if spec.instance.preferences else SHARE_BEFORE_TIES if later else 1
     first = None if options.start is None else take_start
     solving = functools.partial(_solve_exactly, later)
     # A later goal may care who works where, even if the first does not.
-    run = Run(contents, options, root, share=share, by_pair=bool(later))
+    run = Run(spec, options, root, share=share, by_pair=bool(later))
     return run.carry_out(solving, first=first)
 
 
-def _goals(contents: Contents, options: Options) -> tuple[Contents, list[Expression]]:
-    """Return the statement with the objective that comes first, and what to minimise after it."""
-    later = [contents.statement.cost] if contents.objective_name == "value" else []
-    if options.keep is None:
-        return contents, later
-    model, sign = contents.varied().statement, -1 if contents.maximizes else 1
-    count = count_of_changes(options.keep, model)
-    if options.change_cost is None:
-        model.minimize(count)
-        return Contents(model), [sign * contents.objective, *later]
-    seek = model.maximize if contents.maximizes else model.minimize
-    seek(contents.objective + sign * options.change_cost * count)
-    return Contents(model), later
+def _goals(spec: Specification, options: Options) -> tuple[Specification, list[Expression]]:
+    """Return the model with the objective that comes first, and what to minimise after it."""
+    goals = spec.goals
+    if options.keep is not None:
+        count = count_of_changes(options.keep, spec.sums)
+        if options.change_cost is None:
+            goals = Goal("changes", count), *goals
+        else:
+            charge = (-1 if spec.goal.maximizes else 1) * options.change_cost * count
+            charged = Goal("objective", spec.goal.expression + charge, spec.goal.maximizes)
+            goals = charged, *goals[1:]
+    return spec.with_goals(*goals), [goal.loss for goal in goals[1:]]
 
 
 def _solve_exactly(later: list[Expression], run: Run) -> None:
@@ -144,7 +137,7 @@ def _solve_exactly(later: list[Expression], run: Run) -> None:
     reason = run.goal_clock.reason
     run.incumbent.end_search()
     held = break_ties(run, later) if run.incumbent.answer else []
-    if run.contents.instance.preferences:
+    if run.spec.instance.preferences:
         reason = serve_preferences(run, held, reason)
     run.clock.stop(reason or "finished")
 
@@ -157,5 +150,5 @@ def _by_the_paper(run: Run) -> Result:
             run.give_reason(f"{run.options.method} ran out of experts; a team may still exist")
             run.clock.stop("dead-end")
 
-    run.warn(*methods.review(run.contents, run.options))
+    run.warn(*methods.review(run.spec, run.options))
     return run.carry_out(work)

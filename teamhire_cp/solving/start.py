@@ -25,8 +25,8 @@ def read_start(run: Run) -> Plan:
     It may be neither complete nor valid.
     """
     team, assignments, known = _by_id(run.options.start)
-    instance, start = run.contents.instance, run.options.start
-    taken = {n: int(any(map(assignments.get, parts))) for n, parts in run.contents.optional.items()}
+    instance, start = run.spec.instance, run.options.start
+    taken = {n: int(any(map(assignments.get, parts))) for n, parts in run.spec.optional.items()}
     known = {**known, **taken}
     if start is run.options.keep:  # those who have left show among the changes
         return run.incumbent.referee.plan_of(team, assignments, known)

@@ -11,7 +11,7 @@ from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.referee import Referee, Staffing
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.expressions import Expression
-from teamhire_cp.language.statement import Contents, Stated
+from teamhire_cp.language.specification import Goal, Specification, Stated
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options
@@ -24,24 +24,23 @@ LEAST_SECONDS = 2.0  # each goal gets this, or as long as all before it took
 
 def break_ties(run: Run, goals: Sequence[Expression]) -> list[Stated]:
     """Minimise each goal in turn, as far as time allows; return the constraints that hold them."""
-    first, contents, held = run.incumbent, run.contents, list[Stated]()
-    earlier = contents.objective * (-1 if contents.maximizes else 1)
+    first, spec, held = run.incumbent, run.spec, list[Stated]()
+    earlier = spec.goal.loss
 
     def as_good_as_now(goal: Expression) -> Stated:
         best = first.answer
         assert best
-        return Stated(
-            goal <= Valuation(contents, best.team, best.assignments, best.values).of(goal)
-        )
+        return Stated(goal <= Valuation(spec, best.team, best.assignments, best.values).of(goal))
 
     for goal in goals:
         run.clock.checkpoint()
-        model = contents.varied(added=[*contents.added, as_good_as_now(earlier), *held]).statement
-        model.minimize(goal)
+        model = spec.with_added([*spec.added, as_good_as_now(earlier), *held])
         repeatable = run.options.cores == 1 and run.clock.remaining == math.inf
         seconds = None if repeatable else max(run.clock.seconds, LEAST_SECONDS)
         options, clock = replace(run.options, start=None), Clock(seconds, parent=run.clock)
-        second = watched(run, Contents(model), options, clock, partial(pass_on, first))
+        second = watched(
+            run, model.with_goals(Goal("later", goal)), options, clock, partial(pass_on, first)
+        )
         assert first.answer
         second.offer(first.answer.plan)
         minimize_exactly(second, options, clock)
@@ -59,7 +58,7 @@ def pass_on(first: Incumbent, best: Staffing) -> None:
 
 def watched(
     run: Run,
-    contents: Contents,
+    spec: Specification,
     options: Options,
     clock: Clock,
     on_plan: Callable[[Staffing], None],
@@ -72,6 +71,6 @@ def watched(
         if (best := incumbent.answer) and best is not told:
             on_plan(told := best)
 
-    referee = Referee(contents, compiled(contents, clock.checkpoint, by_pair=True))
+    referee = Referee(spec, compiled(spec, clock.checkpoint, by_pair=True))
     incumbent = Incumbent(referee, options, clock, tell, run.warn)
     return incumbent

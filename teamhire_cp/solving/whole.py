@@ -1,4 +1,4 @@
-"""A statement as one whole program that is not presolved, for a native model or a file."""
+"""A specification as one whole program that is not presolved, for a native model or a file."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from teamhire_cp.compiler.formulation import formulate
 from teamhire_cp.compiler.names import Names
 from teamhire_cp.compiler.program import RealObjective
 from teamhire_cp.engine.presolve import merge_only
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.specification import Specification
 
 PAIRS = ("all", "useful")
 
@@ -25,10 +25,10 @@ class Whole:
     Rows that are beyond the solver's range are stated in digits.
     """
 
-    def __init__(self, contents: Contents, formulation: str, pairs: str, within: Range) -> None:
-        self.contents = contents
+    def __init__(self, spec: Specification, formulation: str, pairs: str, within: Range) -> None:
+        self.spec = spec
         self.reduction = merge_only(
-            compiled(contents, by_pair=True, unpruned=True), merge=contents.problem == "pfth"
+            compiled(spec, by_pair=True, unpruned=True), merge=spec.problem == "pfth"
         )
         problem, merged = self.reduction.problem, self.reduction.origin is None
         if pairs == "useful":
@@ -40,11 +40,11 @@ class Whole:
             self.stated.cap(
                 self.stated.program,
                 problem.ceiling,
-                "budget" if contents.objective_name == "cost" else "ceiling",
+                "budget" if spec.objective_name == "cost" else "ceiling",
             )
         self.is_in_range = within.covers(self.stated.program)
         self.stated = replace(self.stated, program=in_digits(self.stated.program, within))
-        self.names = Names(contents, problem, merged=merged)
+        self.names = Names(spec, problem, merged=merged)
 
     def real_objective(self) -> RealObjective:
         """Return the objective as it was stated, in floats."""
@@ -52,10 +52,10 @@ class Whole:
         known = {unit: float(unit * problem.unit) for unit in set(units.tolist())}
         weights = np.zeros(self.stated.program.n_columns)
         weights[columns] = [known[unit] for unit in units.tolist()]
-        return RealObjective(weights, float(problem.offset), self.contents.maximizes)
+        return RealObjective(weights, float(problem.offset), self.spec.goal.maximizes)
 
     def lows(self) -> Floats:
         """Return what 0 stands for in each column."""
         lows = np.zeros(self.stated.program.n_columns)
-        lows[self.stated.own.columns] = [variable.low for variable in self.contents.variables]
+        lows[self.stated.own.columns] = [variable.low for variable in self.spec.variables]
         return lows

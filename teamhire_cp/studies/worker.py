@@ -13,7 +13,7 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import MEASURES, measure
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import MustHire
-from teamhire_cp.language.statement import Contents, Statement
+from teamhire_cp.language.specification import Specification
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import ON_A_BACKEND, Options
 from teamhire_cp.running.workers import leave_slow_work_to_exit, work_is_left_running
@@ -33,7 +33,7 @@ def perform(instance: Instance, options: Options, heuristic: Heuristic | None) -
     result = (
         _try_heuristic(instance, options, heuristic)
         if heuristic
-        else solve_with(Contents(Statement(instance, options.problem, "cost")), options, Clock())
+        else solve_with(Specification.of(instance, options.problem, "cost"), options, Clock())
     )
     return row_of(result)
 

@@ -12,7 +12,7 @@ from teamhire_cp.backends.base import Listener, Outcome, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize_on
 from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.formulation import formulate
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.builder import specification_of
 from teamhire_cp.running.clock import Clock
 
 SOLVERS = [("cpsat", None), ("scip", None), *(("cvxpy", s) for s in (None, "SCIP", "SCIPY"))]
@@ -85,7 +85,7 @@ def test_settings_on_scips_own_model_are_judged_too(paper):
 def test_no_bound_comes_from_completing_a_partial_start(backend):
     """With a dear team fixed, the bounds of the solve that staffs it are far above the optimum."""
     instance = th.generate(experts=150, projects=14, skills=25, project_skills=(3, 7), seed=4)
-    optimum, problem = th.solve(instance).cost, compiled(Contents(th.pcth(instance)))
+    optimum, problem = th.solve(instance).cost, compiled(specification_of(th.pcth(instance)))
     stated, solver, bounds = (
         formulate(problem, problem.useful_pairs()),
         backends.load(backend)(),
@@ -102,7 +102,7 @@ def test_a_solution_that_holds_only_within_tolerance_is_not_taken(paper, monkeyp
     def sloppy(self, settings, clock, start, listener):
         return Outcome(np.zeros(stated.program.n_columns, dtype=int), 0, 0, finished=True)
 
-    problem = compiled(Contents(th.pcth(paper)))
+    problem = compiled(specification_of(th.pcth(paper)))
     stated, solver = formulate(problem, problem.useful_pairs()), backends.load("scip")()
     solver.extend(stated.program, Clock())
     monkeypatch.setattr(type(solver), "solve", sloppy)

@@ -40,7 +40,8 @@ from teamhire_cp.engine.search.neighbourhoods import restaff
 from teamhire_cp.engine.search.squeezing import Squeezer
 from teamhire_cp.engine.weights import Weights
 from teamhire_cp.kernels import Kernel
-from teamhire_cp.language.statement import Contents, Statement
+from teamhire_cp.language.builder import specification_of
+from teamhire_cp.language.specification import Specification
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options
@@ -81,9 +82,9 @@ class Case:
 
     def __init__(self, instance, backend, problem):
         self.instance = instance
-        contents = Contents(Statement(instance, problem))
-        options, original = Options(backend=backend, threads=1), compiled(contents, by_pair=True)
-        self.incumbent = Incumbent(Referee(contents, original), options, Endless())
+        spec = Specification.of(instance, problem)
+        options, original = Options(backend=backend, threads=1), compiled(spec, by_pair=True)
+        self.incumbent = Incumbent(Referee(spec, original), options, Endless())
         reduction = presolve(original, keep=np.arange(len(instance.experts)))
         self.search = Search(self.incumbent, reduction, options, Endless())
         self.problem, self._unit, self._name = self.search.problem, original.unit, problem
@@ -100,8 +101,8 @@ class Case:
 
 
 def search_of(model):
-    contents, options = Contents(model), Options(threads=1)
-    incumbent = Incumbent(Referee(contents, compiled(contents)), options, Endless())
+    spec, options = specification_of(model), Options(threads=1)
+    incumbent = Incumbent(Referee(spec, compiled(spec)), options, Endless())
     return Search(incumbent, presolve(incumbent.problem), options, Endless())
 
 
@@ -574,7 +575,7 @@ def test_first_team_looks_at_each_need_only_a_few_times(monkeypatch):
     instance = th.generate(
         experts=1500, projects=1, skills=600, project_skills=(600, 600), expert_skills=(5, 5)
     )
-    problem, looks, lack = compiled(Contents(th.pcth(instance))), [], Draft._lack
+    problem, looks, lack = compiled(specification_of(th.pcth(instance))), [], Draft._lack
     monkeypatch.setattr(Draft, "_lack", lambda *given: looks.append(lack(*given)))
     plan = first_team(problem, Weights.of(problem), Clock())
     assert problem.holds[plan.experts].sum(axis=0).all()

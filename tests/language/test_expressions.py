@@ -12,7 +12,7 @@ import pytest
 
 import teamhire_cp as th
 from teamhire_cp import rules
-from teamhire_cp.compiler import expressions
+from teamhire_cp.language import expressions
 
 FIRM = th.Instance(
     [

@@ -9,7 +9,7 @@ import pytest
 
 import teamhire_cp as th
 from teamhire_cp.compiler.compiling import compiled
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.builder import specification_of
 
 
 @pytest.fixture
@@ -95,7 +95,7 @@ def test_rows_are_sorted_by_shape_however_they_are_written(agency):
         load = sum(by_pairs.assigned(expert.id, project.id) for project in agency.projects)
         by_pairs.add(load <= expert.limit * by_pairs.hired(expert.id))
     by_pairs.add(by_pairs.cost / 2 <= 40_000)
-    written, built_in = (compiled(Contents(m)) for m in (by_pairs, th.pcth(agency)))
+    written, built_in = (compiled(specification_of(m)) for m in (by_pairs, th.pcth(agency)))
     assert (len(written.rows), written.needs.nnz) == (0, built_in.needs.nnz)
     assert list(written.limit) == list(built_in.limit)
     assert written.real(written.ceiling) == 80_000
@@ -135,7 +135,7 @@ def test_a_condition_on_many_hires_is_stated_for_each(paper, when):
     model = th.pcth(paper)
     office = model.boolean("office")
     model.add(model.hired(list("CDG")) <= 0, only_if=office if when else 1 - office)
-    assert len(compiled(Contents(model)).rows) == 3
+    assert len(compiled(specification_of(model)).rows) == 3
     model.minimize(model.cost + 2 * (1 - office if when else office))
     assert model.solve().objective == 23
 

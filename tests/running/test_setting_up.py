@@ -11,7 +11,7 @@ import teamhire_cp as th
 from teamhire_cp import rules
 from teamhire_cp.compiler import compiling
 from teamhire_cp.explaining import alternatives, inquiry
-from teamhire_cp.language.statement import Contents
+from teamhire_cp.language.builder import specification_of
 
 
 def test_people_are_kept_apart_only_where_both_are_useful():
@@ -19,7 +19,7 @@ def test_people_are_kept_apart_only_where_both_are_useful():
     needs = {"both": ["a", "x"], "hers": ["b"], "his": ["x"], "nobody's": []}
     projects = [th.Project(name, skills) for name, skills in needs.items()]
     model = th.Model(th.Instance(experts, projects, rules=[rules.Apart("ana", "bo")]), "pcth")
-    assert len(compiling.compiled(Contents(model)).rows) == 1
+    assert len(compiling.compiled(specification_of(model)).rows) == 1
     model = th.pcth(model.instance.with_only(["hers", "his", "nobody's"]))
     model.maximize(model.assigned())
     assert model.solve().objective == 3
@@ -72,17 +72,17 @@ def test_members_who_cost_nothing_take_two_more_solves_and_one_warning_at_most(m
     instance = th.Instance(experts, [th.Project("p", [f"s{n}" for n in range(12)])])
     solves, solve = [], inquiry.Inquiry.solve
 
-    def counted(self, contents, *arguments, **changes):
-        solves.append(contents)
-        return solve(self, contents, *arguments, **changes)
+    def counted(self, spec, *arguments, **changes):
+        solves.append(spec)
+        return solve(self, spec, *arguments, **changes)
 
     monkeypatch.setattr(inquiry.Inquiry, "solve", counted)
     assert [(r.cost, r.warnings) for r in th.cheapest_teams(instance, 2)] == [(78, ()), (90, ())]
     assert len(solves) <= 6
 
-    def cut_short(self, contents, *arguments, **changes):
-        is_first = not contents.added
-        return solve(self, contents, *arguments) if is_first else th.Result(status="unknown")
+    def cut_short(self, spec, *arguments, **changes):
+        is_first = not spec.added
+        return solve(self, spec, *arguments) if is_first else th.Result(status="unknown")
 
     monkeypatch.setattr(inquiry.Inquiry, "solve", cut_short)
     assert th.cheapest_teams(instance, 1)[0].warnings == (alternatives.MAY_BE_PADDED,)

@@ -1,0 +1,123 @@
+"""The builder: what a user calls to add variables, constraints and an objective to a model."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import replace
+from typing import Self, TypeVar
+
+from teamhire_cp.data import values
+from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.language.expressions import (
+    Constraint,
+    Expression,
+    MisuseError,
+    Variable,
+    as_expression,
+    exact_number,
+    is_truth_value,
+)
+from teamhire_cp.language.normal_form import is_zero_or_one
+from teamhire_cp.language.specification import Goal, Specification, Stated
+from teamhire_cp.language.sums import Sums
+
+WIDEST_INTEGER = 10**9
+
+
+class Builder(Sums):
+    """Grows a specification. `specification_of` gives what it has come to."""
+
+    def __init__(self, spec: Specification) -> None:
+        super().__init__(spec.instance, spec.vocabulary)
+        self.problem, self._start, self._goals = spec.problem, spec, spec.goals
+        self._variables = {variable.name: variable for variable in spec.variables}
+        self._added = list(spec.added)
+
+    def __copy__(self) -> Self:
+        """Return a model that changes on its own, and takes the expressions made so far."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _variables=dict(self._variables), _added=list(self._added))
+        return twin
+
+    def boolean(self, name: str) -> Expression:
+        """Make a variable that is 0 or 1. A result has it in `values`, under this name."""
+        return self.integer(name, 0, 1)
+
+    def integer(self, name: str, low: int, high: int) -> Expression:
+        """Make a variable that is a whole number from `low` to `high`, both included."""
+        if values.text(name, "a variable's name") in self._variables:
+            raise InputError(f"there is a variable {quoted(name)} already; choose another name")
+        ends = [exact_number(end, f"an end of {quoted(name)}") for end in (low, high)]
+        if (
+            any(end.denominator != 1 or abs(int(end)) > WIDEST_INTEGER for end in ends)
+            or low > high
+        ):
+            raise InputError(
+                f"{quoted(name)} needs whole numbers low <= high within ±{WIDEST_INTEGER:,}, "
+                f"not {quoted(low)} and {quoted(high)}"
+            )
+        variable = self._variables[name] = Variable(name, len(self._variables), *map(int, ends))
+        return Expression(self._vocabulary, [(1, variable, None)])
+
+    def add(
+        self,
+        constraint: Constraint | bool,
+        name: str | None = None,
+        only_if: Expression | int | None = None,
+    ) -> None:
+        """Require a constraint, or require it only if an expression that is 0 or 1 is 1.
+
+        `explain` and `check` call it by its name; several constraints may share one.
+        """
+        words = self._vocabulary
+        if is_truth_value(constraint):
+            constraint = as_expression(words, constraint) >= 1  # an empty sum is a plain number
+        if not isinstance(constraint, Constraint):
+            raise MisuseError(
+                f"expected one constraint, such as model.hired() <= 5, not {quoted(constraint)}"
+            )
+        self._own(constraint.left)
+        self._own(constraint.right)
+        condition = None if only_if is None else self._own(only_if)
+        if condition is not None and not is_zero_or_one(condition):
+            raise MisuseError(
+                f"only_if must be 0 or 1, which ({condition}) need not be. For 'if it is above 0', "
+                "make some = model.boolean(...), add it <= 0 with only_if=1 - some, and use some"
+            )
+        name = None if name is None else values.text(name, "a constraint's name")
+        self._added.append(Stated(constraint, name, condition))
+
+    def minimize(self, objective: Expression | float) -> None:
+        """Seek the least value of an expression."""
+        expression = self._own(objective)
+        is_cost = expression.terms == self.cost.terms and not expression.constant
+        self._goals = (Goal("cost" if is_cost else "objective", expression),)
+
+    def maximize(self, objective: Expression | float) -> None:
+        """Seek the most value of an expression."""
+        self._goals = (Goal("objective", self._own(objective), maximizes=True),)
+
+    def _own(self, given: object) -> Expression:
+        """Return an expression, unless it has a variable that was made on a copy of this model."""
+        expression = as_expression(self._vocabulary, given)
+        for _, who, _ in expression.terms:
+            if isinstance(who, Variable) and self._variables.get(who.name) is not who:
+                raise MisuseError(
+                    f"the variable {quoted(who.name)} belongs to another copy of this model"
+                )
+        return expression
+
+
+B = TypeVar("B", bound=Builder)
+
+
+def specification_of(builder: Builder) -> Specification:
+    """Return what a builder holds now; later additions do not reach it."""
+    variables, added = tuple(builder._variables.values()), tuple(builder._added)
+    return replace(builder._start, goals=builder._goals, variables=variables, added=added)
+
+
+def restarted(builder: B, spec: Specification) -> B:
+    """Return a copy of a builder, of its own class, that goes on from another specification."""
+    Builder.__init__(twin := copy.copy(builder), spec)
+    return twin

@@ -1,0 +1,136 @@
+"""A model as one frozen value: its instance, variables, constraints and goals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from teamhire_cp.data.checker import worth
+from teamhire_cp.data.errors import InputError, require_choice
+from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.result import OBJECTIVES, Result
+from teamhire_cp.data.rules import Rule
+from teamhire_cp.language.expressions import Capacity, Constraint, Expression, Separation, Variable
+from teamhire_cp.language.groups import Vocabulary
+from teamhire_cp.language.sums import Sums
+
+
+class Stated(NamedTuple):
+    """A constraint, with where it comes from."""
+
+    constraint: Constraint | Capacity | Separation
+    name: str | None = None
+    only_if: Expression | None = None
+    rule: Rule | None = None
+
+    def __str__(self) -> str:
+        condition = "" if self.only_if is None else f" only if {self.only_if}"
+        return str(self.rule or self.name or f"{self.constraint}{condition}")
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """An expression to make as small or as large as can be."""
+
+    name: str
+    expression: Expression
+    maximizes: bool = False
+
+    @property
+    def loss(self) -> Expression:
+        """The expression with the sign under which less is better."""
+        return -self.expression if self.maximizes else self.expression
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """All that a model says. The `with_` methods return changed copies, which share expressions.
+
+    `problem` is `pcth` or `pfth` if the model includes their constraints, and else `custom`.
+    Each goal is sought among the plans that are best for the earlier ones.
+    """
+
+    instance: Instance
+    problem: str
+    vocabulary: Vocabulary
+    goals: tuple[Goal, ...]
+    variables: tuple[Variable, ...]
+    added: tuple[Stated, ...]  # the constraints beside the problem's and the rules'
+    optional: Mapping[str, Sequence[str]]  # each optional engagement's projects, by its variable
+    partial: bool
+
+    @classmethod
+    def of(
+        cls, instance: Instance, problem: str, objective: str | None = None, partial: bool = False
+    ) -> Specification:
+        """State a problem on an instance. `objective` and `partial` are those of `solve`."""
+        require_instance(instance)
+        valued = problem != "custom" and "value" in instance.features
+        if objective is None:
+            objective = "value" if partial else "profit" if valued else "cost"
+        require_choice("objective", objective, OBJECTIVES)
+        if partial and objective == "cost":
+            raise InputError("partial leaves projects out, so its objective cannot be cost")
+        words, variables, optional = Vocabulary(instance), list[Variable](), {}
+        for parts in instance.engagements if objective != "cost" else ():
+            if (value := worth(parts, partial=partial)) is not None:
+                variables.append(Variable(f"(staffed {parts[0].id})", len(variables), 0, 1))
+                optional[variables[-1].name] = projects = [project.id for project in parts]
+                words.make_optional(projects, variables[-1], value)
+        if objective != "cost" and not optional and instance.projects:
+            raise InputError(f"no project has a value, so there is no {objective}; try partial")
+        cost = Goal("cost", Sums(instance, words).cost)
+        goals = {
+            "cost": (cost,),
+            "profit": (Goal("profit", words.value - cost.expression, maximizes=True),),
+            "value": (Goal("value", words.value, maximizes=True), cost),
+        }[objective]
+        return cls(instance, problem, words, goals, tuple(variables), (), optional, bool(partial))
+
+    @property
+    def sums(self) -> Sums:
+        """The maker of this model's expressions."""
+        return Sums(self.instance, self.vocabulary)
+
+    @property
+    def goal(self) -> Goal:
+        """The first goal, which a result's status, objective and gap are about."""
+        return self.goals[0]
+
+    @property
+    def objective_name(self) -> str:
+        """What a result calls the first goal."""
+        return self.goal.name if self.goal.name in OBJECTIVES else "custom"
+
+    def with_instance(self, instance: Instance) -> Specification:
+        """Return the same on an instance that has the same ids, costs and holders."""
+        return replace(self, instance=instance)
+
+    def with_rules(self, *rules: Rule) -> Specification:
+        return self.with_instance(self.instance.with_rules(*rules))
+
+    def with_problem(self, problem: str) -> Specification:
+        return replace(self, problem=problem)
+
+    def with_goals(self, *goals: Goal) -> Specification:
+        """Return the same with these goals in place of its own."""
+        return replace(self, goals=goals)
+
+    def with_constraints(self, *constraints: Constraint | Capacity) -> Specification:
+        """Return the same with these constraints too."""
+        return self.with_added((*self.added, *map(Stated, constraints)))
+
+    def with_added(self, added: Iterable[Stated]) -> Specification:
+        """Return the same with these constraints in place of those that were added."""
+        return replace(self, added=tuple(added))
+
+    def declined(self, values: Mapping[str, float]) -> tuple[str, ...]:
+        """Return the projects that these values of all variables leave out."""
+        out = {p for name, parts in self.optional.items() if not values[name] for p in parts}
+        return tuple(project for project in self.vocabulary.projects.ids if project in out)
+
+    def values_in(self, result: Result) -> dict[str, float]:
+        """Return the values of all variables in a result, which shows only the user's."""
+        out = set(result.declined)
+        return {**result.values, **{n: int(ps[0] not in out) for n, ps in self.optional.items()}}
