@@ -77,6 +77,10 @@ class Referee:
         ]
         return Plan(ints(e for e, _ in jobs), ints(p for _, p in jobs), hired, given)
 
+    def plan_like(self, other: Staffing) -> Plan:
+        """Return the plan of another goal's model as one of this."""
+        return self.plan_of(other.team, other.assignments, other.values)
+
     @cached_property
     def _without_ceilings(self) -> Specification:
         ceilings, instance = self.problem.sources.ceilings, self.spec.instance

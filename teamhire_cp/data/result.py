@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted, require_choice
@@ -12,6 +12,7 @@ from teamhire_cp.data.errors import InputError, quoted, require_choice
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PROBLEMS = ("pcth", "pfth")
 OBJECTIVES = ("cost", "profit", "value")
+FEWEST_CHANGES = "changes"  # the name of that goal
 
 
 class Change(NamedTuple):
@@ -20,6 +21,27 @@ class Change(NamedTuple):
     expert: str
     change: str
     project: str
+
+
+@dataclass(frozen=True)
+class GoalResult:
+    """How far one goal got, among the plans that are as good on the earlier goals.
+
+    Attributes:
+        name: `cost`, `profit`, `value`, `objective` (a model's own), `changes` or `preferences`.
+        value: What the plan reaches; None without a plan.
+        bound: No such plan does better than this; None if nothing is known.
+        proved: Whether the value meets the bound.
+    """
+
+    name: str
+    value: float | None = None
+    bound: float | None = None
+    proved: bool = False
+
+    def __post_init__(self) -> None:
+        figure = values.optional(values.total)
+        values.clean_fields(self, name=values.text, value=figure, bound=figure, proved=_flag)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +71,7 @@ class Result:
     lacking: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     partial: bool = field(default=False, repr=False)
     changes: tuple[Change, ...] | None = field(default=None, repr=False)
+    goals: tuple[GoalResult, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         require_choice("status", self.status, get_args(Status))
@@ -80,6 +103,7 @@ class Result:
             lacking=values.mapping_of(values.texts),
             partial=_flag,
             changes=values.optional(_changes),
+            goals=_goals,
         )
 
     @property
@@ -94,6 +118,13 @@ def _changes(given: object, what: str) -> tuple[Change, ...]:
     ):
         raise InputError(f"{what} must list an expert, a change and a project for each")
     return tuple(Change(*(values.text(part, what) for part in entry)) for entry in given)
+
+
+def _goals(given: Any, what: str) -> tuple[GoalResult, ...]:
+    try:
+        return tuple(g if isinstance(g, GoalResult) else GoalResult(**g) for g in given)
+    except TypeError:
+        raise InputError(f"{what} must list a name, a value, a bound and proved for each") from None
 
 
 def _flag(given: object, what: str) -> bool:

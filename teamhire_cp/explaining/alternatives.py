@@ -167,6 +167,7 @@ def _ranked(spec: Specification, found: list[Result], *, complete: bool) -> list
                 stop_reason="proved" if tied else "rank-proved" if certain else unproved,
                 bound=found[0].bound,
                 objective_bound=bound,
+                goals=(replace(result.goals[0], bound=bound, proved=tied), *result.goals[1:]),
                 gap=None if bound is None else float(relative_gap(value, Fraction(bound))),
             )
         )

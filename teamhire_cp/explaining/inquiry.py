@@ -50,7 +50,7 @@ class Inquiry:
         """Look for any team at all. Cost guides the search only where a budget makes it matter."""
         self.clock.checkpoint()
         budgeted = any(isinstance(rule, Budget) for rule in spec.instance.rules)
-        goal = Goal("cost", spec.sums.cost) if budgeted else Goal("none", spec.sums.hired([]))
+        goal = Goal("cost", spec.sums.cost) if budgeted else Goal("objective", spec.sums.hired([]))
         return self.solve(spec.with_goals(goal), share, gap=1)
 
 

@@ -159,7 +159,8 @@ def result_document(result: Result) -> dict[str, Any]:
     """Return a result as plain data. It is in the lowest version that would not misread it."""
     custom = result.problem == "custom" or result.objective_name != "cost" or result.values
     declines = result.declined or result.partial or result.objective_name in ("profit", "value")
-    return {"version": 3 if declines else 2 if custom else 1, **vars(result)}
+    goals = list(map(vars, result.goals))
+    return {"version": 3 if declines else 2 if custom else 1, **vars(result), "goals": goals}
 
 
 def dumps(document: dict[str, Any], *, ascii_only: bool = False) -> str:

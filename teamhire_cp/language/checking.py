@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from teamhire_cp.data import checker
 from teamhire_cp.data.errors import quoted
-from teamhire_cp.data.result import Result
+from teamhire_cp.data.result import FEWEST_CHANGES, Result
 from teamhire_cp.data.values import rounded
 from teamhire_cp.language.expressions import (
     Capacity,
@@ -95,12 +95,22 @@ def check(spec: Specification, result: Result) -> list[str]:
     plan = Valuation.of_result(spec, result)
     faults += filter(None, map(plan.fault, spec.added))
     # An objective that was set on a native model shows in the metrics, and is not known here.
-    if "objective" not in result.metrics and "custom" in (
-        spec.objective_name,
-        result.objective_name,
-    ):
+    if "objective" in result.metrics:
+        return faults
+    if result.changes is not None and FEWEST_CHANGES not in spec.goal.name:
+        return faults + list(_kept_goal_faults(spec, result, plan))
+    if "custom" in (spec.objective_name, result.objective_name):
         faults += _objective_faults(spec, result, rounded(Fraction(plan.of(spec.goal.expression))))
     return faults
+
+
+def _kept_goal_faults(spec: Specification, result: Result, plan: Valuation) -> Iterator[str]:
+    """With `keep`, the objective counts changes, and the model's own goals come after it."""
+    values = {goal.name: rounded(Fraction(plan.of(goal.expression))) for goal in spec.goals}
+    values[FEWEST_CHANGES] = len(result.changes or ())
+    for goal in result.goals:
+        if goal.name in values and not checker.close(goal.value, values[goal.name]):
+            yield f"goals: {goal.name} is given as {goal.value}, but is {values[goal.name]}"
 
 
 def _value_faults(spec: Specification, result: Result) -> Iterator[str]:

@@ -36,6 +36,8 @@ class Goal:
     name: str
     expression: Expression
     maximizes: bool = False
+    breaks_ties: bool = False  # so that it gets little time, and a solve never waits for its proof
+    slack: float = 0  # the share by which the first goal may worsen for this one's sake
 
     @property
     def loss(self) -> Expression:
@@ -84,7 +86,7 @@ class Specification:
         goals = {
             "cost": (cost,),
             "profit": (Goal("profit", words.value - cost.expression, maximizes=True),),
-            "value": (Goal("value", words.value, maximizes=True), cost),
+            "value": (Goal("value", words.value, maximizes=True), replace(cost, breaks_ties=True)),
         }[objective]
         return cls(instance, problem, words, goals, tuple(variables), (), optional, bool(partial))
 

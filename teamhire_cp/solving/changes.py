@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from teamhire_cp.data.checker import Assignments
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.data.result import Change, Result
+from teamhire_cp.data.result import FEWEST_CHANGES, Change, Result
 from teamhire_cp.language.expressions import Expression
+from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.language.sums import Sums
 
 
@@ -19,8 +22,18 @@ def changes(earlier: Result, instance: Instance, assignments: Assignments) -> tu
     return tuple(found)
 
 
-def count_of_changes(earlier: Result, model: Sums) -> Expression:
-    """Return their number as an expression."""
+def goals_for_keeping(
+    earlier: Result, price: float | None, spec: Specification
+) -> tuple[Goal, ...]:
+    """Return a model's goals after that of the fewest changes, or with a price on each change."""
+    count, (main, *others) = _count(earlier, spec.sums), spec.goals
+    if price is None:
+        return Goal(FEWEST_CHANGES, count), *(replace(g, breaks_ties=True) for g in spec.goals)
+    charged = main.expression + (-price if main.maximizes else price) * count
+    return Goal(f"{main.name} and {FEWEST_CHANGES}", charged, main.maximizes), *others
+
+
+def _count(earlier: Result, model: Sums) -> Expression:
     staffed, known = _staffed(earlier, model.instance), model.instance.expert_by_id
     total = model.assigned(projects=list(staffed))
     for project, before in staffed.items():

@@ -21,7 +21,7 @@ from teamhire_cp.backends.optimize import EXACT_BACKEND, Minimum, minimize, mini
 from teamhire_cp.compiler.arrays import Ints, ints
 from teamhire_cp.compiler.program import each, sums
 from teamhire_cp.compiler.pruning import pruned
-from teamhire_cp.data.result import Result
+from teamhire_cp.data.result import GoalResult, Result
 from teamhire_cp.engine.context import settings_for, solver_gap
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.options import Options
@@ -117,7 +117,10 @@ class _NativeSolve:
             "objective": self._value / self._factor + 0.0,
             "objective_bound": bound if math.isfinite(bound) else None,
         }
-        return replace(result, metrics={**result.metrics, **own}, objective_name="custom", **own)
+        proved = result.stop_reason == "objective-proved"
+        goal = GoalResult("objective", own["objective"], own["objective_bound"], proved)
+        metrics = {**result.metrics, **own}
+        return replace(result, metrics=metrics, objective_name="custom", goals=(goal,), **own)
 
     @contextmanager
     def _model_in_use(self) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""The second goal, as a model of its own: the best-liked plan among those that are good enough.
+"""Preferences as a goal: the highest total score of the assignments.
 
 An assignment earns its score only if the project needs that person: some need that they meet has no
 holder to spare there. Otherwise people would be put on projects just to collect points.
@@ -6,132 +6,77 @@ holder to spare there. Otherwise people would be put on projects just to collect
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
-from functools import partial
 
 from teamhire_cp.compiler.arrays import ints, row
 from teamhire_cp.compiler.pruning import pruned
-from teamhire_cp.compiler.referee import Staffing
+from teamhire_cp.compiler.referee import Referee, Staffing
 from teamhire_cp.language.builder import Builder, specification_of
 from teamhire_cp.language.checking import Valuation
-from teamhire_cp.language.expressions import Expression, exact_number
-from teamhire_cp.language.specification import Specification, Stated
-from teamhire_cp.running.clock import Clock
-from teamhire_cp.solving.exact import minimize_exactly
-from teamhire_cp.solving.run import Run
-from teamhire_cp.solving.ties import pass_on, watched
+from teamhire_cp.language.expressions import Expression
+from teamhire_cp.language.specification import Goal, Specification
+from teamhire_cp.solving.turn import Turn
 
-SHARE_FOR_OBJECTIVE = 0.6  # of the time limit, when preferences need the rest
+NAME = "preferences"
 MANY_NEEDS = 200  # from here on, the exact model alone finds little
-SHARE_FOR_GENEROUS, GENEROUS_GAP = 0.8, 0.02
-UNPROVED_SCORE = "the preference score is not proved to be the highest"
 
 
-def serve_preferences(run: Run, held: Sequence[Stated], reason: str | None) -> str | None:
-    """Find the highest score, and with it the best objective; return the reason to stop."""
-    first = run.incumbent
-    if not first.answer or first.problem.hires_only:
-        return reason
-    run.warn(UNPROVED_SCORE)  # first, as the clock may stop at any moment
-    run.clock.checkpoint()
-    if not _maximize_score(run, held, first.answer):
-        return "solver-limit"
-    run.withdraw(UNPROVED_SCORE)
-    return "slack" if reason == "proved" and first.goal != "proved" else reason
+def goal_of(spec: Specification, slack: float) -> Goal:
+    """Return the plain score, which also counts the people who could be spared."""
+    sums, wishes = spec.sums, spec.instance.preferences
+    scores = (wish.score * sums.assigned(wish.expert, wish.project) for wish in wishes)
+    return Goal(NAME, sum(scores, sums.hired([])), maximizes=True, slack=slack)
 
 
-def _maximize_score(run: Run, held: Sequence[Stated], cheapest: Staffing) -> bool:
-    first, options, clock = run.incumbent, replace(run.options, gap=0), Clock(parent=run.clock)
-    problem = first.problem
-    allowance = exact_number(options.slack) * abs(problem.real(cheapest.value) / problem.unit)
-    models = _Models(run, held, cheapest.value + math.floor(allowance))
+def turn_of(spec: Specification, first: Referee) -> Turn:
+    """Return the model that scores only those who are needed, by the first goal's compiled needs.
 
-    def take(best: Staffing) -> None:
-        if lean := first.referee.passed(pruned(problem, best.plan)):
-            second.offer(second.referee.plan_of(lean.team, lean.assignments, models.values(lean)))
+    A need is `tight` if it has no holder to spare, and a wish is `granted` if its person works
+    on its project and meets a tight need there.
+    """
+    problem, words, wishes = first.problem, spec.vocabulary, spec.instance.preferences
+    experts = ints(words.experts.number[wish.expert] for wish in wishes)
+    projects = ints(words.projects.number[wish.project] for wish in wishes)
+    fills = problem.fills(problem.pair(experts, projects))
+    needs_met = {wish: row(fills, number).tolist() for number, wish in enumerate(wishes)}
+    likes = {wish: needs for wish, needs in needs_met.items() if needs and wish.score > 0}
+    spare = {need: _spare_holders(first, need) for needs in likes.values() for need in needs}
 
-    second = watched(run, models.exact(), options, clock, partial(pass_on, first))
-    take(cheapest)
-    if problem.needs.nnz > MANY_NEEDS:
-        early = Clock(SHARE_FOR_GENEROUS * clock.remaining, parent=clock)
-        options = replace(options, gap=GENEROUS_GAP)
-        generous = watched(run, models.generous(), options, early, take)
-        generous.offer(cheapest.plan)
-        minimize_exactly(generous, options, early)
-    minimize_exactly(second, replace(options, gap=0), clock)
-    return second.goal == "proved"
+    model = Builder(spec)
+    dislikes = (w.score * model.assigned(w.expert, w.project) for w in wishes if w.score < 0)
+    score = rough_score = sum(dislikes, model.hired([]))
+    tight = {need: model.boolean(f"(tight {need})") for need in spare}
+    for need, holders in spare.items():
+        model.add(holders <= 0, only_if=tight[need])
+    for number, (wish, needs) in enumerate(likes.items()):
+        assigned = model.assigned(wish.expert, wish.project)
+        granted = model.boolean(f"(granted {number})")
+        model.add(granted <= assigned)
+        model.add(granted <= sum(tight[need] for need in needs))
+        score, rough_score = score + wish.score * granted, rough_score + wish.score * assigned
+
+    def completed(plan: Staffing) -> Staffing | None:
+        if not (lean := first.passed(pruned(problem, first.plan_like(plan)))):
+            return None
+        now = Valuation(spec, lean.team, lean.assignments, lean.values)
+        is_tight = {need: now.of(holders) <= 0 for need, holders in spare.items()}
+        values = lean.values | {f"(tight {need})": int(held) for need, held in is_tight.items()}
+        for number, (wish, needs) in enumerate(likes.items()):
+            works = wish.expert in lean.assignments[wish.project]
+            values[f"(granted {number})"] = int(works and any(is_tight[need] for need in needs))
+        return replace(lean, values=values)
+
+    exact = specification_of(model).with_goals(replace(spec.goal, expression=score))
+    rough = spec.with_goals(replace(spec.goal, expression=rough_score))
+    return Turn(exact, completed, rough if problem.needs.nnz > MANY_NEEDS else None)
 
 
-class _Models:
-    """The score as an objective, among the plans whose first objective is `most` units or less."""
-
-    def __init__(self, run: Run, held: Sequence[Stated], most: int) -> None:
-        self._spec = run.spec.with_added([*run.spec.added, *held])
-        self._most, self._least = most, int(run.incumbent.bound or 0)
-        problem = self._problem = run.incumbent.problem
-        words, wishes = run.spec.vocabulary, run.spec.instance.preferences
-        experts = ints(words.experts.number[wish.expert] for wish in wishes)
-        projects = ints(words.projects.number[wish.project] for wish in wishes)
-        fills = problem.fills(problem.pair(experts, projects))
-        met = ((wish, row(fills, number).tolist()) for number, wish in enumerate(wishes))
-        self._wishes = [(wish, needs) for wish, needs in met if needs or wish.score < 0]
-        self._spare = {
-            need: self._spare_holders(need, wish.project)
-            for wish, needs in self._wishes
-            for need in needs
-            if wish.score > 0
-        }
-        self._value = (run.spec.goal.expression - problem.offset) / problem.unit
-
-    def generous(self) -> Specification:
-        """Score also those who could be spared. It is far easier, and its plans come close."""
-        model = Builder(self._spec)
-        model.add(self._value <= self._most)
-        model.maximize(sum(w.score * model.assigned(w.expert, w.project) for w, _ in self._wishes))
-        return specification_of(model)
-
-    def exact(self) -> Specification:
-        model, score = Builder(self._spec), self._value * 0
-        tight = {need: model.boolean(f"(tight {need})") for need in self._spare}
-        for need, spare in self._spare.items():
-            model.add(spare <= 0, only_if=tight[need])
-        for number, (wish, needs) in enumerate(self._wishes):
-            granted = model.assigned(wish.expert, wish.project)
-            if wish.score > 0:
-                assigned, granted = granted, model.boolean(f"(granted {number})")
-                model.add(granted <= assigned)
-                model.add(granted <= sum(tight[need] for need in needs))
-            score += wish.score * granted
-
-        # One step of score outweighs any difference between the values that are allowed.
-        scores = [Fraction(exact_number(wish.score)) for wish, _ in self._wishes]
-        step = Fraction(
-            math.gcd(*(s.numerator for s in scores)) or 1,
-            math.lcm(*(s.denominator for s in scores)),
-        )
-        model.add(self._value <= self._most)
-        model.minimize(self._value - (self._most - self._least + 1) / step * score)
-        return specification_of(model)
-
-    def values(self, plan: Staffing) -> dict[str, int]:
-        """Return the exact model's variables under a plan."""
-        now = Valuation(self._spec, plan.team, plan.assignments, plan.values)
-        tight = {need: now.of(spare) <= 0 for need, spare in self._spare.items()}
-        values = plan.values | {f"(tight {need})": int(held) for need, held in tight.items()}
-        for number, (wish, needs) in enumerate(self._wishes):
-            if wish.score > 0 and wish.expert in plan.assignments[wish.project]:
-                values[f"(granted {number})"] = int(any(tight[need] for need in needs))
-        return values
-
-    def _spare_holders(self, need: int, project: str) -> Expression:
-        problem, words = self._problem, self._spec.vocabulary
-        group = problem.sources.skills[problem.needs.indices[need]]
-        asked = Expression(words, [], 1)
-        if (switch := problem.switch[problem.need_kind[need]]) >= 0:
-            variable = self._spec.variables[switch]
-            asked = Expression(words, [(1, variable, None)], -variable.low)
-        holders = Expression(words, [(1, group, words.projects.group(project))])
-        return holders - int(problem.needs.data[need]) * asked
+def _spare_holders(first: Referee, need: int) -> Expression:
+    problem, words = first.problem, first.spec.vocabulary
+    kind, asked = problem.need_kind[need], Expression(words, [], 1)
+    if (switch := problem.switch[kind]) >= 0:
+        variable = first.spec.variables[switch]
+        asked = Expression(words, [(1, variable, None)], -variable.low)
+    group = problem.sources.skills[problem.needs.indices[need]]
+    holders = Expression(words, [(1, group, words.projects.group(words.projects.ids[kind]))])
+    return holders - int(problem.needs.data[need]) * asked

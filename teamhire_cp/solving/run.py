@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import Any
 
 from teamhire_cp.compiler import shortage
@@ -13,11 +15,12 @@ from teamhire_cp.data import checker
 from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_memory, listing
 from teamhire_cp.data.lacking import lacking_skills
 from teamhire_cp.data.metrics import MEASURES, measure
-from teamhire_cp.data.result import Result, Status
+from teamhire_cp.data.result import GoalResult, Result, Status
 from teamhire_cp.data.values import LARGEST_TOTAL, rounded
 from teamhire_cp.language import checking
+from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.noise import warnings_about
-from teamhire_cp.language.specification import Specification
+from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.interrupts import despite_ctrl_c
@@ -30,7 +33,7 @@ NO_PLAN: dict[str, Any] = {"metrics": dict.fromkeys(MEASURES)}
 
 
 class Run:
-    """A specification being solved, with `share` of the time for its objective."""
+    """A specification being solved, with `share` of the time for its first goal."""
 
     def __init__(
         self,
@@ -40,14 +43,14 @@ class Run:
         *,
         share: float = 1,
         problem: Problem | None = None,
-        by_pair: bool = False,
     ) -> None:
         self.spec, self.options = spec, options
         self.clock = Clock(options.time_limit, parent=root)
         self.goal_clock = self.clock
         if share < 1:
             self.goal_clock = Clock(share * self.clock.remaining, parent=self.clock)
-        self._problem, self._by_pair = problem, by_pair
+        self._problem = problem
+        self.later_goals: dict[int, Incumbent] = {}  # by their places, as each has its turn
         self._incumbent: Incumbent | None = None  # made once the clock is watched, as it takes time
         self._reasons: list[str] = []
         self._warnings = dict.fromkeys(spec.instance.warnings)
@@ -96,7 +99,8 @@ class Run:
 
     def _begin(self, clock: Clock) -> bool:
         """Compile the specification, and return whether its skills suffice for a search."""
-        problem = self._problem or compiled(self.spec, clock.checkpoint, by_pair=self._by_pair)
+        by_pair = len(self.spec.goals) > 1  # a later goal may care who works where
+        problem = self._problem or compiled(self.spec, clock.checkpoint, by_pair=by_pair)
         if max(abs(problem.real(end)) for end in problem.span) > LARGEST_TOTAL:
             raise InputError(f"the objective could pass {LARGEST_TOTAL:g}; scale its weights down")
         self.warn(*warnings_about(self.spec, clock.checkpoint))
@@ -158,10 +162,12 @@ class Run:
         if value is not None and bound is not None:
             gap = float(checker.relative_gap(value, bound))
         plan = self._plan_fields(best, final=stop_reason != "running") if best else NO_PLAN
+        main = _reported(spec.goal, value, bound, status == "optimal")
+        cut_short = self._cut_short() if best and stop_reason != "running" else ()
         return Result(
             status=status,
             stop_reason=stop_reason,
-            bound=rounded(bound) if bound is not None and name == "cost" else None,
+            bound=main.bound if name == "cost" else None,
             gap=gap,
             problem=spec.problem,
             method=options.method,
@@ -169,13 +175,35 @@ class Run:
             seed=options.seed,
             seconds=round(self.clock.seconds, 4),
             reasons=tuple(self._reasons or [self._usual_reason()] * (status == "infeasible")),
-            warnings=(*self._warnings, *self._unavailable_members(best)),
+            warnings=(*self._warnings, *cut_short, *self._unavailable_members(best)),
             objective_name=name,
-            objective=None if value is None else rounded(value),
-            objective_bound=None if bound is None else rounded(bound),
+            objective=main.value,
+            objective_bound=main.bound,
+            goals=(main, *self._later(best)),
             partial=spec.partial,
             **plan,
         )
+
+    def _later(self, best: Staffing | None) -> Iterator[GoalResult]:
+        for position, goal in enumerate(self.spec.goals[1:], start=1):
+            if best is None:
+                yield GoalResult(goal.name)
+                continue
+            plan = Valuation(self.spec, best.team, best.assignments, best.values)
+            value, search = Fraction(plan.of(goal.expression)), self.later_goals.get(position)
+            bound, proved = None, search is not None and search.goal == "proved"
+            if search and search.bound is not None and math.isfinite(search.bound):
+                # The preference score may also count people whom only a constraint needs.
+                better = max if goal.maximizes else min
+                bound = value if proved else better(value, search.problem.real(int(search.bound)))
+            yield _reported(goal, value, bound, proved)
+
+    def _cut_short(self) -> Iterator[str]:
+        for position, goal in enumerate(self.spec.goals[1:], start=1):
+            if not ((search := self.later_goals.get(position)) and search.goal):
+                what = "preference score" if goal.name == "preferences" else goal.name
+                end = "highest" if goal.maximizes else "lowest"
+                yield f"the {what} is not proved to be the {end}, as its search was cut short"
 
     def _plan_fields(self, best: Staffing, *, final: bool) -> dict[str, Any]:
         spec, keep = self.spec, self.options.keep
@@ -206,3 +234,10 @@ class Run:
             return f"no plan meets the constraint on the objective; one that reaches {value} exists"
         what = "constraints" if self.spec.added else "limits and rules"
         return f"no assignment meets all {what} at once; explain finds the conflict"
+
+
+def _reported(
+    goal: Goal, value: Fraction | None, bound: Fraction | None, proved: bool
+) -> GoalResult:
+    reached, limit = (None if figure is None else rounded(figure) for figure in (value, bound))
+    return GoalResult(goal.name, reached, limit, proved)

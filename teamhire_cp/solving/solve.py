@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.language.expressions import Expression
-from teamhire_cp.language.specification import Goal, Specification
+from teamhire_cp.language.specification import Specification
 from teamhire_cp.paper import methods
 from teamhire_cp.paper.state import DeadEnd
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import PFTH_ONLY, Callback, Options, Start
-from teamhire_cp.solving.changes import count_of_changes
-from teamhire_cp.solving.exact import minimize_exactly, reviewed_settings
-from teamhire_cp.solving.preferences import SHARE_FOR_OBJECTIVE, serve_preferences
+from teamhire_cp.solving.exact import reviewed_settings
+from teamhire_cp.solving.goals import pursue_goals, share_for, with_all_goals
 from teamhire_cp.solving.run import Run
 from teamhire_cp.solving.start import take_start
-from teamhire_cp.solving.ties import SHARE_BEFORE_TIES, break_ties
 
 
 def solve(
@@ -102,44 +98,18 @@ def solve_with(spec: Specification, options: Options, root: Clock) -> Result:
     """Solve a specification with options that are already validated, perhaps as part of more."""
     if options.method != "exact":
         return _by_the_paper(Run(spec, options, root))
-    spec, later = _goals(spec, options)
+    spec = with_all_goals(spec, options)
     if options.keep and options.start is None:
         options = replace(options, start=options.keep)
-    share = SHARE_FOR_OBJECTIVE if spec.instance.preferences else SHARE_BEFORE_TIES if later else 1
-    first = None if options.start is None else take_start
-    solving = functools.partial(_solve_exactly, later)
-    # A later goal may care who works where, even if the first does not.
-    run = Run(spec, options, root, share=share, by_pair=bool(later))
-    return run.carry_out(solving, first=first)
+    run = Run(spec, options, root, share=share_for(spec, 0))
+    return run.carry_out(_solve_exactly, first=None if options.start is None else take_start)
 
 
-def _goals(spec: Specification, options: Options) -> tuple[Specification, list[Expression]]:
-    """Return the model with the objective that comes first, and what to minimise after it."""
-    goals = spec.goals
-    if options.keep is not None:
-        count = count_of_changes(options.keep, spec.sums)
-        if options.change_cost is None:
-            goals = Goal("changes", count), *goals
-        else:
-            charge = (-1 if spec.goal.maximizes else 1) * options.change_cost * count
-            charged = Goal("objective", spec.goal.expression + charge, spec.goal.maximizes)
-            goals = charged, *goals[1:]
-    return spec.with_goals(*goals), [goal.loss for goal in goals[1:]]
-
-
-def _solve_exactly(later: list[Expression], run: Run) -> None:
+def _solve_exactly(run: Run) -> None:
     run.warn(*reviewed_settings(run.options))
     if run.options.has_idle_similarity:
         run.warn("exact does not use: similarity")
-    minimize_exactly(run.incumbent, run.options, run.goal_clock)
-    if run.goal_clock is run.clock:
-        return
-    reason = run.goal_clock.reason
-    run.incumbent.end_search()
-    held = break_ties(run, later) if run.incumbent.answer else []
-    if run.spec.instance.preferences:
-        reason = serve_preferences(run, held, reason)
-    run.clock.stop(reason or "finished")
+    pursue_goals(run)
 
 
 def _by_the_paper(run: Run) -> Result:

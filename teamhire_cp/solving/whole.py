@@ -26,7 +26,7 @@ class Whole:
     """
 
     def __init__(self, spec: Specification, formulation: str, pairs: str, within: Range) -> None:
-        self.spec = spec
+        self.spec = spec = spec.with_goals(spec.goal)  # a solver's model has one objective
         self.reduction = merge_only(
             compiled(spec, by_pair=True, unpruned=True), merge=spec.problem == "pfth"
         )

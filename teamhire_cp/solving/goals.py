@@ -1,0 +1,130 @@
+"""Goals in order: each is sought among the plans that are as good on all the earlier ones.
+
+This is lexicographic optimisation. After a goal's turn, a constraint holds it at the value that it
+has reached, and the next goal becomes the objective.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.referee import Referee, Staffing
+from teamhire_cp.language.checking import Valuation
+from teamhire_cp.language.expressions import Constraint, Number, exact_number
+from teamhire_cp.language.specification import Goal, Specification
+from teamhire_cp.running.clock import Clock
+from teamhire_cp.running.incumbent import Incumbent
+from teamhire_cp.running.options import Options
+from teamhire_cp.solving import changes, preferences
+from teamhire_cp.solving.exact import minimize_exactly
+from teamhire_cp.solving.run import Run
+from teamhire_cp.solving.turn import Turn
+
+# Of the time that is left, for a goal that others follow. Ties need little, and preferences more.
+SHARE_BEFORE_TIES, SHARE_BEFORE_OTHERS = 0.9, 0.6
+SECONDS_FOR_TIES = 2.0  # with no time limit, ties get this, or as long as all before them took
+SHARE_FOR_RELAXATION, RELAXATION_GAP = 0.8, 0.02
+
+
+def with_all_goals(spec: Specification, options: Options) -> Specification:
+    """Return a model with the goals that `keep` and the instance's preferences add to its own."""
+    goals = spec.goals
+    if options.keep is not None:
+        goals = changes.goals_for_keeping(options.keep, options.change_cost, spec)
+    if spec.instance.preferences:
+        goals += (preferences.goal_of(spec, options.slack),)
+        if options.slack:  # the first goal has a second turn, among the best-liked plans
+            goals += (replace(goals[0], breaks_ties=True),)
+    return spec.with_goals(*goals)
+
+
+def share_for(spec: Specification, position: int) -> float:
+    """Return the share of the time left that a goal may take."""
+    if not (following := spec.goals[position + 1 :]):
+        return 1
+    return SHARE_BEFORE_TIES if all(g.breaks_ties for g in following) else SHARE_BEFORE_OTHERS
+
+
+def pursue_goals(run: Run) -> None:
+    """Give each goal its turn, until the clock stops."""
+    first = latest = run.incumbent
+    minimize_exactly(first, run.options, run.goal_clock)
+    reason = run.goal_clock.reason
+    first.end_search()
+    spec, reached = run.spec, list[tuple[Goal, Number]]()
+    for position, goal in enumerate(run.spec.goals[1:], start=1):
+        if not (plan := latest.answer):
+            break
+        now = Valuation(spec, plan.team, plan.assignments, plan.values)
+        reached.append((spec.goal, now.of(spec.goal.loss)))
+        if goal.slack:
+            main, loss = reached[0]
+            reached[0] = main, loss + exact_number(goal.slack) * max(loss, -loss)
+        turn = Turn(spec.with_goals(goal))
+        if goal.name == preferences.NAME:
+            turn = preferences.turn_of(turn.spec, first.referee)
+        spec, held = turn.spec, [earlier.loss <= most for earlier, most in reached]
+        latest = _take_turn(run, position, turn, held, plan)
+        if not (goal.breaks_ties or latest.goal):
+            reason = "solver-limit"
+    run.clock.stop("slack" if reason == "proved" != first.goal else reason or "finished")
+
+
+def _take_turn(
+    run: Run, position: int, turn: Turn, held: list[Constraint], start: Staffing
+) -> Incumbent:
+    """Seek a later goal. Each plan that it finds becomes the run's answer."""
+    first, clock = run.incumbent, Clock(_seconds_for(run, position), parent=run.clock)
+    options = run.options if turn.spec.goal.breaks_ties else replace(run.options, gap=0)
+
+    def answer_with(plan: Staffing) -> None:
+        if staffing := first.referee.passed(first.referee.plan_like(plan)):
+            first.adopt(staffing)
+
+    def take(plan: Staffing) -> None:
+        if completed := turn.completed(plan):
+            incumbent.offer(incumbent.referee.plan_like(completed))
+
+    incumbent = _incumbent(run, turn.spec.with_constraints(*held), options, clock, answer_with)
+    run.later_goals[position] = incumbent
+    take(start)
+    if turn.relaxation:
+        rough = replace(options, gap=RELAXATION_GAP)
+        early = Clock(SHARE_FOR_RELAXATION * clock.remaining, parent=clock)
+        relaxed = _incumbent(run, turn.relaxation.with_constraints(*held), rough, early, take)
+        relaxed.offer(relaxed.referee.plan_like(start))
+        minimize_exactly(relaxed, rough, early)
+    minimize_exactly(incumbent, options, clock)
+    incumbent.close()
+    return incumbent
+
+
+def _seconds_for(run: Run, position: int) -> float:
+    seconds = share_for(run.spec, position) * run.clock.remaining
+    # On one thread with no time limit nothing depends on the time, so that a run repeats exactly.
+    if seconds == math.inf and run.spec.goals[position].breaks_ties and run.options.cores > 1:
+        return max(run.clock.seconds, SECONDS_FOR_TIES)
+    return seconds
+
+
+def _incumbent(
+    run: Run,
+    spec: Specification,
+    options: Options,
+    clock: Clock,
+    on_plan: Callable[[Staffing], None],
+) -> Incumbent:
+    """Compile a model, and return an incumbent for it that tells of each new plan."""
+    told: Staffing | None = None
+
+    def tell() -> None:
+        nonlocal told
+        if (best := incumbent.answer) and best is not told:
+            on_plan(told := best)
+
+    referee = Referee(spec, compiled(spec, run.clock.checkpoint, by_pair=True))
+    incumbent = Incumbent(referee, options, clock, tell, run.warn)
+    return incumbent
