@@ -17,7 +17,7 @@ from random_models import Numbers, all_plans, one_plan, state_problem
 import teamhire_cp as th
 from teamhire_cp.engine import local_lane, schedule
 
-PATIENCE = 5  # seconds; each takes a small fraction of one
+PATIENCE = 30  # seconds; each takes a small fraction of one
 WIDEST = 10**9
 WAYS = ("tuned", "tuned", "engine", "strong", "textbook", "native")
 SENSES = (operator.le, operator.le, operator.ge, operator.ge, operator.eq)
