@@ -114,3 +114,14 @@ def test_alternatives_and_native_objectives_report_their_own_figures():
 def test_goals_in_a_file_are_validated():
     with pytest.raises(th.InputError, match="goals must list a name"):
         th.Result(status="unknown", goals=[["cost", 1]])
+
+
+@pytest.mark.parametrize("score", [1e-300, 1 / 3, 7, 1e300])
+@pytest.mark.parametrize("cost", [0, 0.1, 10**9])
+def test_the_preference_goal_reports_the_plain_score_at_any_scale(cost, score):
+    people = [th.Expert(name, cost + (name == "c"), ["x"]) for name in "abc"]
+    wishes = [th.Preference("b", "p", score), th.Preference("c", "p", score)]
+    result = th.solve(th.Instance(people, [th.Project("p", ["x"])], preferences=wishes))
+    liked = result.goals[1]
+    assert (result.status, result.team, liked.proved) == ("optimal", ("b",), True)
+    assert float(liked.value) == float(liked.bound) == score

@@ -65,7 +65,10 @@ def pursue_goals(run: Run) -> None:
             reached[0] = main, loss + exact_number(goal.slack) * max(loss, -loss)
         turn = Turn(spec.with_goals(goal))
         if goal.name == preferences.NAME:
-            turn = preferences.turn_of(turn.spec, first.referee)
+            main, loss = reached[0]
+            is_settled = first.goal == "proved" and not goal.slack
+            excess = main.loss - loss if is_settled else spec.sums.hired([])
+            turn = preferences.turn_of(turn.spec, first.referee, excess)
         spec, held = turn.spec, [earlier.loss <= most for earlier, most in reached]
         latest = _take_turn(run, position, turn, held, plan)
         if not (goal.breaks_ties or latest.goal):

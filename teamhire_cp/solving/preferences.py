@@ -13,12 +13,13 @@ from teamhire_cp.compiler.pruning import pruned
 from teamhire_cp.compiler.referee import Referee, Staffing
 from teamhire_cp.language.builder import Builder, specification_of
 from teamhire_cp.language.checking import Valuation
-from teamhire_cp.language.expressions import Expression
+from teamhire_cp.language.expressions import Expression, exact_number
 from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.solving.turn import Turn
 
 NAME = "preferences"
 MANY_NEEDS = 200  # from here on, the exact model alone finds little
+LARGEST_EXCESS = 10**15  # beyond every solver's range it would only slow the search, or overflow
 
 
 def goal_of(spec: Specification, slack: float) -> Goal:
@@ -28,11 +29,14 @@ def goal_of(spec: Specification, slack: float) -> Goal:
     return Goal(NAME, sum(scores, sums.hired([])), maximizes=True, slack=slack)
 
 
-def turn_of(spec: Specification, first: Referee) -> Turn:
+def turn_of(spec: Specification, first: Referee, excess: Expression) -> Turn:
     """Return the model that scores only those who are needed, by the first goal's compiled needs.
 
     A need is `tight` if it has no holder to spare, and a wish is `granted` if its person works
     on its project and meets a tight need there.
+
+    `excess` is the first goal less its proved optimum, so it is zero in every plan that is allowed.
+    Taking it off the score changes no value, but lets the engine rule people out by reduced cost.
     """
     problem, words, wishes = first.problem, spec.vocabulary, spec.instance.preferences
     experts = ints(words.experts.number[wish.expert] for wish in wishes)
@@ -66,6 +70,9 @@ def turn_of(spec: Specification, first: Referee) -> Turn:
             values[f"(granted {number})"] = int(works and any(is_tight[need] for need in needs))
         return replace(lean, values=values)
 
+    step = min((exact_number(wish.score) for wish in likes), default=0)
+    if step * max(map(abs, problem.span)) <= LARGEST_EXCESS:
+        score -= step * excess / problem.unit
     exact = specification_of(model).with_goals(replace(spec.goal, expression=score))
     rough = spec.with_goals(replace(spec.goal, expression=rough_score))
     return Turn(exact, completed, rough if problem.needs.nnz > MANY_NEEDS else None)
