@@ -36,7 +36,7 @@ def fewest_projects(spec: Specification, inquiry: Inquiry) -> Iterator[Repair | 
     # A model's own needs stay when a project is dropped, so they prove nothing about it.
     stuck = set() if spec.added else {ids[p] for p in problem.need_kind[unmet].tolist()}
     # Only a model's own constraint can insist on an optional project.
-    optional = set() if spec.added else {p for ps in spec.optional.values() for p in ps}
+    optional = set() if spec.added else set(spec.vocabulary.switches)
     wholes = [
         [p.id for p in parts] for parts in instance.engagements if parts[0].id not in optional
     ]

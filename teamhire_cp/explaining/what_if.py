@@ -29,11 +29,10 @@ class WhatIf:
         lone = {member for member, load in loads(base.assignments).items() if load == 1} - kept
         if spec.added or spec.objective_name != "cost" or "team-count" in instance.features:
             lone = set()  # whether they can go is not known without a solve
-        optional = {project for parts in spec.optional.values() for project in parts}
         self.savings = {
             project: Saving(project, rounded(plan_cost(instance, lone.intersection(staff), {})))
             for project, staff in base.assignments.items()
-            if spec.problem != "custom" and project not in optional
+            if spec.problem != "custom" and project not in spec.vocabulary.switches
         }
 
     def work(self) -> None:

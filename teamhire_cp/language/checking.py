@@ -88,7 +88,7 @@ def check(spec: Specification, result: Result) -> list[str]:
     faults = checker.check(spec.instance, result, spec.problem)
     if not result.has_team or any(f.startswith(("team:", "assignments:")) for f in faults):
         return faults
-    optional = {project for parts in spec.optional.values() for project in parts}
+    optional = spec.vocabulary.switches
     faults += [f"declined: this model must staff {p}" for p in result.declined if p not in optional]
     if unset := list(_value_faults(spec, result)):
         return faults + unset
