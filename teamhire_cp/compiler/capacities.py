@@ -16,7 +16,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from teamhire_cp.compiler.arrays import Floats, Ints, empty, entries_of, from_entries, ints, row
 from teamhire_cp.compiler.rows import Entries
-from teamhire_cp.language.expressions import Group
+from teamhire_cp.language.terms import Group
 
 ENTRIES_AT_ONCE = 500_000
 DIVISORS = 2  # of each group

@@ -21,10 +21,10 @@ from teamhire_cp.compiler.capacities import Capacities
 from teamhire_cp.compiler.problem import Problem, Sources
 from teamhire_cp.compiler.rows import Rows
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
-from teamhire_cp.language.expressions import Capacity, Group, Number, Separation, Variable
 from teamhire_cp.language.normal_form import Inequality, Key, Normaliser
 from teamhire_cp.language.problems import closures, constraints
-from teamhire_cp.language.specification import Specification, Stated
+from teamhire_cp.language.specification import Capacity, Separation, Specification, Stated
+from teamhire_cp.language.terms import Group, Number, Variable
 
 SEPARATIONS_AT_ONCE = 200
 LONG_LOAD = 10_000  # from here on, the local search's floats could not add loads up exactly

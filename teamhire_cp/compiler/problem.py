@@ -23,8 +23,8 @@ from teamhire_cp.compiler.arrays import (
 )
 from teamhire_cp.compiler.capacities import Capacities
 from teamhire_cp.compiler.rows import Rows, helps
-from teamhire_cp.language.expressions import Group, Number
 from teamhire_cp.language.specification import Stated
+from teamhire_cp.language.terms import Group, Number
 
 
 class Plan(NamedTuple):

@@ -34,8 +34,8 @@ from teamhire_cp.compiler.arrays import (
 )
 from teamhire_cp.compiler.program import EXACT_IN_FLOATS
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
-from teamhire_cp.language.expressions import Group, Variable
 from teamhire_cp.language.normal_form import Inequality, Key
+from teamhire_cp.language.terms import Group, Variable
 
 LEADING_BITS = 14  # a row is scaled to have coefficients below 2 to this power
 SMALLEST = 2.0**-200  # of any factor of a coefficient: far below every margin, and far above zero

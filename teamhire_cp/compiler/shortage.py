@@ -13,7 +13,7 @@ from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.data.errors import Hints, listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Project, names_of
-from teamhire_cp.language.expressions import shown
+from teamhire_cp.language.terms import shown
 
 MOST_SUGGESTIONS = 40
 

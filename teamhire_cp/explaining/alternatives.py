@@ -19,8 +19,8 @@ from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import MustHire, NeverHire, NotAll
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.language.checking import Valuation
-from teamhire_cp.language.expressions import Number
 from teamhire_cp.language.specification import Goal, Specification
+from teamhire_cp.language.terms import Number
 from teamhire_cp.running.clock import Event
 from teamhire_cp.running.interrupts import delivered, despite_ctrl_c
 from teamhire_cp.running.options import Options

@@ -8,18 +8,11 @@ from typing import Self, TypeVar
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
-from teamhire_cp.language.expressions import (
-    Constraint,
-    Expression,
-    MisuseError,
-    Variable,
-    as_expression,
-    exact_number,
-    is_truth_value,
-)
+from teamhire_cp.language.expressions import Constraint, Expression, MisuseError, as_expression
 from teamhire_cp.language.normal_form import is_zero_or_one
 from teamhire_cp.language.specification import Goal, Specification, Stated
 from teamhire_cp.language.sums import Sums
+from teamhire_cp.language.terms import Variable, exact_number, is_truth_value
 
 WIDEST_INTEGER = 10**9
 

@@ -11,16 +11,9 @@ from teamhire_cp.data import checker
 from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.result import FEWEST_CHANGES, Result
 from teamhire_cp.data.values import rounded
-from teamhire_cp.language.expressions import (
-    Capacity,
-    Constraint,
-    Expression,
-    Group,
-    Number,
-    Variable,
-    shown,
-)
-from teamhire_cp.language.specification import Specification, Stated
+from teamhire_cp.language.expressions import Constraint, Expression
+from teamhire_cp.language.specification import Capacity, Specification, Stated
+from teamhire_cp.language.terms import Group, Number, Variable, shown
 
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 

@@ -6,16 +6,13 @@ projects, or else a variable of the user's. So a sum over a million pairs is sti
 
 from __future__ import annotations
 
-import numbers
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.language.terms import Group, Number, Variable, exact_number, is_number, shown
 
-Number = int | Fraction
 TERMS_SHOWN = 8
 
 
@@ -27,42 +24,8 @@ class EqualityError(InputError):
     """A misuse of `==` or `!=`. It is no TypeError, which pandas would take for "not equal"."""
 
 
-@dataclass(eq=False, slots=True)
-class Group:
-    """Experts or projects, by number, each with a weight that is not zero."""
-
-    weights: dict[int, Number]
-    label: str = ""  # as an argument of `hired` or `assigned`; empty for all
-    skill: str | None = None  # of which these are the holders
-    quality: str = ""  # what they have, in words, such as "'sql' at level 3"
-    absent: int = 0  # how many more have it, but are not available
-
-
-@dataclass(eq=False, slots=True, frozen=True)
-class Variable:
-    """A whole number of the user's."""
-
-    name: str
-    number: int
-    low: int
-    high: int
-
-
 Term = tuple[Number, Group | Variable, Group | None]  # the coefficient, who, and where
 _Multiple = tuple[Number, "Expression"]
-
-
-def exact_number(value: Any, what: str = "a coefficient") -> Number:
-    """Return a number as the decimal that it prints as."""
-    if type(value) is int:
-        return value
-    if is_truth_value(value):
-        return int(bool(value))
-    if getattr(value, "ndim", None) == 0:
-        value = value[()]  # an array of no dimensions holds one number
-    plain = values.number(value, what)
-    fraction = Fraction(value) if isinstance(value, Fraction | Decimal) else values.exact(plain)
-    return int(fraction) if fraction.denominator == 1 else fraction
 
 
 class Expression:
@@ -164,7 +127,7 @@ class Expression:
         return Constraint(self, ">=", self._coerced(other))
 
     def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
-        if not isinstance(other, Expression | Constraint) and not _is_number(other):
+        if not isinstance(other, Expression | Constraint) and not is_number(other):
             return Incomparable(other)  # type: ignore[return-value]
         return Constraint(self, "==", self._coerced(other))
 
@@ -244,24 +207,6 @@ class Incomparable:
         return f"a comparison with {quoted(self.other)}"
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Capacity:
-    """`assigned(expert, projects) <= room` for many experts at once, by their numbers."""
-
-    projects: Group
-    rooms: dict[int, Number]
-
-    def __repr__(self) -> str:
-        return "each expert's load fits in their room"
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Separation:
-    """`assigned(experts, project) <= 1` for every project at once."""
-
-    experts: Group
-
-
 def as_expression(owner: object, given: object) -> Expression:
     """Return an expression of this owner, or a number as one."""
     if isinstance(given, Expression):
@@ -276,29 +221,11 @@ def as_expression(owner: object, given: object) -> Expression:
             f"({given}) is a constraint, and no number. Make yes = model.boolean(...), add the "
             "constraint with only_if=yes, and use yes in its place"
         )
-    if not _is_number(given):
+    if not is_number(given):
         raise MisuseError(
             f"expected a number or one of the model's expressions, not {quoted(given)}"
         )
     return Expression(owner, [], exact_number(given))
-
-
-def is_truth_value(given: object) -> bool:
-    """Whether something is Python's or NumPy's `True` or `False`."""
-    return isinstance(given, bool) or (_is_number(given) and getattr(given, "dtype", "") == "bool")
-
-
-def _is_number(given: Any) -> bool:
-    is_scalar = getattr(given, "ndim", None) == 0 and hasattr(given, "dtype")
-    return isinstance(given, numbers.Number) or (is_scalar and given.dtype.kind in "biuf")
-
-
-def shown(number: Number) -> str:
-    """Write a number as a decimal, unless that would change it."""
-    if number.denominator == 1:
-        return str(number)
-    decimal = repr(float(number))
-    return decimal if Fraction(decimal) == number else str(number)
 
 
 def _shown(who: Group | Variable, where: Group | None) -> str:

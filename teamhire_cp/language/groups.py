@@ -13,15 +13,8 @@ from teamhire_cp.data import values
 from teamhire_cp.data.errors import Hints, InputError, no_such, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
-from teamhire_cp.language.expressions import (
-    Expression,
-    Group,
-    Number,
-    Term,
-    Variable,
-    exact_number,
-    shown,
-)
+from teamhire_cp.language.expressions import Expression, Term
+from teamhire_cp.language.terms import Group, Number, Variable, exact_number, shown
 
 IDS_SHOWN = 3
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")

@@ -14,7 +14,8 @@ from collections.abc import Iterator, Sequence
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
-from teamhire_cp.language.expressions import Capacity, Group, Number, exact_number
+from teamhire_cp.language.specification import Capacity
+from teamhire_cp.language.terms import Group, Number, exact_number
 
 
 def limits(

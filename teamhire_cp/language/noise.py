@@ -15,17 +15,10 @@ from typing import NamedTuple
 
 from teamhire_cp.data.errors import listing
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
-from teamhire_cp.language.expressions import (
-    Constraint,
-    Expression,
-    Group,
-    Number,
-    Term,
-    Variable,
-    shown,
-)
+from teamhire_cp.language.expressions import Constraint, Expression, Term
 from teamhire_cp.language.normal_form import Normaliser
 from teamhire_cp.language.specification import Specification
+from teamhire_cp.language.terms import Group, Number, Variable, shown
 
 NOISE = Fraction(1, 10**14)  # relative; a float's last digit is a hundred times smaller
 SIMPLE_DENOMINATOR, SIMPLE_DIGITS = 10_000, 11

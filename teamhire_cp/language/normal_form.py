@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from teamhire_cp.language.expressions import Constraint, Expression, Group, Number, Term, Variable
+from teamhire_cp.language.expressions import Constraint, Expression, Term
+from teamhire_cp.language.terms import Group, Number, Variable
 
 K = TypeVar("K")
 Key = tuple[Group | Variable, Group | None]

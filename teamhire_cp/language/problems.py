@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from teamhire_cp.data.records import Project
 from teamhire_cp.data.rules import Apart
 from teamhire_cp.language.checkpoints import Checkpoint
-from teamhire_cp.language.expressions import Constraint, Separation
+from teamhire_cp.language.expressions import Constraint
 from teamhire_cp.language.limits import limits
-from teamhire_cp.language.specification import Specification, Stated
+from teamhire_cp.language.specification import Separation, Specification, Stated
 
 
 def constraints(spec: Specification, checkpoint: Checkpoint) -> Iterator[Stated]:

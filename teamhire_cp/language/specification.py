@@ -11,9 +11,28 @@ from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import OBJECTIVES, Result
 from teamhire_cp.data.rules import Rule
-from teamhire_cp.language.expressions import Capacity, Constraint, Expression, Separation, Variable
+from teamhire_cp.language.expressions import Constraint, Expression
 from teamhire_cp.language.groups import Vocabulary
 from teamhire_cp.language.sums import Sums
+from teamhire_cp.language.terms import Group, Number, Variable
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Capacity:
+    """`assigned(expert, projects) <= room` for many experts at once, by their numbers."""
+
+    projects: Group
+    rooms: dict[int, Number]
+
+    def __repr__(self) -> str:
+        return "each expert's load fits in their room"
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Separation:
+    """`assigned(experts, project) <= 1` for every project at once."""
+
+    experts: Group
 
 
 class Stated(NamedTuple):

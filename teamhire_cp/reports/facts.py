@@ -14,8 +14,8 @@ from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import required_skills
 from teamhire_cp.io.json_format import plain
-from teamhire_cp.language.expressions import Group
 from teamhire_cp.language.specification import Specification
+from teamhire_cp.language.terms import Group
 
 SCARCEST_SHOWN = 10
 

@@ -13,8 +13,9 @@ from dataclasses import replace
 from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.referee import Referee, Staffing
 from teamhire_cp.language.checking import Valuation
-from teamhire_cp.language.expressions import Constraint, Number, exact_number
+from teamhire_cp.language.expressions import Constraint
 from teamhire_cp.language.specification import Goal, Specification
+from teamhire_cp.language.terms import Number, exact_number
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options

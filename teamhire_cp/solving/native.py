@@ -11,7 +11,7 @@ import numpy as np
 from teamhire_cp import backends
 from teamhire_cp.data.errors import Hints, InputError, quoted
 from teamhire_cp.data.result import Result
-from teamhire_cp.language.expressions import is_truth_value
+from teamhire_cp.language.terms import is_truth_value
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Callback, Options, Start

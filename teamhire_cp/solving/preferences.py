@@ -13,8 +13,9 @@ from teamhire_cp.compiler.pruning import pruned
 from teamhire_cp.compiler.referee import Referee, Staffing
 from teamhire_cp.language.builder import Builder, specification_of
 from teamhire_cp.language.checking import Valuation
-from teamhire_cp.language.expressions import Expression, exact_number
+from teamhire_cp.language.expressions import Expression
 from teamhire_cp.language.specification import Goal, Specification
+from teamhire_cp.language.terms import exact_number
 from teamhire_cp.running.tuning import Tuning
 from teamhire_cp.solving.turn import Turn
 

@@ -1,0 +1,65 @@
+"""What expressions are made of: exact numbers, weighted groups, and variables."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from teamhire_cp.data import values
+
+Number = int | Fraction
+
+
+@dataclass(eq=False, slots=True)
+class Group:
+    """Experts or projects, by number, each with a weight that is not zero."""
+
+    weights: dict[int, Number]
+    label: str = ""  # as an argument of `hired` or `assigned`; empty for all
+    skill: str | None = None  # of which these are the holders
+    quality: str = ""  # what they have, in words, such as "'sql' at level 3"
+    absent: int = 0  # how many more have it, but are not available
+
+
+@dataclass(eq=False, slots=True, frozen=True)
+class Variable:
+    """A whole number of the user's."""
+
+    name: str
+    number: int
+    low: int
+    high: int
+
+
+def exact_number(value: Any, what: str = "a coefficient") -> Number:
+    """Return a number as the decimal that it prints as."""
+    if type(value) is int:
+        return value
+    if is_truth_value(value):
+        return int(bool(value))
+    if getattr(value, "ndim", None) == 0:
+        value = value[()]  # an array of no dimensions holds one number
+    plain = values.number(value, what)
+    fraction = Fraction(value) if isinstance(value, Fraction | Decimal) else values.exact(plain)
+    return int(fraction) if fraction.denominator == 1 else fraction
+
+
+def is_truth_value(given: object) -> bool:
+    """Whether something is Python's or NumPy's `True` or `False`."""
+    return isinstance(given, bool) or (is_number(given) and getattr(given, "dtype", "") == "bool")
+
+
+def is_number(given: Any) -> bool:
+    is_scalar = getattr(given, "ndim", None) == 0 and hasattr(given, "dtype")
+    return isinstance(given, numbers.Number) or (is_scalar and given.dtype.kind in "biuf")
+
+
+def shown(number: Number) -> str:
+    """Write a number as a decimal, unless that would change it."""
+    if number.denominator == 1:
+        return str(number)
+    decimal = repr(float(number))
+    return decimal if Fraction(decimal) == number else str(number)
