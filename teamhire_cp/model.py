@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Mapping
+from fractions import Fraction
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -22,8 +23,10 @@ from teamhire_cp.data.choices import (
 from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import PROBLEMS, Result
+from teamhire_cp.data.values import rounded
 from teamhire_cp.language import checking
 from teamhire_cp.language.builder import Builder, specification_of
+from teamhire_cp.language.expressions import Constraint, Expression
 from teamhire_cp.language.noise import warnings_about
 from teamhire_cp.language.specification import Specification
 from teamhire_cp.running.clock import Clock, Event
@@ -93,7 +96,7 @@ def pfth(
 
 
 class Model(Builder):
-    """Linear constraints and an objective on who is hired, who works where, and your variables.
+    """Constraints and goals on who is hired, who works where, and your variables.
 
     In every model only the hired work, and the instance's rules hold. `Model(instance)` has no
     other constraint yet; `pcth` and `pfth` return one that has theirs.
@@ -110,7 +113,7 @@ class Model(Builder):
 
     Example:
         >>> model = th.Model(th.read("example:paper"))
-        >>> model.add(model.hired() >= 2)
+        >>> _ = model.add(model.hired() >= 2)
         >>> model.solve().team
         ('C', 'G')
     """
@@ -132,7 +135,7 @@ class Model(Builder):
     def __repr__(self) -> str:
         spec = specification_of(self)
         goal = f"{'maximize' if spec.goal.maximizes else 'minimize'} {spec.goal.expression}"
-        added = f"{len(spec.variables)} variables and {len(spec.added)} constraints added"
+        added = f"{len(spec.variables)} variables and {len(self._added)} constraints added"
         return f"<{self.problem.upper()} model of {self.instance!r}: {goal}, {added}>"
 
     def _repr_html_(self) -> str:
@@ -140,14 +143,19 @@ class Model(Builder):
         goals = (("maximize" if g.maximizes else "minimize", str(g.expression)) for g in spec.goals)
         variables = ((variable.name, variable.low, variable.high) for variable in spec.variables)
         added = (
-            (s.name, str(s.constraint), None if s.only_if is None else str(s.only_if))
-            for s in spec.added
+            (
+                s.name,
+                str(s.constraint),
+                None if s.only_if is None else str(s.only_if),
+                None if s.penalty is None else float(s.penalty),
+            )
+            for s in self._added
         )
         return notebook.view(
             f"{self.problem.upper()} model of {repr(self.instance)[1:-1]}",
             notebook.table(("goal", "expression"), goals, len(spec.goals)),
             notebook.table(("variable", "low", "high"), variables, len(spec.variables)),
-            notebook.table(("name", "constraint", "only if"), added, len(spec.added)),
+            notebook.table(("name", "constraint", "only if", "penalty"), added, len(self._added)),
         )
 
     def solve(
@@ -222,7 +230,7 @@ class Model(Builder):
 
         Example:
             >>> model = th.pcth(th.read("example:paper"))
-            >>> model.add(model.hired() <= 0, name="a hiring freeze")
+            >>> _ = model.add(model.hired() <= 0, name="a hiring freeze")
             >>> model.explain().conflict.constraints
             ('a hiring freeze',)
         """
@@ -252,10 +260,32 @@ class Model(Builder):
         """
         return checking.check(specification_of(self), result)
 
+    def evaluate(self, expression: Expression | float, result: Result) -> float:
+        """Find what an expression comes to under a result's plan.
+
+        Args:
+            expression: Any expression or constraint of this model, added or not.
+            result: A result with a team.
+
+        Returns:
+            The value, which for a constraint is `True` or `False`.
+
+        Raises:
+            InputError: The result has no team, or either is of another model.
+
+        Example:
+            >>> model = th.pcth(th.read("example:paper"))
+            >>> result = model.solve()
+            >>> model.evaluate(model.hired(), result), model.evaluate(model.cost < 21, result)
+            (5.0, False)
+        """
+        value = checking.evaluate(self._start, self._own(expression), result)
+        return bool(value) if isinstance(expression, Constraint) else rounded(Fraction(value))
+
     def to(
         self, backend: BackendName = "cpsat", *, pairs: Literal["all", "useful"] = "all"
     ) -> NativeModel:
-        """Build the solver's own model, to add what is not linear.
+        """Build the solver's own model, to add what this language cannot say.
 
         Args:
             backend: `cpsat`, `scip` or `cvxpy`.
@@ -300,6 +330,6 @@ class Model(Builder):
         from teamhire_cp.solving.whole import Whole
 
         whole = Whole(specification_of(self), self.formulation, "useful", FLOATING)
-        for warning in warnings_about(whole.spec):
+        for warning in (*whole.warnings, *warnings_about(whole.spec)):
             logging.getLogger("teamhire_cp").warning(warning)
         write_program(path, whole.stated.program, whole.names, whole.real_objective(), whole.lows())

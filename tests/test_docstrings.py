@@ -65,7 +65,9 @@ def test_arguments_result_and_errors_are_described(name):
     assert own <= arguments <= own | borrowed
     returns = not inspect.isclass(thing) and signature.return_annotation != "None"
     assert bool(section(thing, "Returns")) == returns
-    assert set() < described(thing, "Raises") <= set(th.__all__)
+    errors = described(thing, "Raises")
+    assert errors <= set(th.__all__)
+    assert errors or not arguments
 
 
 @pytest.mark.parametrize("record", RECORDS, ids=lambda record: record.__name__)

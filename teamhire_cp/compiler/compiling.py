@@ -5,12 +5,16 @@
 * A capacity: one expert's weighted projects add up to at most so much.
 * An objective limit: the objective itself, at most so much.
 * A side row: anything else.
+
+What is not linear is first lowered to rows; see `lowering`.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,10 +22,15 @@ from scipy.sparse import csr_array
 from teamhire_cp.compiler.arrays import distinct, from_rows, ints
 from teamhire_cp.compiler.arrays import row as columns_of
 from teamhire_cp.compiler.capacities import Capacities
-from teamhire_cp.compiler.problem import Problem, Sources
+from teamhire_cp.compiler.lowering import Auxiliary, Lowering
+from teamhire_cp.compiler.polarity import UsefulPlaces
+from teamhire_cp.compiler.problem import Definition, Problem, Sources
 from teamhire_cp.compiler.rows import Rows
+from teamhire_cp.language.atoms import Inequality, Key, Linear, combined, negated
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
-from teamhire_cp.language.normal_form import Inequality, Key, Normaliser
+from teamhire_cp.language.formulas import truth_of
+from teamhire_cp.language.normal_form import Normaliser
+from teamhire_cp.language.pool import Pool
 from teamhire_cp.language.problems import closures, constraints
 from teamhire_cp.language.specification import Capacity, Separation, Specification, Stated
 from teamhire_cp.language.terms import Group, Number, Variable
@@ -43,12 +52,13 @@ def compiled(
 
     Two families of rows are left out where they cannot matter. Nobody may work on a declined
     project, but pruning sees to that, so it is a row only if something would gain by such work, or
-    if plans stay `unpruned`. And two people are kept apart only on the projects where both are
-    useful.
+    if plans stay `unpruned`. And two people are kept apart, or charged for being together, only
+    on the projects where both are useful.
     """
-    sorter = _Sorter(spec, checkpoint)
+    sorter = _Sorter(spec, checkpoint, unpruned=unpruned)
     for stated in constraints(spec, checkpoint):
         sorter.take_stated(stated)
+    sorter.take_nonlinear()
     tempting = sorter.rewarded_projects() if spec.optional else set()
     for project, stated in closures(spec):
         if unpruned or project in tempting:
@@ -59,23 +69,36 @@ def compiled(
     return sorter.problem()
 
 
+class _SideRow(NamedTuple):
+    row: Inequality
+    stated: Stated
+    defines: Auxiliary | None = None
+
+
 class _Sorter:
-    def __init__(self, spec: Specification, checkpoint: Checkpoint) -> None:
-        self.normaliser, self._spec, self._checkpoint = Normaliser(), spec, checkpoint
+    def __init__(self, spec: Specification, checkpoint: Checkpoint, *, unpruned: bool) -> None:
+        places = None if unpruned else UsefulPlaces(spec, checkpoint)
+        self.normaliser = Normaliser(Pool(checkpoint), places)
+        self._spec, self._checkpoint = spec, checkpoint
         self._n_experts, self._n_kinds = (
             len(spec.instance.experts),
             len(spec.instance.projects),
         )
-        self._sign, signed = -1 if spec.goal.maximizes else 1, spec.goal.loss
-        self._objective = self.normaliser.linear(signed.terms, signed.constant)
-        self._negated = {key: -times for key, times in self._objective.terms.items()}
+        self._sign, self._loss = -1 if spec.goal.maximizes else 1, spec.goal.loss
+        # One that is not linear has to wait for the ranges that the constraints give.
+        self._objective = Linear({}, 1, 0) if self._loss.depth else self.normaliser.form(self._loss)
+        self._negated = negated(self._objective.terms)
+        self._lowering = Lowering(self.normaliser.pool, len(spec.variables), self._take_lowered)
+        self._source = Stated(spec.sums.hired([]) >= 0, "objective")  # of what is being lowered
+        self._nonlinear: list[Stated] = []
+        self._bounds: list[Inequality] = []  # on single terms
         self._skills: dict[Group, int] = {}
         self._needs: list[dict[int, int]] = [{} for _ in range(self._n_kinds)]
         self._switch: dict[int, int] = {}
         self._limit = [self._n_kinds] * self._n_experts
         self._rooms: dict[Group, dict[int, int]] = {}
         self._load_units: dict[Group, Number] = {}
-        self._rows: list[tuple[Inequality, Stated]] = []
+        self._rows: list[_SideRow] = []
         self._objective_limits: list[tuple[int, Stated]] = []
         self._separations: list[tuple[Group, Stated]] = []
         self._plain: dict[Group, bool] = {}
@@ -87,9 +110,30 @@ class _Sorter:
             self._take_capacity(stated.constraint, stated)
         elif isinstance(stated.constraint, Separation):
             self._separations.append((stated.constraint.experts, stated))
-        else:
-            for row in self.normaliser.inequalities(stated.constraint, stated.only_if):
+        elif stated.only_if is None and stated.constraint.is_linear:
+            for row in self.normaliser.inequalities(stated.constraint):
+                if len(row.terms) == 1 and row.terms != self._negated:
+                    self._bounds.append(row)
                 self._take(row, stated)
+        else:
+            self._nonlinear.append(stated)
+
+    def take_nonlinear(self) -> None:
+        """Lower the other constraints and the objective, within the ranges that the linear give."""
+        if not (self._nonlinear or self._loss.depth):
+            return
+        normaliser, pool, of_objective = self.normaliser, self.normaliser.pool, self._source
+        pool.learn_limits(self._limit.copy())
+        for row in self._bounds:
+            pool.learn(row)
+        for stated in self._nonlinear:
+            self._checkpoint()
+            self._source = stated
+            self._lowering.require(truth_of(pool, normaliser.form(stated.claim)))
+        if self._loss.depth:
+            self._source, (terms, unit, constant) = of_objective, normaliser.form(self._loss)
+            gain, more = self._lowering.at_most(negated(terms))
+            self._objective = combined([(-unit, Linear(gain, 1, more))], constant)
 
     def take_separations(self, *, everywhere: bool) -> None:
         """Add the rows that keep people apart. They come last, as they need the useful pairs."""
@@ -109,11 +153,13 @@ class _Sorter:
                     else sorted(columns_of(crowded, number).tolist())
                 )
                 places = (projects.group(projects.ids[kind]) for kind in kinds)
-                self._rows += ((Inequality({(people, at): -1}, -1), stated) for at in places)
+                self._rows += (
+                    _SideRow(Inequality({(people, at): -1}, -1), stated) for at in places
+                )
 
     def rewarded_projects(self) -> set[int]:
         """Return the projects where work could help a side row, the objective or another need."""
-        terms = [self._negated, *(row.terms for row, _ in self._rows)]
+        terms = [negated(self._objective.terms), *(side.row.terms for side in self._rows)]
         groups = {
             where for row in terms for (_, where), times in row.items() if where and times > 0
         }
@@ -138,35 +184,44 @@ class _Sorter:
     def _take(self, row: Inequality, stated: Stated) -> None:
         if len(row.terms) <= 2 and (self._is_need(row) or self._is_own(row)):
             return
-        low, high = self.normaliser.span(row.terms)
-        if row.least <= low:
-            return
         if row.terms and row.terms == self._negated:
-            self._objective_limits.append((-row.least, stated))
-        elif one_by_one := list(self._for_each_hire(row)):
-            self._rows += ((part, stated) for part in one_by_one)
+            if row.least > self.normaliser.span(row.terms)[0]:
+                self._objective_limits.append((-row.least, stated))
         else:
-            self._rows.append((row if row.least <= high else Inequality({}, 1), stated))
+            self._take_side(_SideRow(row, stated))
+
+    def _take_lowered(self, row: Inequality, defines: Auxiliary | None) -> None:
+        if not (len(row.terms) <= 2 and (self._is_need(row) or self._is_own(row))):
+            self._take_side(_SideRow(row, self._source, defines))
+
+    def _take_side(self, side: _SideRow) -> None:
+        low, high = self.normaliser.span(side.row.terms)
+        if side.row.least > high:
+            self._rows.append(_SideRow(Inequality({}, 1), side.stated))
+        elif side.row.least > low:
+            one_by_one = [side._replace(row=part) for part in self._for_each_hire(side.row)]
+            self._rows += one_by_one or [side]
 
     def take_covers_of_hires(self) -> None:
         """In a model without assignments, treat the team as one project that all hired join."""
-        terms = [self._objective.terms, *(row.terms for row, _ in self._rows)]
+        terms = [self._objective.terms, *(side.row.terms for side in self._rows)]
         if self._skills or self._rooms or any(where for keys in terms for _, where in keys):
             return
         covers, others = dict[int, int](), []
-        for row, stated in self._rows:
-            (((who, _), times), *more) = row.terms.items() or [((None, None), 0)]
+        for side in self._rows:
+            (((who, _), times), *more) = side.row.terms.items() or [((None, None), 0)]
             if not more and times == 1 and isinstance(who, Group) and self._is_plain(who):
                 skill = self._skills.setdefault(who, len(self._skills))
-                covers[skill] = max(row.least, covers.get(skill, 0))
+                covers[skill] = max(side.row.least, covers.get(skill, 0))
             else:
-                others.append((row, stated))
+                others.append(side)
         if covers:
             self._needs, self._rows, self._hires_only = [covers], others, True
             self._n_kinds, self._limit = 1, [1] * self._n_experts
 
     def problem(self) -> Problem:
-        variables, (terms, unit, constant) = self._spec.variables, self._objective
+        variables = [*self._spec.variables, *self._lowering.variables]
+        terms, unit, constant = self._objective
         sizes = self._n_experts, self._n_kinds, len(variables)
         cost, variable_cost = np.zeros(sizes[0], dtype=object), np.zeros(sizes[2], dtype=object)
         gains: dict[Key, int] = {}
@@ -174,14 +229,15 @@ class _Sorter:
             if isinstance(who, Variable):
                 variable_cost[who.number] += times
             elif where is None:
+                assert isinstance(who, Group)
                 cost[list(who.weights)] += times * np.array(
                     list(who.weights.values()), dtype=object
                 )
             else:
                 gains[who, where] = -times
-        rows = Rows.of([row for row, _ in self._rows], *sizes, self._checkpoint)
+        rows = Rows.of([side.row for side in self._rows], *sizes, self._checkpoint)
         bars = np.array(
-            [row.least == 0 and max(row.terms.values()) < 0 for row, _ in self._rows], bool
+            [row.least == 0 and max(row.terms.values()) < 0 for row in rows.stated], bool
         )
         capacities, copies = Capacities.of(self._rooms, *sizes[:2]), np.ones(sizes[1], np.int64)
         return Problem(
@@ -204,18 +260,31 @@ class _Sorter:
             objective_limit=min((most for most, _ in self._objective_limits), default=None),
             sources=Sources(
                 list(self._skills),
-                [stated for _, stated in self._rows],
+                variables,
+                [side.stated for side in self._rows],
                 [stated for _, stated in self._objective_limits],
                 [self._load_units.get(group) for group in self._rooms],
             ),
+            definitions=self._definitions(),
             hires_only=self._hires_only,
         )
+
+    def _definitions(self) -> list[Definition]:
+        rows: dict[Auxiliary | None, list[int]] = defaultdict(list)
+        for number, side in enumerate(self._rows):
+            rows[side.defines].append(number)
+        return [
+            Definition([digit.number for digit in one.digits], one.most, rows[one])
+            for one in self._lowering.auxiliaries
+        ]
 
     def _is_need(self, row: Inequality) -> bool:
         """Take a row if it is a need."""
         count, switch, found = row.least, -1, None
         for (who, where), times in row.terms.items():
             if isinstance(who, Variable) and who.high - who.low == 1 and row.least == 0:
+                if who.number >= len(self._spec.variables):
+                    return False  # only side rows follow a change in an auxiliary variable
                 count, switch = -times, who.number
             elif isinstance(who, Group) and where and times == 1 and not found:
                 found = who, where

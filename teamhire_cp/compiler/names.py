@@ -27,7 +27,7 @@ class Names:
         self._skills = _safe_words(
             [group.skill or group.label or "group" for group in problem.sources.skills]
         )
-        self._variables = _safe_words([variable.name for variable in spec.variables])
+        self._variables = _safe_words([variable.name for variable in problem.sources.variables])
         self._words = words
         self._side = _distinct([self._label(stated) for stated in problem.sources.rows], ".")
 

@@ -24,7 +24,7 @@ from teamhire_cp.compiler.arrays import (
 from teamhire_cp.compiler.capacities import Capacities
 from teamhire_cp.compiler.rows import Rows, helps
 from teamhire_cp.language.specification import Stated
-from teamhire_cp.language.terms import Group, Number
+from teamhire_cp.language.terms import Group, Number, Variable
 
 
 class Plan(NamedTuple):
@@ -40,10 +40,19 @@ class Plan(NamedTuple):
         return distinct(self.experts, self.idle)
 
 
+class Definition(NamedTuple):
+    """An auxiliary variable as a function of the plan: the least that some side rows allow."""
+
+    digits: Sequence[int]  # the variable, or if it is very wide, its digits from the lowest up
+    most: int
+    rows: Sequence[int]
+
+
 class Sources(NamedTuple):
     """What the parts of a problem stand for, to name them."""
 
     skills: Sequence[Group]
+    variables: Sequence[Variable]  # the user's, and then the auxiliary ones
     rows: Sequence[Stated]
     objective_limits: Sequence[Stated]
     load_units: Sequence[Number | None]  # of each group of the capacities, if it is a moment's
@@ -78,6 +87,7 @@ class Problem:
     span: tuple[int, int]  # the objective cannot pass these
     objective_limit: int | None  # a constraint on the objective itself
     sources: Sources
+    definitions: Sequence[Definition] = ()  # each depends only on those before it
     hires_only: bool = False  # the model has no assignments, and one kind stands for its team
 
     @property

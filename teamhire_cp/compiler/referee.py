@@ -10,6 +10,7 @@ import numpy as np
 
 from teamhire_cp.compiler.arrays import ints
 from teamhire_cp.compiler.problem import Plan, Problem
+from teamhire_cp.compiler.slacks import derived
 from teamhire_cp.data import checker
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.specification import Specification
@@ -43,7 +44,7 @@ class Referee:
                 staff[project].append(words.experts.ids[expert])
         assignments = dict(zip(words.projects.ids, map(tuple, staff), strict=True))
         team = tuple(words.experts.ids[expert] for expert in plan.team.tolist())
-        variables = zip(self.spec.variables, plan.values.tolist(), strict=True)
+        variables = zip(self.spec.variables, plan.values.tolist(), strict=False)
         values = {variable.name: variable.low + value for variable, value in variables}
         value = problem.value_of(plan)
         too_high = problem.objective_limit is not None and value > problem.objective_limit
@@ -51,10 +52,12 @@ class Referee:
         declined = spec.declined(values)
         if any(checker.staffing_faults(spec.instance, team, assignments, spec.problem, declined)):
             return None
-        if spec.added:
-            valuation = Valuation(spec, team, assignments, values)
+        if spec.added or spec.goal.expression.depth:
+            valuation, objective = Valuation(spec, team, assignments, values), spec.goal.expression
             if any(map(valuation.fault, spec.added)):
                 return None
+            if objective.depth and valuation.of(objective) != problem.real(value):
+                return None  # it has an assignment that the rows take nobody to want
         return Staffing(plan, value, team, assignments, values, declined)
 
     def plan_of(
@@ -64,18 +67,19 @@ class Referee:
         words, variables = self.spec.vocabulary, self.spec.variables
         expert, project = words.experts.number, words.projects.number
         hired = ints(expert[member] for member in team if member in expert)
-        given = ints(
-            int(min(max(values.get(v.name, v.low), v.low), v.high)) - v.low for v in variables
-        )
+        given = np.zeros_like(self.problem.upper)
+        for own in variables:
+            given[own.number] = min(max(values.get(own.name, own.low), own.low), own.high) - own.low
         if self.problem.hires_only:
-            return Plan(hired, np.zeros_like(hired), hired, given)
+            return derived(self.problem, Plan(hired, np.zeros_like(hired), hired, given))
         jobs = [
             (expert[member], project[name])
             for name, staff in assignments.items()
             for member in staff
             if member in expert and name in project
         ]
-        return Plan(ints(e for e, _ in jobs), ints(p for _, p in jobs), hired, given)
+        plan = Plan(ints(e for e, _ in jobs), ints(p for _, p in jobs), hired, given)
+        return derived(self.problem, plan)
 
     def plan_like(self, other: Staffing) -> Plan:
         """Return the plan of another goal's model as one of this."""

@@ -33,8 +33,8 @@ from teamhire_cp.compiler.arrays import (
     ints,
 )
 from teamhire_cp.compiler.program import EXACT_IN_FLOATS
+from teamhire_cp.language.atoms import Inequality, Key
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
-from teamhire_cp.language.normal_form import Inequality, Key
 from teamhire_cp.language.terms import Group, Variable
 
 LEADING_BITS = 14  # a row is scaled to have coefficients below 2 to this power
@@ -102,7 +102,9 @@ class Rows:
             for (a, b), times in terms.items():
                 if isinstance(a, Variable):
                     own.append((a.number, row, _scaled(times, shift)))
-                elif b is None:
+                    continue
+                assert isinstance(a, Group)
+                if b is None:
                     hires.append((hired.place(a), row, _scaled(times << hired.shift(a), shift)))
                 else:
                     value = _scaled(times << hired.shift(a) + where.shift(b), shift)
@@ -168,6 +170,8 @@ class Rows:
         for (who, where), times in self.stated[row].terms.items():
             if isinstance(who, Variable):
                 at, found = ints([len(hires) + len(experts) + who.number]), np.ones(1, dtype=object)
+            elif not isinstance(who, Group):
+                raise AssertionError("an atom was not lowered")
             elif where is None:
                 at, found = _weights_of(who, hires)
             else:

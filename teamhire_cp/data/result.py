@@ -39,7 +39,8 @@ class GoalResult:
     """How far one goal got, among the plans that are as good on the earlier goals.
 
     Attributes:
-        name: `cost`, `profit`, `value`, `objective` (a model's own), `changes` or `preferences`.
+        name: `cost`, `profit`, `value`, `objective` (a model's own), `changes`, `preferences`,
+            or the text of a later goal's expression.
         value: What the plan reaches; None without a plan.
         bound: No such plan does better than this; None if nothing is known.
         proved: Whether the value meets the bound.
@@ -88,6 +89,7 @@ class Result:
         partial: Whether every project was made optional.
         changes: With `keep`, each `Change` from the earlier plan; else None.
         goals: A `GoalResult` for each goal, in order.
+        broken: For each name of a model's soft constraints, how many the plan breaks, if any.
         trace: An `Improvement` for each better plan and bound, in order. It is not saved to files,
             and does not count in `==`.
         stages: A `StageReport` for each stage of the search. It is not saved or compared either.
@@ -122,6 +124,7 @@ class Result:
     partial: bool = field(default=False, repr=False)
     changes: tuple[Change, ...] | None = field(default=None, repr=False)
     goals: tuple[GoalResult, ...] = field(default=(), repr=False)
+    broken: Mapping[str, int] = field(default_factory=dict, repr=False)
     trace: tuple[Improvement, ...] = field(default=(), repr=False, compare=False)
     stages: tuple[StageReport, ...] = field(default=(), repr=False, compare=False)
 
@@ -156,6 +159,7 @@ class Result:
             partial=_flag,
             changes=values.optional(_changes),
             goals=_goals,
+            broken=values.mapping_of(values.positive_count),
         )
 
     @property
@@ -175,6 +179,7 @@ class Result:
             notebook.table(("project", "experts"), staff, len(staff)),
             notebook.notes("declined", self.declined),
             notebook.table(("variable", "value"), self.values.items(), len(self.values)),
+            notebook.table(("soft constraint", "broken"), self.broken.items(), len(self.broken)),
             notebook.notes("reason", self.reasons),
             notebook.notes("warning", self.warnings),
         )

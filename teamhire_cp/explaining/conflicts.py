@@ -14,7 +14,7 @@ from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.rules import Rule, project_named
 from teamhire_cp.explaining.explanation import Conflict, Repair
-from teamhire_cp.explaining.inquiry import Inquiry, names, without
+from teamhire_cp.explaining.inquiry import Inquiry, without
 from teamhire_cp.language.specification import Specification
 
 T = TypeVar("T")
@@ -109,7 +109,8 @@ def _pinch(instance: Instance, staffed: Sequence[str], problem: Problem) -> list
 
 
 def _constraints(spec: Specification) -> list[_Item]:
-    return list(dict.fromkeys([*spec.instance.rules, *map(_Named, names(spec.added))]))
+    named = (_Named(spec.names[one]) for one in spec.added)
+    return list(dict.fromkeys([*spec.instance.rules, *named]))
 
 
 def _part(spec: Specification, among: Sequence[_Item], kept: Sequence[_Item]) -> Specification:

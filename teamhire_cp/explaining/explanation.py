@@ -11,8 +11,8 @@ from teamhire_cp.data.errors import Hints, InputError, listing, quoted
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
-from teamhire_cp.explaining.inquiry import names, without
-from teamhire_cp.language.builder import Builder, restarted, specification_of
+from teamhire_cp.explaining.inquiry import without
+from teamhire_cp.language.builder import Builder, specification_of, varied
 
 T = TypeVar("T", bound=Instance | Builder)
 
@@ -74,12 +74,10 @@ class Repair:
         if isinstance(instance, Builder):
             spec = specification_of(instance)
             limited = replace(self, drop_projects=(), drop_constraints=()).apply(spec.instance)
-            if absent := set(self.drop_constraints).difference(names(spec.added)):
+            if absent := set(self.drop_constraints).difference(spec.names.values()):
                 raise InputError(f"the repair is for another model, with {quoted(min(absent))}")
-            changed = without(
-                spec.with_instance(limited), self.drop_projects, (), self.drop_constraints
-            )
-            return cast("T", restarted(instance, changed))
+            changed = without(spec.with_instance(limited), self.drop_projects).instance
+            return cast("T", varied(instance, changed, without=self.drop_constraints))
         if self.drop_constraints:
             raise InputError("this repair drops constraints of a model, so apply it to the model")
         require_instance(instance)

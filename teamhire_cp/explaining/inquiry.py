@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Budget, ProjectCount, Rule, project_named
-from teamhire_cp.language.specification import Goal, Specification, Stated
+from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import supervise
@@ -89,19 +88,5 @@ def without(
             ],
         )
     if constraints:
-        named = zip(spec.added, names(spec.added), strict=True)
-        spec = spec.with_added(one for one, name in named if name not in constraints)
+        spec = spec.with_added(one for one in spec.added if spec.names[one] not in constraints)
     return spec.with_instance(instance)
-
-
-def names(added: Sequence[Stated]) -> list[str]:
-    """Return what to call each of a model's constraints. Only those of one given name share it.
-
-    One without a name is called by its text, with a number if an earlier one reads the same.
-    """
-    times, found = Counter({one.name: 1 for one in added if one.name}), []
-    for one in added:
-        if one.name is None:
-            times[text := str(one)] += 1
-        found.append(one.name or (text if times[text] == 1 else f"{text} (#{times[text]})"))
-    return found

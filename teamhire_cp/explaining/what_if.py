@@ -38,7 +38,7 @@ class WhatIf:
     def work(self) -> None:
         """Solve every question, the dearest members first; then try the open ones again."""
         members = sorted(self.losses, key=lambda member: -self._instance.expert_by_id[member].cost)
-        for _ in range(2 if self._base.status == "optimal" else 1):
+        for _ in range(2 if self._base.goals[0].proved else 1):
             open_ones: list[tuple[Callable[[str, float], None], str]]
             open_ones = [(self._lose, m) for m in members if not self.losses[m].proved]
             open_ones += [
@@ -80,4 +80,4 @@ class WhatIf:
         return rounded(Fraction(one - another))
 
     def _proved(self, other: Result) -> bool:
-        return self._base.status == other.status == "optimal"
+        return self._base.goals[0].proved and other.status == "optimal"

@@ -219,6 +219,8 @@ def verdict(result: Result) -> str:
         return f"No team was found, and none was ruled out {stopped}."
     if result.gap is None:
         return f"A valid team, not proved {'cheapest' if by_cost else 'best'} {stopped}."
+    if open_goals := [goal.name for goal in result.goals[1:] if not (goal.proved or result.gap)]:
+        return f"Proved best on the first goal, but not on {open_goals[0]} {stopped}."
     if not by_cost:
         reach = f"no plan beats {money(result.objective_bound)}, a gap of {percent(result.gap)}"
         return f"Not proved best: {reach} {stopped}."

@@ -1,21 +1,39 @@
-"""A plan against a specification, in exact arithmetic, and with none of the compiled arrays."""
+"""A plan against a specification, as the user wrote it: nothing here is lowered or compiled."""
 
 from __future__ import annotations
 
-import operator
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from teamhire_cp.data import checker
-from teamhire_cp.data.errors import quoted
+from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.result import FEWEST_CHANGES, Result
 from teamhire_cp.data.values import rounded
 from teamhire_cp.language.expressions import Constraint, Expression
-from teamhire_cp.language.specification import Capacity, Specification, Stated
-from teamhire_cp.language.terms import Group, Number, Variable, shown
+from teamhire_cp.language.specification import Capacity, Goal, Specification, Stated
+from teamhire_cp.language.terms import (
+    COMPARISONS,
+    Group,
+    Number,
+    Operation,
+    Together,
+    Variable,
+    shown,
+)
 
-_COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
+_MEANINGS: dict[str, Callable[[list[Number]], Number]] = {
+    "all": all,
+    "any": any,
+    "xor": lambda values: sum(values) % 2,
+    "not": lambda values: not values[0],
+    "implies": lambda values: values[0] <= values[1],
+    "max": max,
+    "min": min,
+    "abs": lambda values: max(values[0], -values[0]),
+    "*": lambda values: values[0] * values[1],
+}
 
 
 class Valuation:
@@ -35,6 +53,7 @@ class Valuation:
         for place, staff in self._staff.items():
             for member in staff:
                 self._jobs[member].append(place)
+        self._known: dict[Operation, Number] = {}
 
     @classmethod
     def of_result(cls, spec: Specification, result: Result) -> Valuation:
@@ -43,8 +62,14 @@ class Valuation:
 
     def of(self, expression: Expression) -> Number:
         """Return an expression's value."""
-        terms = (times * self._term(who, where) for times, who, where in expression.terms)
-        return expression.constant + sum(terms)
+        total = expression.constant
+        for times, who, where in expression.terms:
+            total += times * self._term(who, where)
+        return total
+
+    def broken(self, spec: Specification) -> dict[str, int]:
+        """Return how many soft constraints of each name the plan breaks."""
+        return dict(Counter(spec.names[one] for one in spec.soft if not self.of(one.claim)))
 
     def fault(self, stated: Stated) -> str | None:
         """Say how a constraint is broken, if it is."""
@@ -57,12 +82,30 @@ class Valuation:
             fit = all(sum(loads.get(p, 0) for p in jobs) <= rooms[e] for e, jobs in theirs)
             return None if fit else f"{stated}: someone's does not"
         assert isinstance(constraint, Constraint)  # the checker has its own test of each rule
-        left, right = self.of(constraint.left), self.of(constraint.right)
-        if _COMPARISONS[constraint.sense](left, right):
+        if self.of(constraint):
             return None
-        return f"{stated}: {shown(left)} is not {constraint.sense} {shown(right)}"
+        if (operation := constraint.operation).name not in COMPARISONS:
+            return f"{stated}: it does not hold"
+        left, right = map(self.of, operation.operands)
+        return f"{stated}: {shown(left)} is not {operation.name} {shown(right)}"
 
-    def _term(self, who: Group | Variable, where: Group | None) -> Number:
+    def _operation(self, operation: Operation) -> Number:
+        if isinstance(operation, Together):
+            return sum(
+                times * operation.weights.get(pair, 0)
+                for project, times in operation.projects.weights.items()
+                for pair in itertools.combinations(sorted(self._staff.get(project, ())), 2)
+            )
+        values = list(map(self.of, operation.operands))
+        if operation.name in COMPARISONS:
+            return COMPARISONS[operation.name](*values)
+        return _MEANINGS[operation.name](values)
+
+    def _term(self, who: Group | Variable | Operation, where: Group | None) -> Number:
+        if isinstance(who, Operation):
+            if who not in self._known:
+                self._known[who] = self._operation(who)
+            return self._known[who]
         if isinstance(who, Variable):
             return int(self._values[who.name])
         people = who.weights
@@ -87,23 +130,43 @@ def check(spec: Specification, result: Result) -> list[str]:
         return faults + unset
     plan = Valuation.of_result(spec, result)
     faults += filter(None, map(plan.fault, spec.added))
-    # An objective that was set on a native model shows in the metrics, and is not known here.
+    if (broken := plan.broken(spec)) != result.broken:
+        faults.append(f"broken: given as {dict(result.broken)}, but the plan breaks {broken}")
+    # The objective of a native model or of a frontier shows in the metrics, and is not known here.
     if "objective" in result.metrics:
         return faults
     if result.changes is not None and FEWEST_CHANGES not in spec.goal.name:
-        return faults + list(_kept_goal_faults(spec, result, plan))
+        # With `keep`, the objective counts changes, and the model's own goals come after it.
+        return faults + list(_goal_faults(spec.goals, result, plan))
+    faults += _goal_faults([goal for goal in spec.goals if goal.is_own], result, plan)
     if "custom" in (spec.objective_name, result.objective_name):
         faults += _objective_faults(spec, result, rounded(Fraction(plan.of(spec.goal.expression))))
     return faults
 
 
-def _kept_goal_faults(spec: Specification, result: Result, plan: Valuation) -> Iterator[str]:
-    """With `keep`, the objective counts changes, and the model's own goals come after it."""
-    values = {goal.name: rounded(Fraction(plan.of(goal.expression))) for goal in spec.goals}
-    values[FEWEST_CHANGES] = len(result.changes or ())
-    for goal in result.goals:
-        if goal.name in values and not checker.close(goal.value, values[goal.name]):
-            yield f"goals: {goal.name} is given as {goal.value}, but is {values[goal.name]}"
+def _goal_faults(goals: Sequence[Goal], result: Result, plan: Valuation) -> Iterator[str]:
+    values = defaultdict(list)  # two goals may read the same
+    for goal in goals:
+        values[goal.name].append(rounded(Fraction(plan.of(goal.expression))))
+    if result.changes is not None:
+        values[FEWEST_CHANGES].append(len(result.changes))
+    for given in result.goals[0 if result.changes is not None else 1 :]:
+        true = values.get(given.name)
+        if true and not any(checker.close(given.value, value) for value in true):
+            yield f"goals: {given.name} is given as {given.value}, but is {true[0]}"
+
+
+def evaluate(spec: Specification, expression: Expression, result: Result) -> Number:
+    """Return an expression's value under a result's plan, whether or not that is valid."""
+    if not isinstance(result, Result) or not result.has_team:
+        given = f"one that is {result.status}" if isinstance(result, Result) else quoted(result)
+        raise InputError(f"evaluate needs a result with a team, not {given}")
+    try:
+        return Valuation.of_result(spec, result).of(expression)
+    except KeyError as unknown:
+        raise InputError(
+            f"the result is not of this model: only one of them has {quoted(unknown.args[0])}"
+        ) from None
 
 
 def _value_faults(spec: Specification, result: Result) -> Iterator[str]:

@@ -13,8 +13,9 @@ from teamhire_cp.data import values
 from teamhire_cp.data.errors import Hints, InputError, no_such, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
-from teamhire_cp.language.expressions import Expression, Term
-from teamhire_cp.language.terms import Group, Number, Variable, exact_number, shown
+from teamhire_cp.language.expressions import Expression
+from teamhire_cp.language.normal_form import Normaliser
+from teamhire_cp.language.terms import Group, Number, Term, Variable, exact_number, shown
 
 IDS_SHOWN = 3
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
@@ -41,9 +42,21 @@ class Roster:
         """Return the group of an id, some ids, a mapping from ids to weights, or None for all."""
         if chosen is None or isinstance(chosen, str):
             if (group := self._groups.get(chosen)) is None:
-                group = self._groups[chosen] = Group({self._number(chosen): 1}, repr(str(chosen)))
+                group = self._groups[chosen] = Group({self.number_of(chosen): 1}, repr(str(chosen)))
             return group
-        weights = self._weights(chosen)
+        # Users pass the same list or mapping again and again.
+        if type(chosen) in (list, tuple) and {str}.issuperset(map(type, chosen)):
+            as_given: Hashable = tuple(chosen)
+        elif type(chosen) is dict and {int, float}.issuperset(map(type, chosen.values())):
+            as_given = tuple(chosen), tuple(map(repr, chosen.values()))
+        else:
+            return self.of_weights(self._weights(chosen))
+        if as_given not in self._groups:
+            self._groups[as_given] = self.of_weights(self._weights(chosen))
+        return self._groups[as_given]
+
+    def of_weights(self, weights: dict[int, Number]) -> Group:
+        """Return the group with these weights by number, none of which is zero."""
         if all(weight == 1 for weight in weights.values()):
             if len(weights) in (1, len(self.ids)):
                 return self.group(self.ids[next(iter(weights))] if len(weights) == 1 else None)
@@ -61,7 +74,7 @@ class Roster:
         if isinstance(chosen, Mapping) or (is_series and self._holds_weights(chosen)):
             given = chosen.values() if isinstance(chosen, Mapping) else chosen.array
             weights = {
-                self._number(name): exact_number(weight, f"the weight of {quoted(name)}")
+                self.number_of(name): weight_of(name, weight)
                 for name, weight in zip(chosen.keys(), given, strict=True)
             }
             if len(weights) < len(chosen):
@@ -74,7 +87,7 @@ class Roster:
                 f"{self._what}s must be an id, some ids, or a mapping from ids to weights, "
                 f"not {quoted(chosen)}"
             )
-        return dict.fromkeys(sorted(map(self._number, chosen)), 1)
+        return dict.fromkeys(sorted(map(self.number_of, chosen)), 1)
 
     def _holds_weights(self, series: Any) -> bool:
         """Whether a Series maps ids to weights, and is no list of ids, whatever its dtype."""
@@ -91,7 +104,8 @@ class Roster:
             )
         return False
 
-    def _number(self, name: Any) -> int:
+    def number_of(self, name: Any) -> int:
+        """Return the number of an id, or of a record."""
         if isinstance(name, Expert | Project) and type(name).__name__.lower() == self._what:
             name = name.id
         if not isinstance(name, str) or name not in self.number:
@@ -112,6 +126,10 @@ class Vocabulary:
         self._ours: set[Group] = set()
         self.switches: dict[str, Expression] = {}  # of each optional project: 1 if it is staffed
         self.value = Expression(self, [])  # of those that are
+
+    def is_zero_or_one(self, expression: Expression) -> bool:
+        """Whether an expression can be nothing else, whatever the constraints."""
+        return Normaliser().is_zero_or_one(expression)
 
     def make_optional(self, projects: Sequence[str], switch: Variable, value: Number) -> None:
         """Have a variable say whether an engagement is staffed, before any expression is made."""
@@ -232,6 +250,11 @@ class Vocabulary:
     @cached_property
     def _spellings(self) -> dict[str, str]:
         return {values.skill_key(skill): skill for skill in self._holding}
+
+
+def weight_of(name: object, weight: object) -> Number:
+    """Return a weight as an exact number, or say whose is none."""
+    return weight if type(weight) is int else exact_number(weight, f"the weight of {quoted(name)}")
 
 
 def _weighted(amounts: Sequence[float], label: str) -> Group:

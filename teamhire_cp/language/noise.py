@@ -10,20 +10,32 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from teamhire_cp.data.errors import listing
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
-from teamhire_cp.language.expressions import Constraint, Expression, Term
+from teamhire_cp.language.expressions import Constraint, Expression, operations_in
 from teamhire_cp.language.normal_form import Normaliser
 from teamhire_cp.language.specification import Specification
-from teamhire_cp.language.terms import Group, Number, Variable, shown
+from teamhire_cp.language.terms import (
+    COMPARISONS,
+    NUMERICAL,
+    Group,
+    Number,
+    Operation,
+    Term,
+    Together,
+    Variable,
+    shown,
+)
 
 NOISE = Fraction(1, 10**14)  # relative; a float's last digit is a hundred times smaller
 SIMPLE_DENOMINATOR, SIMPLE_DIGITS = 10_000, 11
 ADVICE = "round it, write Fraction(1, 3) for 1 / 3, or multiply the division out"
-HARMFUL = {">=": {-1}, "<=": {1}, "==": {-1, 1}}  # the ways in which noise can break a constraint
+# The ways in which noise can push a difference off zero, so that a comparison changes its truth.
+HARMFUL = {">=": {-1}, "<": {-1}, "<=": {1}, ">": {1}, "==": {-1, 1}, "!=": {-1, 1}}
 
 
 class _Entry(NamedTuple):
@@ -41,12 +53,17 @@ class _Entry(NamedTuple):
 def warnings_about(spec: Specification, checkpoint: Checkpoint = no_limit) -> Iterator[str]:
     """Yield warnings of unknown tags, and of the noise that could matter in a compiled model."""
     yield from spec.vocabulary.warnings
-    inspector, touched = _Inspector(), {}
-    for stated in spec.added:
+    inspector, touched, seen = _Inspector(), {}, set[Operation]()
+    claims = [
+        (one, one.claim)
+        for one in (*spec.added, *spec.soft)
+        if isinstance(one.constraint, Constraint)
+    ]
+    for source, expression in (*claims, *((goal.name, goal.expression) for goal in spec.goals)):
         checkpoint()
-        constraint = stated.constraint
-        if isinstance(constraint, Constraint) and (noisy := inspector.decisive(constraint)):
-            touched[str(stated)] = noisy
+        for operation in operations_in(expression, seen):
+            if operation.name in COMPARISONS and (noisy := inspector.decisive(operation)):
+                touched[str(source)] = noisy
     if touched:
         yield (
             f"{_in_words(next(iter(touched.values())))}, which could change the answer; {ADVICE}. "
@@ -76,18 +93,21 @@ class _Inspector:
 
     def __init__(self) -> None:
         self._normaliser = Normaliser()
-        self._entries: dict[Group, list[_Entry]] = {}
+        self._entries: dict[Group | Operation, list[_Entry]] = {}
+        self._simple_operations: dict[Operation, Operation] = {}
         self._simple: dict[Group, Group] = {}
 
-    def decisive(self, constraint: Constraint) -> Number | None:
-        """Return a noisy number of a constraint, if noise could rule out a plan."""
-        difference = constraint.left - constraint.right
-        pushes = self.pushes(difference)
-        if not (harmful := sorted(pushes.keys() & HARMFUL[constraint.sense])):
+    def decisive(self, comparison: Operation) -> Number | None:
+        """Return a noisy number of a comparison, if noise could decide it for some plan."""
+        left, right = comparison.operands
+        if not (self.pushes(left) or self.pushes(right)):
+            return None
+        pushes = self.pushes(difference := left - right)
+        if not (harmful := sorted(pushes.keys() & HARMFUL[comparison.name])):
             return None
         terms = list(map(self._without_noise, difference.terms))
         whole, unit, constant = self._normaliser.linear(terms, simple(difference.constant))
-        low, high = self._normaliser.span(whole)
+        low, high = self._normaliser.pool.range(whole)
         is_short = (high - low) * NOISE < 1  # else exact equality is a mere accident
         can_meet = constant % unit == 0 and low <= -constant / Fraction(unit) <= high
         return pushes[harmful[0]] if is_short and can_meet else None
@@ -96,13 +116,20 @@ class _Inspector:
         """Return the ways in which noise can move a sum, 1 and -1, each with a noisy number."""
         found: dict[int, Number] = {}
         for term in (*expression.terms, (expression.constant, None, None)):
-            for entries in itertools.product(*map(self._entries_of, term)):
+            factors = list(map(self._entries_of, term))
+            if not any(entry.noisy for entries in factors for entry in entries):
+                continue
+            for entries in itertools.product(*factors):
                 sign = entries[0].sign * entries[1].sign * entries[2].sign
                 found |= {sign * entry.stretch: entry.noisy for entry in entries if entry.noisy}
         found.pop(0, None)
         return found
 
-    def _entries_of(self, factor: Number | Group | Variable | None) -> list[_Entry]:
+    def _entries_of(self, factor: Number | Group | Variable | Operation | None) -> list[_Entry]:
+        if isinstance(factor, Operation):
+            if factor not in self._entries:
+                self._entries[factor] = self._entries_within(factor)
+            return self._entries[factor]
         if factor is None or isinstance(factor, Variable):
             return [_Entry(1), _Entry(-1)] if factor and factor.low < 0 else [_Entry(1)]
         if not isinstance(factor, Group):
@@ -112,10 +139,44 @@ class _Inspector:
             self._entries[factor] = list({(e.sign, e.stretch): e for e in each}.values())
         return self._entries[factor]
 
+    def _entries_within(self, operation: Operation) -> list[_Entry]:
+        """An extreme or a product may have either sign, and noise within may push it either way."""
+        if isinstance(operation, Together):
+            weights = Group(dict(enumerate(operation.weights.values())))
+            entries = [*self._entries_of(weights), *self._entries_of(operation.projects)]
+            inner = [entry.noisy for entry in entries]
+        elif operation.name in NUMERICAL:
+            inner = [noisy for one in operation.operands for noisy in self.pushes(one).values()]
+        else:
+            return [_Entry(1)]
+        noisy = next(filter(None, inner), 0)
+        return [
+            _Entry(1),
+            _Entry(-1),
+            *[_Entry(1, noisy), _Entry(1, -noisy), _Entry(-1, noisy)] * bool(noisy),
+        ]
+
     def _without_noise(self, term: Term) -> Term:
         times, who, where = term
-        who = self._simplified(who) if isinstance(who, Group) else who
+        if isinstance(who, Group):
+            who = self._simplified(who)
+        elif isinstance(who, Operation) and any(entry.noisy for entry in self._entries_of(who)):
+            who = self._simplified_operation(who)
         return simple(times), who, where and self._simplified(where)
+
+    def _simplified_operation(self, operation: Operation) -> Operation:
+        if isinstance(operation, Together):
+            weights = {pair: simple(weight) for pair, weight in operation.weights.items()}
+            return replace(
+                operation, weights=weights, projects=self._simplified(operation.projects)
+            )
+        if operation not in self._simple_operations:
+            operands = (
+                Expression(e.owner, list(map(self._without_noise, e.terms)), simple(e.constant))
+                for e in operation.operands
+            )
+            self._simple_operations[operation] = Operation(operation.name, tuple(operands))
+        return self._simple_operations[operation]
 
     def _simplified(self, group: Group) -> Group:
         if group not in self._simple:

@@ -1,81 +1,95 @@
-"""Any constraint in one form: whole coefficients, groups of positive whole weights, and `>=`.
+"""Any expression in one form: whole coefficients, on groups of positive whole weights and atoms.
 
-Variables are shifted to start at 0. As every sum is then a whole number, the right side is rounded
-up, and a condition becomes a term that is just large enough to switch the row off.
+Variables are shifted to start at 0, so every term is a whole number. Each operation becomes atoms
+by one of the rewrites in `formulas` and `arithmetic`.
 """
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator
-from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator
 
-from teamhire_cp.language.expressions import Constraint, Expression, Term
-from teamhire_cp.language.terms import Group, Number, Variable
+from teamhire_cp.language import arithmetic, formulas
+from teamhire_cp.language.atoms import (
+    Inequality,
+    Key,
+    Linear,
+    Terms,
+    combined,
+    in_whole_numbers,
+)
+from teamhire_cp.language.expressions import Constraint, Expression
+from teamhire_cp.language.pool import Pool
+from teamhire_cp.language.terms import (
+    COMPARISONS,
+    Group,
+    Number,
+    Operation,
+    Term,
+    Together,
+    Variable,
+)
 
-K = TypeVar("K")
-Key = tuple[Group | Variable, Group | None]
+HEAVIEST_PARTNERS = 100_000  # in all; a solver's tolerances would blur a larger big-M
 
-
-class Linear(NamedTuple):
-    """An expression as `unit` times a sum with whole coefficients, plus `constant`."""
-
-    terms: dict[Key, int]
-    unit: Number
-    constant: Number
-
-
-class Inequality(NamedTuple):
-    """The terms add up to `least` or more."""
-
-    terms: dict[Key, int]
-    least: int
+# The projects on which an expert may be of use. Nobody need be on the others.
+Places = Callable[[int], Collection[int]]
 
 
 class Normaliser:
     """Brings expressions to that form. It remembers groups, so that equal ones stay one object."""
 
-    def __init__(self) -> None:
+    def __init__(self, pool: Pool | None = None, places: Places | None = None) -> None:
+        self.pool, self._places = pool or Pool(), places
         self._parts: dict[Group, list[tuple[Number, Group]]] = {}
         self._by_content: dict[frozenset[tuple[int, Number]], Group] = {}
         self._totals: dict[Group, int] = {}
+        self._forms: dict[Operation, Linear] = {}
+        self._singles: dict[int, Group] = {}
 
-    def inequalities(
-        self, constraint: Constraint, only_if: Expression | None
-    ) -> Iterator[Inequality]:
-        """Yield the one or two rows that a constraint comes to."""
-        left, right = constraint.left, constraint.right
-        difference = left.terms + [(-times, who, where) for times, who, where in right.terms]
-        terms, unit, constant = self.linear(difference, left.constant - right.constant)
-        for sign in {">=": (1,), "<=": (-1,), "==": (1, -1)}[constraint.sense]:
-            signed = terms if sign > 0 else {key: -times for key, times in terms.items()}
-            row = Inequality(signed, -int(sign * constant // unit))
-            yield row if only_if is None else self._conditional(row, only_if)
+    def inequalities(self, constraint: Constraint) -> list[Inequality]:
+        """Return the one or two rows of a comparison."""
+        comparison = constraint.operation
+        return formulas.inequalities(comparison.name, self._difference(comparison))
+
+    def form(self, expression: Expression) -> Linear:
+        return self.linear(expression.terms, expression.constant)
 
     def linear(self, terms: list[Term], constant: Number) -> Linear:
         """Return a sum of terms in whole numbers with no common divisor."""
+        if len(terms) == 1 and isinstance(who := terms[0][1], Operation) and terms[0][0] == 1:
+            whole, unit, more = self._rewritten(who)
+            return Linear(whole, unit, constant + more)
         merged: dict[Key, Number] = {}
         for times, who, where in self._gathered(terms) if len(terms) > 1 else terms:
             if isinstance(who, Variable):
                 constant += times * who.low
                 if who.high > who.low:
                     merged[who, None] = merged.get((who, None), 0) + times
-                continue
-            if where and not where.weights:
-                continue
-            for factor, people in self.split(who):
-                for other, projects in self.split(where) if where else ((1, None),):
-                    key = people, projects
-                    merged[key] = merged.get(key, 0) + times * factor * other
-        whole, unit = _whole({key: times for key, times in merged.items() if times})
+            elif isinstance(who, Operation):
+                whole, unit, more = self._rewritten(who)
+                constant += times * more
+                for key, multiple in whole.items():
+                    merged[key] = merged.get(key, 0) + times * unit * multiple
+            elif not where or where.weights:
+                for factor, people in self.split(who):
+                    for other, projects in self.split(where) if where else ((1, None),):
+                        key = people, projects
+                        merged[key] = merged.get(key, 0) + times * factor * other
+        whole, unit = in_whole_numbers({key: times for key, times in merged.items() if times})
         return Linear(whole, unit, constant)
 
-    def span(self, terms: dict[Key, int]) -> tuple[int, int]:
-        """Return a least and a most that the terms cannot pass."""
+    def is_zero_or_one(self, expression: Expression) -> bool:
+        """Whether an expression can be nothing else."""
+        terms, unit, constant = self.form(expression)
+        low, high = (constant + unit * end for end in self.pool.range(terms))
+        return low in (0, 1) and high in (0, 1) and (low == high or unit == 1)
+
+    def span(self, terms: Terms) -> tuple[int, int]:
+        """Return a least and a most that terms without atoms cannot pass, whatever else holds."""
         low = high = 0
         for (who, where), times in terms.items():
+            assert isinstance(who, Group | Variable)
             most = who.high - who.low if isinstance(who, Variable) else self._totals[who]
             most *= times * (self._totals[where] if where else 1)
             low, high = low + min(most, 0), high + max(most, 0)
@@ -87,16 +101,67 @@ class Normaliser:
 
     def single(self, number: int) -> Group:
         """Return a group of one."""
-        return self.split(self._interned({number: 1}))[0][1]
+        if number not in self._singles:
+            self._singles[number] = self.split(self._interned({number: 1}))[0][1]
+        return self._singles[number]
 
-    def _conditional(self, row: Inequality, only_if: Expression) -> Inequality:
-        relief = max(row.least - self.span(row.terms)[0], 0)
-        condition, unit, constant = self.linear(only_if.terms, only_if.constant)
-        terms = dict(row.terms)
-        for key, times in condition.items():
-            terms[key] = terms.get(key, 0) - int(relief * unit * times)
-        terms = {key: times for key, times in terms.items() if times}
-        return Inequality(terms, row.least - int(relief * (1 - constant)))
+    def _difference(self, comparison: Operation) -> Linear:
+        left, right = comparison.operands
+        terms = left.terms + [(-times, who, where) for times, who, where in right.terms]
+        return self.linear(terms, left.constant - right.constant)
+
+    def _rewritten(self, operation: Operation) -> Linear:
+        if (form := self._forms.get(operation)) is not None:
+            return form
+        name, pool = operation.name, self.pool
+        if isinstance(operation, Together):
+            form = combined(self._shared_projects(operation))
+        elif name in COMPARISONS:
+            form = formulas.as_number(formulas.comparison(pool, name, self._difference(operation)))
+        else:
+            operands = list(map(self.form, operation.operands))
+            if name == "*":
+                form = arithmetic.product(pool, *operands)
+            elif name in ("max", "min", "abs"):
+                form = arithmetic.extreme(pool, name, operands)
+            else:
+                form = formulas.as_number(formulas.connective(pool, name, operands))
+        self._forms[operation] = form
+        return form
+
+    def _shared_projects(self, together: Together) -> Iterator[tuple[Number, Linear]]:
+        """Yield a product for each expert and project: being on it, times the partners there.
+
+        That is far smaller than one for each pair and project. It is left out where the expert,
+        or else each partner, is of no use.
+        """
+        partners: defaultdict[int, dict[int, Number]] = defaultdict(dict)
+        for (one, other), weight in together.weights.items():
+            partners[one][other] = weight
+        for expert, weights in partners.items():
+            projects = self._among(together.projects.weights, expert)
+            for unit, group in self._light_parts(self._interned(weights)):
+                most = Counter[int]()
+                for partner, weight in group.weights.items():
+                    most.update(dict.fromkeys(self._among(projects, partner), int(weight)))
+                for project, high in most.items():
+                    place = self.single(project)
+                    is_there = formulas.at_least(self.pool, {(self.single(expert), place): 1}, 1)
+                    theirs = arithmetic.switched(self.pool, is_there, {(group, place): 1}, 0, high)
+                    yield unit * together.projects.weights[project], theirs
+
+    def _among(self, projects: Collection[int], expert: int) -> Collection[int]:
+        if self._places is None:
+            return projects
+        places = self._places(expert)
+        return [project for project in projects if project in places]
+
+    def _light_parts(self, group: Group) -> Iterator[tuple[Number, Group]]:
+        for unit, part in self.split(group):
+            if self._totals[part] <= HEAVIEST_PARTNERS:
+                yield unit, part
+            else:
+                yield from ((unit * w, self.single(n)) for n, w in part.weights.items())
 
     def _gathered(self, terms: list[Term]) -> list[Term]:
         """Make one group of single experts on the same projects, and likewise of single projects.
@@ -139,7 +204,7 @@ class Normaliser:
                 parts = []
                 for sign in (1, -1):
                     signed = {n: sign * w for n, w in group.weights.items() if sign * w > 0}
-                    whole, unit = _whole(signed)
+                    whole, unit = in_whole_numbers(signed)
                     parts += [(sign * unit, self._interned(dict(whole)))] if whole else []
             self._parts[group] = parts
             for _, part in parts:
@@ -148,20 +213,3 @@ class Normaliser:
 
     def _interned(self, weights: dict[int, Number]) -> Group:
         return self._by_content.setdefault(frozenset(weights.items()), Group(weights))
-
-
-def is_zero_or_one(expression: Expression) -> bool:
-    """Whether an expression can be nothing else, whatever the constraints."""
-    normaliser = Normaliser()
-    terms, unit, constant = normaliser.linear(expression.terms, expression.constant)
-    low, high = (constant + unit * end for end in normaliser.span(terms))
-    return low in (0, 1) and high in (0, 1) and (low == high or unit == 1)
-
-
-def _whole(numbers: dict[K, Number]) -> tuple[dict[K, int], Number]:
-    """Return numbers as whole multiples of their greatest common divisor, and that divisor."""
-    denominator = math.lcm(*(number.denominator for number in numbers.values()))
-    scaled = {key: n.numerator * (denominator // n.denominator) for key, n in numbers.items()}
-    if (divisor := math.gcd(*scaled.values()) or 1) > 1:
-        scaled = {key: number // divisor for key, number in scaled.items()}
-    return scaled, divisor if denominator == 1 else Fraction(divisor, denominator)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
 
 from teamhire_cp.data.checker import worth
 from teamhire_cp.data.errors import InputError, require_choice
@@ -35,17 +36,25 @@ class Separation:
     experts: Group
 
 
-class Stated(NamedTuple):
-    """A constraint, with where it comes from."""
+@dataclass(frozen=True, eq=False, slots=True)
+class Stated:
+    """A constraint, with where it comes from. With a `penalty`, it is soft."""
 
     constraint: Constraint | Capacity | Separation
     name: str | None = None
     only_if: Expression | None = None
     rule: Rule | None = None
+    penalty: Number | None = None
 
     def __str__(self) -> str:
         condition = "" if self.only_if is None else f" only if {self.only_if}"
         return str(self.rule or self.name or f"{self.constraint}{condition}")
+
+    @property
+    def claim(self) -> Constraint:
+        """All that must hold, with any condition as part of it."""
+        assert isinstance(self.constraint, Constraint)
+        return self.constraint if self.only_if is None else self.only_if.implies(self.constraint)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +66,18 @@ class Goal:
     maximizes: bool = False
     breaks_ties: bool = False  # if so, it gets little time, and its proof is not waited for
     slack: float = 0  # the share by which the first goal may worsen for this one's sake
+    is_own: bool = False  # it is a later goal of the user's, so `optimal` needs every goal proved
 
     @property
     def loss(self) -> Expression:
         """The expression with the sign under which less is better."""
         return -self.expression if self.maximizes else self.expression
+
+    def charged_for(self, soft: Iterable[Stated], times: int = 1) -> Goal:
+        """Return the goal, worse by the penalty of each of these constraints that is broken."""
+        sign = -times if self.maximizes else times
+        fines = (sign * (one.penalty or 0) * (1 - one.claim) for one in soft)
+        return replace(self, name="objective", expression=sum(fines, self.expression))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +93,10 @@ class Specification:
     vocabulary: Vocabulary
     goals: tuple[Goal, ...]
     variables: tuple[Variable, ...]
-    added: tuple[Stated, ...]  # the constraints beside the problem's and the rules'
+    added: tuple[Stated, ...]  # the hard constraints beside the problem's and the rules'
     optional: Mapping[str, Sequence[str]]  # each optional engagement's projects, by its variable
     partial: bool
+    soft: tuple[Stated, ...] = ()  # their penalties are in the model's first goal already
 
     @classmethod
     def of(
@@ -124,6 +141,16 @@ class Specification:
         """What a result calls the first goal."""
         return self.goal.name if self.goal.name in OBJECTIVES else "custom"
 
+    @property
+    def needs_all_goals(self) -> bool:
+        """Whether a plan is optimal only once every goal is proved."""
+        return any(goal.is_own for goal in self.goals)
+
+    @cached_property
+    def names(self) -> dict[Stated, str]:
+        """What to call each added constraint, hard or soft."""
+        return names_of([*self.added, *self.soft])
+
     def with_instance(self, instance: Instance) -> Specification:
         """Return the same on an instance that has the same ids, costs and holders."""
         return replace(self, instance=instance)
@@ -155,3 +182,16 @@ class Specification:
         """Return the values of all variables in a result, which shows only the user's."""
         out = set(result.declined)
         return {**result.values, **{n: int(ps[0] not in out) for n, ps in self.optional.items()}}
+
+
+def names_of(constraints: Sequence[Stated]) -> dict[Stated, str]:
+    """Return what to call each of a model's constraints. Only those of one given name share it.
+
+    One without a name is called by its text, with a number if an earlier one reads the same.
+    """
+    times, found = Counter({one.name: 1 for one in constraints if one.name}), {}
+    for one in constraints:
+        if one.name is None:
+            times[text := str(one)] += 1
+        found[one] = one.name or (text if times[text] == 1 else f"{text} (#{times[text]})")
+    return found

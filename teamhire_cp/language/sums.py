@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from teamhire_cp.data import values
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.language.expressions import Expression
 from teamhire_cp.language.groups import Choice, Vocabulary
+from teamhire_cp.language.pairs import assignment_terms, together_terms
+
+PairWeights = Any  # a mapping from pairs of ids, or a DataFrame
 
 
 class Sums:
@@ -28,21 +33,25 @@ class Sums:
 
         Example:
             >>> model = th.pcth(th.read("example:paper"))
-            >>> model.add(model.hired(["G", "H"]) <= 1)
+            >>> _ = model.add(model.hired(["G", "H"]) <= 1)
             >>> model.solve().cost
             22.0
         """
         return Expression(self._vocabulary, [(1, self._vocabulary.who(experts), None)])
 
-    def assigned(self, experts: Choice = None, projects: Choice = None) -> Expression:
+    def assigned(
+        self, experts: Choice = None, projects: Choice = None, *, pairs: PairWeights | None = None
+    ) -> Expression:
         """The weighted count of assignments of these experts to these projects.
 
-        Each assignment counts with the product of its two weights, whether or not the expert brings
-        the project a skill.
+        Each assignment counts with the product of its weights, whether or not the expert brings the
+        project a skill.
 
         Args:
             experts: An id, some ids, a mapping from ids to weights, or None for all.
             projects: The same for projects.
+            pairs: A weight for each assignment: a mapping from `(expert, project)`, or a DataFrame
+                of experts by projects. One that is not listed has the weight 0.
 
         Returns:
             An expression.
@@ -57,7 +66,36 @@ class Sums:
             'optimal'
         """
         words = self._vocabulary
-        return Expression(words, [(1, words.who(experts), words.projects.group(projects))])
+        who, where = words.who(experts), words.projects.group(projects)
+        if pairs is None:
+            return Expression(words, [(1, who, where)])
+        return Expression(words, assignment_terms(words, pairs, who, where))
+
+    def together(self, weights: PairWeights, projects: Choice = None) -> Expression:
+        """The communication cost: each pair's weight, times the projects that the two share.
+
+        Args:
+            weights: A mapping from `(expert, expert)`, or a DataFrame of experts by experts. Each
+                entry counts, so a pair that is listed in both orders counts twice.
+            projects: An id, some ids, a mapping from ids to weights, or None for all.
+
+        Returns:
+            An expression.
+
+        Raises:
+            InputError: An id is unknown, or a weight is no number.
+
+        Example:
+            >>> model = th.pcth(th.read("example:paper"))
+            >>> friction = model.together({("C", "D"): 5, ("G", "H"): 2})
+            >>> model.minimize(model.cost + friction)
+            >>> model.evaluate(friction, model.solve())
+            0.0
+        """
+        words = self._vocabulary
+        return Expression(
+            words, together_terms(words, weights, words.projects.group(projects)), 0, 1
+        )
 
     def staffed(self, projects: Choice = None) -> Expression:
         """The weighted count of projects that are staffed, and not declined.
@@ -73,7 +111,7 @@ class Sums:
 
         Example:
             >>> model = th.pcth(th.read("example:paper"), partial=True)
-            >>> model.add(model.staffed() <= 3)
+            >>> _ = model.add(model.staffed() <= 3)
             >>> len(model.solve().declined)
             1
         """

@@ -1,16 +1,30 @@
-"""What expressions are made of: exact numbers, weighted groups, and variables."""
+"""What expressions are made of: exact numbers, weighted groups, variables and operations."""
 
 from __future__ import annotations
 
 import numbers
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from teamhire_cp.data import values
 
+if TYPE_CHECKING:
+    from teamhire_cp.language.expressions import Expression
+
 Number = int | Fraction
+COMPARISONS: dict[str, Callable[[Number, Number], bool]] = {
+    "<=": operator.le,
+    ">=": operator.ge,
+    "<": operator.lt,
+    ">": operator.gt,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+NUMERICAL = ("max", "min", "abs", "*")  # the other operations are true or false
 
 
 @dataclass(eq=False, slots=True)
@@ -32,6 +46,28 @@ class Variable:
     number: int
     low: int
     high: int
+
+
+@dataclass(eq=False, slots=True)
+class Operation:
+    """A comparison, `all`, `any`, `xor`, `not`, `implies`, `max`, `min`, `abs` or `*`.
+
+    The first operand of `*` is 0 or 1.
+    """
+
+    name: str
+    operands: tuple[Expression, ...]
+
+
+@dataclass(eq=False, slots=True)
+class Together(Operation):
+    """For pairs of experts by number, each weight times the weight of the projects they share."""
+
+    weights: dict[tuple[int, int], Number]  # the lower number comes first
+    projects: Group
+
+
+Term = tuple[Number, Group | Variable | Operation, Group | None]  # the coefficient, who, and where
 
 
 def exact_number(value: Any, what: str = "a coefficient") -> Number:

@@ -37,7 +37,7 @@ def review(spec: Specification, options: Options) -> list[str]:
     if spec.optional or options.keep:
         what = "an earlier plan to keep" if options.keep else "optional projects (value, partial)"
         raise InputError(f"{method} cannot honour {what}; the method exact can")
-    own = spec.added or spec.variables or spec.objective_name != "cost"
+    own = spec.added or spec.variables or spec.needs_all_goals or spec.objective_name != "cost"
     if own or spec.problem == "custom":
         raise InputError(f"{method} cannot honour a model of your own; the method exact can")
     limited = any(

@@ -22,7 +22,7 @@ from teamhire_cp.running.options import Options
 from teamhire_cp.running.recorder import Recorder
 from teamhire_cp.solving import changes, preferences
 from teamhire_cp.solving.exact import minimize_exactly
-from teamhire_cp.solving.run import Run
+from teamhire_cp.solving.run import LaterGoal, Run
 from teamhire_cp.solving.turn import Turn
 
 # Of the time that is left, for a goal that others follow. Ties need little, and preferences more.
@@ -40,6 +40,8 @@ def with_all_goals(spec: Specification, options: Options) -> Specification:
         goals += (preferences.goal_of(spec, options.slack),)
         if options.slack:  # the first goal has a second turn, among the best-liked plans
             goals += (replace(goals[0], breaks_ties=True),)
+    if spec.needs_all_goals:
+        goals = tuple(replace(goal, breaks_ties=False) for goal in goals)
     return spec.with_goals(*goals)
 
 
@@ -66,37 +68,40 @@ def pursue_goals(run: Run) -> None:
             main, loss = reached[0]
             reached[0] = main, loss + exact_number(goal.slack) * max(loss, -loss)
         turn = Turn(spec.with_goals(goal))
-        if goal.name == preferences.NAME:
+        if preferences.is_their_goal(goal):
             main, loss = reached[0]
             is_settled = first.goal == "proved" and not goal.slack
             excess = main.loss - loss if is_settled else spec.sums.hired([])
             turn = preferences.turn_of(turn.spec, first.referee, excess, run.options.tuning)
         spec, held = turn.spec, [earlier.loss <= most for earlier, most in reached]
-        latest = _take_turn(run, position, turn, held, plan)
-        if not (goal.breaks_ties or latest.goal):
-            reason = "solver-limit"
+        clock = Clock(_seconds_for(run, position), parent=run.clock)
+        latest = _take_turn(run, position, turn, held, plan, clock)
+        if not goal.breaks_ties and (not latest.goal or reason == "proved"):
+            reason = latest.goal or clock.reason
     run.clock.stop("slack" if reason == "proved" != first.goal else reason or "finished")
 
 
 def _take_turn(
-    run: Run, position: int, turn: Turn, held: list[Constraint], start: Staffing
+    run: Run, position: int, turn: Turn, held: list[Constraint], start: Staffing, clock: Clock
 ) -> Incumbent:
     """Seek a later goal. Each plan that it finds becomes the run's answer."""
-    first, clock = run.incumbent, Clock(_seconds_for(run, position), parent=run.clock)
-    options = run.options if turn.spec.goal.breaks_ties else replace(run.options, gap=0)
+    first, options = run.incumbent, run.options
+    if preferences.is_their_goal(turn.spec.goal):
+        options = replace(options, gap=0)
 
     def answer_with(plan: Staffing) -> None:
         if staffing := first.referee.passed(first.referee.plan_like(plan)):
             first.adopt(staffing, turn.spec.goal.name)
 
     def take(plan: Staffing, stage: str = "relaxed model") -> None:
-        if completed := turn.completed(plan):
-            incumbent.offer(incumbent.referee.plan_like(completed), stage)
+        for version in filter(None, (turn.completed(plan), plan)):
+            if incumbent.offer(incumbent.referee.plan_like(version), stage):
+                return
 
     incumbent = _incumbent(
         run, turn.spec.with_constraints(*held), options, clock, answer_with, run.recorder
     )
-    run.later_goals[position] = incumbent
+    run.later_goals[position] = LaterGoal(incumbent, held[0])
     take(start, "start")
     if turn.relaxation:
         rough = replace(options, gap=RELAXATION_GAP)

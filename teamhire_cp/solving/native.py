@@ -82,7 +82,8 @@ class NativeModel:
         self.assign: Mapping[tuple[str, str], Any] = Variables(self._pairs, count, self._assign)
         self.variables: Mapping[str, Any] = {
             own.name: backend.variable(column) + own.low if own.low else backend.variable(column)
-            for own, column in zip(whole.spec.variables, stated.own.columns.tolist(), strict=True)
+            for own in whole.spec.variables
+            for column in [int(stated.own.columns[own.number])]
         }
 
     def _hire(self, expert: Any) -> Any:

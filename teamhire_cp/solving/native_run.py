@@ -21,6 +21,7 @@ from teamhire_cp.backends.optimize import EXACT_BACKEND, Minimum, minimize, mini
 from teamhire_cp.compiler.arrays import Ints, ints
 from teamhire_cp.compiler.program import each, sums
 from teamhire_cp.compiler.pruning import pruned
+from teamhire_cp.compiler.slacks import derived
 from teamhire_cp.data.result import GoalResult, Result
 from teamhire_cp.engine.context import settings_for, solver_gap
 from teamhire_cp.running.clock import Clock, Stopped
@@ -154,6 +155,7 @@ class _NativeSolve:
             run.warn(*proofs.review(self._backend, asked, has_start=False))
             if not self._settings.is_in_range:
                 run.warn(self._range_warning)
+            run.warn(*self._built.whole.warnings)
             if run.spec.instance.preferences:
                 run.warn("a native model leaves preferences out")
 
@@ -255,7 +257,7 @@ class _NativeSolve:
         if not stated.by_pair:  # set cover says nothing of assignments
             minimal = pruned(incumbent.problem, plan)
             plan = plan._replace(experts=minimal.experts, projects=minimal.projects)
-        if staffing := incumbent.referee.passed(plan):
+        if staffing := incumbent.referee.passed(derived(incumbent.problem, plan)):
             self._values, self._extras = values[: stated.program.n_columns], self._backend.extras
             incumbent.adopt(staffing, STAGE)
         return staffing is not None

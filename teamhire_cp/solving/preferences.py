@@ -30,6 +30,10 @@ def goal_of(spec: Specification, slack: float) -> Goal:
     return Goal(NAME, sum(scores, sums.hired([])), maximizes=True, slack=slack)
 
 
+def is_their_goal(goal: Goal) -> bool:
+    return goal.name == NAME and not goal.is_own
+
+
 def turn_of(spec: Specification, first: Referee, excess: Expression, tuning: Tuning) -> Turn:
     """Return the model that scores only those who are needed, by the first goal's compiled needs.
 

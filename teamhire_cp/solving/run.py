@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from teamhire_cp.compiler import shortage
 from teamhire_cp.compiler.compiling import compiled
@@ -19,6 +19,7 @@ from teamhire_cp.data.result import GoalResult, Result, Status
 from teamhire_cp.data.values import LARGEST_TOTAL, rounded
 from teamhire_cp.language import checking
 from teamhire_cp.language.checking import Valuation
+from teamhire_cp.language.expressions import Constraint
 from teamhire_cp.language.noise import warnings_about
 from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.running.clock import Clock
@@ -31,6 +32,13 @@ from teamhire_cp.solving.changes import changes
 
 Step = Callable[["Run"], object]
 NO_PLAN: dict[str, Any] = {"metrics": dict.fromkeys(MEASURES)}
+
+
+class LaterGoal(NamedTuple):
+    """The search for a goal after the first, and the constraint that held the first."""
+
+    search: Incumbent
+    first_held: Constraint
 
 
 class Run:
@@ -51,7 +59,7 @@ class Run:
         if share < 1:
             self.goal_clock = Clock(share * self.clock.remaining, parent=self.clock)
         self._problem, self.recorder = problem, Recorder(self.clock)
-        self.later_goals: dict[int, Incumbent] = {}  # by their places, as each has its turn
+        self.later_goals: dict[int, LaterGoal] = {}  # by their places, as each has its turn
         self._incumbent: Incumbent | None = None  # made once the clock is watched, as it takes time
         self._reasons: list[str] = []
         self._warnings = dict.fromkeys(spec.instance.warnings)
@@ -153,10 +161,15 @@ class Run:
         best, proved = (
             (incumbent.answer, incumbent.goal == "proved") if incumbent else (None, False)
         )
-        status: Status = "optimal" if proved else "feasible"
+        valuation = Valuation(spec, best.team, best.assignments, best.values) if best else None
+        later = list(self._later(valuation))
+        is_done = proved and not (
+            best and spec.needs_all_goals and not all(g.proved for g in later)
+        )
+        status: Status = "optimal" if is_done else "feasible"
         if not best:
             status = "infeasible" if proved else "unknown"
-        if proved and stop_reason != "running" and not (best and spec.instance.preferences):
+        if is_done and stop_reason != "running" and not (best and spec.instance.preferences):
             stop_reason = "proved"
         value = incumbent.problem.real(best.value) if incumbent and best else None
         bound = None
@@ -166,7 +179,7 @@ class Run:
         if value is not None and bound is not None:
             gap = float(checker.relative_gap(value, bound))
         plan = self._plan_fields(best, final=stop_reason != "running") if best else NO_PLAN
-        main = _reported(spec.goal, value, bound, status == "optimal")
+        main = _reported(spec.goal, value, bound, proved and best is not None)
         cut_short = self._cut_short() if best and stop_reason != "running" else ()
         return Result(
             status=status,
@@ -183,20 +196,22 @@ class Run:
             objective_name=name,
             objective=main.value,
             objective_bound=main.bound,
-            goals=(main, *self._later(best)),
+            goals=(main, *later),
+            broken=valuation.broken(spec) if valuation else {},
             trace=() if incumbent and incumbent.contradiction else self.recorder.trace,
             stages=self.recorder.stages,
             partial=spec.partial,
             **plan,
         )
 
-    def _later(self, best: Staffing | None) -> Iterator[GoalResult]:
+    def _later(self, plan: Valuation | None) -> Iterator[GoalResult]:
         for position, goal in enumerate(self.spec.goals[1:], start=1):
-            if best is None:
+            if plan is None:
                 yield GoalResult(goal.name)
                 continue
-            plan = Valuation(self.spec, best.team, best.assignments, best.values)
-            value, search = Fraction(plan.of(goal.expression)), self.later_goals.get(position)
+            value, turn = Fraction(plan.of(goal.expression)), self.later_goals.get(position)
+            # Once slack has worsened the first goal, this one was sought among too few plans.
+            search = turn.search if turn and plan.of(turn.first_held) else None
             bound, proved = None, search is not None and search.goal == "proved"
             if search and search.bound is not None and math.isfinite(search.bound):
                 # The preference score may also count people whom only a constraint needs.
@@ -206,8 +221,9 @@ class Run:
 
     def _cut_short(self) -> Iterator[str]:
         for position, goal in enumerate(self.spec.goals[1:], start=1):
-            if not ((search := self.later_goals.get(position)) and search.goal):
-                what = "preference score" if goal.name == "preferences" else goal.name
+            if not ((turn := self.later_goals.get(position)) and turn.search.goal):
+                what = {"preferences": "preference score"}.get(goal.name, goal.name)
+                what = f"goal {goal.name}" if goal.is_own else what
                 end = "highest" if goal.maximizes else "lowest"
                 yield f"the {what} is not proved to be the {end}, as its search was cut short"
 

@@ -17,6 +17,7 @@ from teamhire_cp.engine.presolve import merge_only
 from teamhire_cp.language.specification import Specification
 
 PAIRS = ("all", "useful")
+ONE_GOAL = "a solver's own model has one objective, so the later goals are left out"
 
 
 class Whole:
@@ -26,7 +27,8 @@ class Whole:
     """
 
     def __init__(self, spec: Specification, formulation: str, pairs: str, within: Range) -> None:
-        self.spec = spec = spec.with_goals(spec.goal)  # a solver's model has one objective
+        self.warnings = [ONE_GOAL] * spec.needs_all_goals
+        self.spec = spec = spec.with_goals(spec.goal)
         self.reduction = merge_only(
             compiled(spec, by_pair=True, unpruned=True), merge=spec.problem == "pfth"
         )
@@ -57,5 +59,5 @@ class Whole:
     def lows(self) -> Floats:
         """Return what 0 stands for in each column."""
         lows = np.zeros(self.stated.program.n_columns)
-        lows[self.stated.own.columns] = [variable.low for variable in self.spec.variables]
+        lows[self.stated.own.columns] = [v.low for v in self.stated.problem.sources.variables]
         return lows

@@ -26,7 +26,7 @@ def test_a_model_shows_its_goal_variables_and_constraints(paper):
     model = th.pcth(paper)
     model.add(model.hired() <= 5, name="small", only_if=model.boolean("tight"))
     rows = rows_of(model)
-    for row in (["minimize", "cost"], ["tight", "0", "1"], ["small", "hired() <= 5", "tight"]):
+    for row in (["minimize", "cost"], ["tight", "0", "1"], ["small", "hired() <= 5", "tight", "-"]):
         assert row in rows
 
 
