@@ -11,8 +11,10 @@ What is not linear is first lowered to rows; see `lowering`.
 
 from __future__ import annotations
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -39,6 +41,19 @@ SEPARATIONS_AT_ONCE = 200
 LONG_LOAD = 10_000  # from here on, the local search's floats could not add loads up exactly
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Spare the garbage collector's passes, which find nothing here and can double the time."""
+    if was_on := gc.isenabled():
+        gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def compiled(
     spec: Specification,
     checkpoint: Checkpoint = no_limit,

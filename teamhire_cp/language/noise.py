@@ -37,6 +37,8 @@ ADVICE = "round it, write Fraction(1, 3) for 1 / 3, or multiply the division out
 # The ways in which noise can push a difference off zero, so that a comparison changes its truth.
 HARMFUL = {">=": {-1}, "<": {-1}, "<=": {1}, ">": {1}, "==": {-1, 1}, "!=": {-1, 1}}
 
+Factor = Number | Group | Variable | Operation | None  # of a term
+
 
 class _Entry(NamedTuple):
     """A factor of a term: its sign, and a noisy value that it can have, or 0."""
@@ -95,6 +97,7 @@ class _Inspector:
         self._normaliser = Normaliser()
         self._entries: dict[Group | Operation, list[_Entry]] = {}
         self._simple_operations: dict[Operation, Operation] = {}
+        self._noisy: dict[Factor, bool] = {}
         self._simple: dict[Group, Group] = {}
 
     def decisive(self, comparison: Operation) -> Number | None:
@@ -116,16 +119,20 @@ class _Inspector:
         """Return the ways in which noise can move a sum, 1 and -1, each with a noisy number."""
         found: dict[int, Number] = {}
         for term in (*expression.terms, (expression.constant, None, None)):
-            factors = list(map(self._entries_of, term))
-            if not any(entry.noisy for entries in factors for entry in entries):
+            if not any(map(self._is_noisy, term)):
                 continue
-            for entries in itertools.product(*factors):
+            for entries in itertools.product(*map(self._entries_of, term)):
                 sign = entries[0].sign * entries[1].sign * entries[2].sign
                 found |= {sign * entry.stretch: entry.noisy for entry in entries if entry.noisy}
         found.pop(0, None)
         return found
 
-    def _entries_of(self, factor: Number | Group | Variable | Operation | None) -> list[_Entry]:
+    def _is_noisy(self, factor: Factor) -> bool:
+        if factor not in self._noisy:
+            self._noisy[factor] = any(entry.noisy for entry in self._entries_of(factor))
+        return self._noisy[factor]
+
+    def _entries_of(self, factor: Factor) -> list[_Entry]:
         if isinstance(factor, Operation):
             if factor not in self._entries:
                 self._entries[factor] = self._entries_within(factor)
@@ -160,7 +167,7 @@ class _Inspector:
         times, who, where = term
         if isinstance(who, Group):
             who = self._simplified(who)
-        elif isinstance(who, Operation) and any(entry.noisy for entry in self._entries_of(who)):
+        elif isinstance(who, Operation) and self._is_noisy(who):
             who = self._simplified_operation(who)
         return simple(times), who, where and self._simplified(where)
 
