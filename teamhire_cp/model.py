@@ -6,7 +6,7 @@ import logging
 from collections.abc import Mapping
 from fractions import Fraction
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 from teamhire_cp import backends
 from teamhire_cp.backends.ranges import FLOATING
@@ -32,6 +32,7 @@ from teamhire_cp.language.specification import Specification
 from teamhire_cp.running.clock import Clock, Event
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import BACKENDS, Callback, Options, Start
+from teamhire_cp.solving.memory import Memory
 from teamhire_cp.solving.solve import solve_with
 
 if TYPE_CHECKING:
@@ -130,7 +131,12 @@ class Model(Builder):
         require_choice("problem", problem, (*PROBLEMS, "custom"))
         require_choice("formulation", formulation, get_args(WholeFormulationName))
         super().__init__(Specification.of(instance, problem, objective, partial))
-        self.formulation = formulation
+        self.formulation, self._memory = formulation, Memory()
+
+    def __copy__(self) -> Self:
+        twin = super().__copy__()
+        twin._memory = Memory()
+        return twin
 
     def __repr__(self) -> str:
         spec = specification_of(self)
@@ -179,7 +185,10 @@ class Model(Builder):
         callback: Callback | None = None,
         cancel: Event | None = None,
     ) -> Result:
-        """Solve the model as it is now. It can then be added to, and solved again.
+        """Solve the model as it is now. It can then be edited, and solved again.
+
+        A later solve with the same solver and seed starts from what still holds: the plans, the LP,
+        and the bound if the model has only got tighter. A `copy` starts afresh.
 
         The arguments are those of `teamhire_cp.solve`, and `problem` can only be the model's own.
 
@@ -206,7 +215,7 @@ class Model(Builder):
             similarity=similarity,
         )  # fmt: skip
         root = Clock(cancel=options.cancel)
-        return delivered(root, solve_with(specification_of(self), options, root))
+        return delivered(root, solve_with(specification_of(self), options, root, self._memory))
 
     def explain(
         self,

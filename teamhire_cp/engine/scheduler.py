@@ -24,9 +24,8 @@ STILL_COMPILING = "the search was slow, as its code is still being compiled; tha
 Stages = Sequence[type[Stage]]
 
 
-def run_stages(search: Search, opening: Stages, scheduled: Stages) -> None:
+def run_stages(search: Search, opening: Stages, scheduled: Stages, shared: Shared) -> None:
     """Search a presolved problem until the clock stops, which the incumbent or a stage sees to."""
-    shared = Shared()
     for stage in _instances(opening, search, shared):
         search.clock.checkpoint()
         if stage.applies():

@@ -8,8 +8,10 @@ from enum import IntEnum
 from typing import ClassVar, NamedTuple
 
 from teamhire_cp.compiler.arrays import Ints
+from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.relaxation import Relaxation
+from teamhire_cp.engine.bound.warm_start import LpStart
 from teamhire_cp.engine.context import Search
 from teamhire_cp.kernels import Kernel
 from teamhire_cp.running.tuning import Tuning
@@ -30,6 +32,8 @@ class LpState(IntEnum):
 class Shared:
     """What one stage leaves for the others. Fields are replaced whole, so they need no lock."""
 
+    lp_start: LpStart | None = None  # from an earlier solve
+    hint: Plan | None = None  # a good plan of an earlier solve, which is no longer valid
     lp: LpState = LpState.STARTING
     root: Relaxation | None = None  # the LP's best round so far
     tree: Tree | None = None  # once the LP is solved

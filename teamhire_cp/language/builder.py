@@ -315,10 +315,10 @@ B = TypeVar("B", bound=Builder)
 def specification_of(builder: Builder) -> Specification:
     """Return what a builder holds now; later changes do not reach it."""
     start, (first, *later) = builder._start, builder._goals
-    soft = [one for one in builder._added if one.penalty is not None]
+    soft = tuple(one for one in builder._added if one.penalty is not None)
     return replace(
         start,
-        goals=(first.charged_for(soft) if soft else first, *later),
+        goals=(replace(first, name="objective", soft=soft) if soft else first, *later),
         variables=tuple(builder._variables.values()),
         added=tuple(one for one in builder._added if one.penalty is None),
         soft=(*start.soft, *soft),

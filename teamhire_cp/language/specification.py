@@ -62,22 +62,23 @@ class Goal:
     """An expression to make as small or as large as can be."""
 
     name: str
-    expression: Expression
+    stated: Expression
     maximizes: bool = False
     breaks_ties: bool = False  # if so, it gets little time, and its proof is not waited for
     slack: float = 0  # the share by which the first goal may worsen for this one's sake
     is_own: bool = False  # it is a later goal of the user's, so `optimal` needs every goal proved
+    soft: tuple[Stated, ...] = ()  # each one that is broken worsens it
+
+    @cached_property
+    def expression(self) -> Expression:
+        """The goal as it was stated, with the penalties."""
+        sign = -1 if self.maximizes else 1
+        return sum((sign * (one.penalty or 0) * (1 - one.claim) for one in self.soft), self.stated)
 
     @property
     def loss(self) -> Expression:
         """The expression with the sign under which less is better."""
         return -self.expression if self.maximizes else self.expression
-
-    def charged_for(self, soft: Iterable[Stated], times: int = 1) -> Goal:
-        """Return the goal, worse by the penalty of each of these constraints that is broken."""
-        sign = -times if self.maximizes else times
-        fines = (sign * (one.penalty or 0) * (1 - one.claim) for one in soft)
-        return replace(self, name="objective", expression=sum(fines, self.expression))
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +97,7 @@ class Specification:
     added: tuple[Stated, ...]  # the hard constraints beside the problem's and the rules'
     optional: Mapping[str, Sequence[str]]  # each optional engagement's projects, by its variable
     partial: bool
-    soft: tuple[Stated, ...] = ()  # their penalties are in the model's first goal already
+    soft: tuple[Stated, ...] = ()  # the model's first goal pays for these
 
     @classmethod
     def of(

@@ -16,6 +16,7 @@ from teamhire_cp.data.values import FrozenDict
 SHARES = FrozenDict(
     {
         "column generation": 50,  # nearly every other stage waits for it
+        "repair": 10,  # it has only a few calls, and they are the likeliest to gain
         "annealing": 1.5,  # four times that while its plans are close to the best
         "row weighting": 1.5,  # it stands in for annealing on set cover
         "team reduction": 3,  # with heavy loads, these two choose the team that annealing cannot
@@ -156,6 +157,12 @@ class Tuning:
     # The first neighbourhood has so many projects. Later ones adapt to what this effort can finish.
     first_neighbourhood: int = 20
     neighbourhood_effort: float = 0.7
+
+    # --- Repairing an earlier plan
+    # Each call keeps the members whom the LP hires by more than the next of these. On
+    # freelancer-100 the first nearly always finds the new optimum, in half of this effort.
+    repair_agreements: tuple[float, ...] = (0.5, 0.9)
+    repair_effort: float = 1.5
 
     # --- Preferences
     # From so many needs on, their exact model alone finds little, so a relaxed one is solved first.

@@ -10,32 +10,55 @@ from teamhire_cp.backends.optimize import Minimum, minimize
 from teamhire_cp.compiler.arrays import distinct, ints
 from teamhire_cp.compiler.copies import add_paths
 from teamhire_cp.compiler.formulation import formulate
+from teamhire_cp.compiler.problem import Plan
+from teamhire_cp.engine.bound.warm_start import SavedLp
 from teamhire_cp.engine.context import Search, settings_for, solver_gap, solver_threads
 from teamhire_cp.engine.presolve import merge_only, presolve
 from teamhire_cp.engine.scheduler import run_stages
+from teamhire_cp.engine.stage import Shared
 from teamhire_cp.engine.stages import OPENING, SCHEDULED
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options
+from teamhire_cp.solving.memory import Memory
 
 
-def minimize_exactly(incumbent: Incumbent, options: Options, clock: Clock) -> None:
+def minimize_exactly(
+    incumbent: Incumbent, options: Options, clock: Clock, memory: Memory | None = None
+) -> None:
     """Improve an incumbent until its goal is met or the clock stops."""
-    problem, best = incumbent.problem, incumbent.best
     with suppress(Stopped):
-        incumbent.raise_bound(problem.span[0], "presolve")
+        incumbent.raise_bound(incumbent.problem.span[0], "presolve")
+        hint = memory.recall(incumbent, options) if memory else None
+        clock.checkpoint()
         if options.formulation == "tuned":
-            with incumbent.timing("presolve"):
-                reduction = presolve(problem, keep=best.plan.team if best else None)
-            run_stages(Search(incumbent, reduction, options, clock, "presolve"), OPENING, SCHEDULED)
+            _run_engine(incumbent, options, clock, memory, hint)
         else:
             merge = incumbent.referee.spec.problem != "pcth"
-            search = Search(
-                incumbent, merge_only(problem, merge=merge), options, clock, "whole model"
-            )
+            reduction = merge_only(incumbent.problem, merge=merge)
+            search = Search(incumbent, reduction, options, clock, "whole model")
             with incumbent.timing(search.stage):
                 _solve_at_once(search)
     clock.stop("solver-limit")
+    if memory:
+        memory.keep(incumbent)
+
+
+def _run_engine(
+    incumbent: Incumbent, options: Options, clock: Clock, memory: Memory | None, hint: Plan | None
+) -> None:
+    known = [plan.team for plan in (incumbent.best and incumbent.best.plan, hint) if plan]
+    with incumbent.timing("presolve"):
+        reduction = presolve(incumbent.problem, keep=distinct(*known))
+        lp_start = memory.lp.carried_to(reduction) if memory and memory.lp else None
+    shared = Shared(lp_start, hint and reduction.reduce(hint))
+    try:
+        run_stages(
+            Search(incumbent, reduction, options, clock, "presolve"), OPENING, SCHEDULED, shared
+        )
+    finally:
+        if memory and shared.root:
+            memory.lp = SavedLp.of(shared.root.master.state, reduction)
 
 
 def reviewed_settings(options: Options) -> list[str]:

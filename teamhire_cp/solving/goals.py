@@ -55,7 +55,7 @@ def share_for(spec: Specification, position: int) -> float:
 def pursue_goals(run: Run) -> None:
     """Give each goal its turn, until the clock stops."""
     first = latest = run.incumbent
-    minimize_exactly(first, run.options, run.goal_clock)
+    minimize_exactly(first, run.options, run.goal_clock, run.memory)
     reason = run.goal_clock.reason
     first.end_search()
     spec, reached = run.spec, list[tuple[Goal, Number]]()
@@ -110,7 +110,7 @@ def _take_turn(
         relaxed.offer(relaxed.referee.plan_like(start), "start")
         with incumbent.timing("relaxed model"):
             minimize_exactly(relaxed, rough, early)
-    minimize_exactly(incumbent, options, clock)
+    minimize_exactly(incumbent, options, clock, run.memory)
     incumbent.close()
     return incumbent
 

@@ -78,8 +78,8 @@ def turn_of(spec: Specification, first: Referee, excess: Expression, tuning: Tun
     step = min((exact_number(wish.score) for wish in likes), default=0)
     if step * max(map(abs, problem.span)) <= LARGEST_EXCESS:
         score -= step * excess / problem.unit
-    exact = specification_of(model).with_goals(replace(spec.goal, expression=score))
-    rough = spec.with_goals(replace(spec.goal, expression=rough_score))
+    exact = specification_of(model).with_goals(replace(spec.goal, stated=score))
+    rough = spec.with_goals(replace(spec.goal, stated=rough_score))
     return Turn(
         exact, completed, rough if problem.needs.nnz > tuning.needs_to_relax_preferences else None
     )

@@ -29,6 +29,7 @@ from teamhire_cp.running.options import ON_A_BACKEND, Options
 from teamhire_cp.running.recorder import Recorder
 from teamhire_cp.running.workers import leaving_no_work, supervise
 from teamhire_cp.solving.changes import changes
+from teamhire_cp.solving.memory import Memory
 
 Step = Callable[["Run"], object]
 NO_PLAN: dict[str, Any] = {"metrics": dict.fromkeys(MEASURES)}
@@ -52,8 +53,9 @@ class Run:
         *,
         share: float = 1,
         problem: Problem | None = None,
+        memory: Memory | None = None,
     ) -> None:
-        self.spec, self.options = spec, options
+        self.spec, self.options, self.memory = spec, options, memory
         self.clock = Clock(options.time_limit, parent=root)
         self.goal_clock = self.clock
         if share < 1:

@@ -24,6 +24,7 @@ from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import PFTH_ONLY, Callback, Options, Start
 from teamhire_cp.solving.exact import reviewed_settings
 from teamhire_cp.solving.goals import pursue_goals, share_for, with_all_goals
+from teamhire_cp.solving.memory import Memory
 from teamhire_cp.solving.run import Run
 from teamhire_cp.solving.start import take_start
 
@@ -115,14 +116,16 @@ def solve(
     return delivered(root, solve_with(spec, options, root))
 
 
-def solve_with(spec: Specification, options: Options, root: Clock) -> Result:
+def solve_with(
+    spec: Specification, options: Options, root: Clock, memory: Memory | None = None
+) -> Result:
     """Solve a specification with options that are already validated, perhaps as part of more."""
     if options.method != "exact":
         return _by_the_paper(Run(spec, options, root))
     spec = with_all_goals(spec, options)
     if options.keep and options.start is None:
         options = replace(options, start=options.keep)
-    run = Run(spec, options, root, share=share_for(spec, 0))
+    run = Run(spec, options, root, share=share_for(spec, 0), memory=memory)
     return run.carry_out(_solve_exactly, first=None if options.start is None else take_start)
 
 

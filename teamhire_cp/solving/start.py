@@ -12,7 +12,7 @@ from teamhire_cp.data.result import Result
 from teamhire_cp.engine.context import Effort, Search
 from teamhire_cp.engine.presolve import presolve
 from teamhire_cp.engine.search.cores import solve_pairs
-from teamhire_cp.engine.search.first_team import first_team
+from teamhire_cp.engine.search.first_team import repaired
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.solving.run import Run
 
@@ -52,12 +52,7 @@ def _complete(run: Run, hint: Plan) -> None:
     clock = Clock(max(run.goal_clock.remaining, STAFFING_EFFORT), parent=run.clock.root)
     search = Search(incumbent, presolve(incumbent.problem, hint.team), run.options, clock, STAGE)
     problem, begun = search.problem, search.reduction.reduce(hint)
-    free = search.weights.cost.copy(), search.weights.outlay.copy()
-    for costs in free:
-        costs[hint.team] = 0
-    if plan := first_team(
-        problem, search.weights._replace(cost=free[0], outlay=free[1]), clock, begun
-    ):
+    if plan := repaired(problem, search.weights, clock, begun):
         search.offer(plan)
     if not len(hint.experts):
         if not problem.only_hires_cost or incumbent.value > problem.cost[hint.team].sum():

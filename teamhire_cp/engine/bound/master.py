@@ -17,7 +17,8 @@ from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.pricing import NEAR, PricedPairs, Prices
-from teamhire_cp.engine.bound.stabilisation import smoothed_duals, with_boxed_duals
+from teamhire_cp.engine.bound.stabilisation import BOXED_ROUNDS, smoothed_duals, with_boxed_duals
+from teamhire_cp.engine.bound.warm_start import LpStart, Solution
 from teamhire_cp.engine.context import Search
 
 LP_KERNELS = (lp_steps.run, pricing_filter.run)
@@ -66,7 +67,7 @@ class Round:
 class Master:
     """The LP on the pairs and cuts so far. It is small, so that each node can have a copy."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, start: LpStart | None = None) -> None:
         self.search, self.problem = search, search.problem
         self.pairs, self.domains = _first_pairs(search), Domains.whole(self.problem)
         self._cuts, self._hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
@@ -79,7 +80,15 @@ class Master:
         )
         self._rounds = 0
         self._capacity_duals: Floats | None = None
-        self._last: dict[str, tuple[Ints, Floats]] = {}  # values and duals, by group and key
+        self._last: Solution = {}
+        if start:
+            self.pairs = distinct(self.pairs, start.pairs)
+            self._cuts, self._last = start.cuts, start.solution
+            self._rounds = BOXED_ROUNDS  # duals that are nearly right need no stabilising
+
+    @property
+    def state(self) -> LpStart:
+        return LpStart(self.pairs, self._cuts, self._last)
 
     def within(self, domains: Domains) -> Master:
         """Return a copy for a subproblem with these tighter domains."""

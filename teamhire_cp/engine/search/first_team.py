@@ -31,6 +31,13 @@ def first_team(
     return draft.plan if draft.fill() and draft.mend() else None
 
 
+def repaired(problem: Problem, weights: Weights, clock: Clock, begun: Plan) -> Plan | None:
+    """Make a plan valid, by its own team as far as can be."""
+    cost, outlay = weights.cost.copy(), weights.outlay.copy()
+    cost[begun.team] = outlay[begun.team] = 0
+    return first_team(problem, weights._replace(cost=cost, outlay=outlay), clock, begun)
+
+
 class Draft:
     """A plan in the making."""
 

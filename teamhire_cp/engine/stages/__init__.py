@@ -11,12 +11,14 @@ from teamhire_cp.engine.stages.lns import Lns
 from teamhire_cp.engine.stages.node_mip import NodeMip
 from teamhire_cp.engine.stages.peak_load import PeakLoad
 from teamhire_cp.engine.stages.proof import Proof
+from teamhire_cp.engine.stages.repair import Repair
 from teamhire_cp.engine.stages.team_reduction import TeamReduction
 from teamhire_cp.engine.stages.tiny_model import TinyModel
 
 OPENING = (Greedy, PeakLoad, TinyModel)  # once each, in this order
 SCHEDULED = (  # their first calls come in this order
     ColumnGeneration,
+    Repair,
     TeamReduction,
     Diving,
     Annealing,

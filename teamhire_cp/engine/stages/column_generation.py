@@ -42,7 +42,7 @@ class ColumnGeneration(Stage):
     def _solve(self) -> Iterator[LpState]:
         """Keep the best round as the shared root, and yield after each how useful that is."""
         search, shared, tuning = self.search, self.shared, self.tuning
-        master, stalled = Master(search), 0
+        master, stalled = Master(search, shared.lp_start), 0
         is_small = search.problem.reach.sum() <= tuning.few_pairs
         for number in range(tuning.few_rounds if is_small else tuning.most_rounds):
             last = master.solve(3 if number < tuning.most_rounds // 3 else 6, search.options.cores)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from teamhire_cp.engine.search.first_team import first_team
+from teamhire_cp.engine.search.first_team import first_team, repaired
 from teamhire_cp.engine.stage import Stage, Work
 
 
@@ -10,7 +10,9 @@ class Greedy(Stage):
     name = "greedy"
 
     def run(self) -> Work:
-        search = self.search
+        search, hint = self.search, self.shared.hint
+        if hint and (plan := repaired(search.problem, search.weights, search.clock, hint)):
+            search.offer(plan)
         if plan := first_team(search.problem, search.weights, search.clock):
             search.offer(plan)
         return Work(0)

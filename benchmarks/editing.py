@@ -1,0 +1,65 @@
+"""Solving a model again after each of twenty edits, beside twenty fresh solves of the same models.
+
+usage: python benchmarks/editing.py INSTANCE [SEED [binding]]
+
+Each edit adds a constraint or, one time in three, removes any one that was added. The constraints
+are about people in the latest team and about any project. With `binding`, only those that the
+latest plan breaks are added.
+"""
+
+import random
+import sys
+import time
+
+import teamhire_cp as th
+
+EDITS = 20
+
+
+def drawn(model: th.Model, plan: th.Result, draw: random.Random) -> th.Constraint:
+    member, other = draw.sample(plan.team, 2)
+    project = draw.choice(model.instance.projects).id
+    staff, anyone = plan.assignments[project], draw.choice(model.instance.experts).id
+    return draw.choice(
+        [
+            model.hired(member) == 0,
+            model.hired(anyone) == 0,
+            model.assigned(member) <= 1,
+            model.assigned(draw.choice(staff), project) == 0,
+            model.assigned(projects=project) <= 2,
+            ~(model.hired(member) & model.hired(other)),
+            model.together({(member, other): 1}) == 0,
+        ]
+    )
+
+
+def main(path: str, seed: str = "0", binding: str = "") -> None:
+    model, draw, handles = th.pcth(th.read(path)), random.Random(int(seed)), list[object]()
+    plan, totals = model.solve(), [0.0, 0.0]
+    print("| edit | objective | again, s | fresh, s |\n" + "| --- " * 4 + "|")
+    for _ in range(EDITS):
+        if handles and draw.random() < 1 / 3:
+            model.remove(handle := handles.pop(draw.randrange(len(handles))))
+            edit = repr(handle).replace("added", "removed")
+        else:
+            constraint = drawn(model, plan, draw)
+            while binding and model.evaluate(constraint, plan):
+                constraint = drawn(model, plan, draw)
+            handles.append(model.add(constraint))
+            edit = repr(handles[-1])
+        results, seconds = [], []
+        for subject in (model, model.copy()):
+            began = time.perf_counter()
+            results.append(subject.solve())
+            seconds.append(time.perf_counter() - began)
+        assert len({(result.status, result.objective) for result in results}) == 1, results
+        plan = results[0] if results[0].has_team else plan
+        totals = [total + more for total, more in zip(totals, seconds, strict=True)]
+        print(
+            f"| {edit} | {results[0].objective} | {seconds[0]:.1f} | {seconds[1]:.1f} |", flush=True
+        )
+    print(f"| all | | {totals[0]:.0f} | {totals[1]:.0f} |")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:]) if 2 <= len(sys.argv) <= 4 else sys.exit(__doc__)

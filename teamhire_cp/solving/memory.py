@@ -1,0 +1,123 @@
+"""What the earlier solves of a model found, so that solving it after an edit need not start anew.
+
+Why a remembered bound is valid: it is used only for the same goal on the same people and projects,
+and only if every constraint and rule of that solve is still there. Each plan now was then a plan
+too, and paid no more penalties. Plans and LP solutions are mere starts, which cannot mislead.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from teamhire_cp.compiler.problem import Plan
+from teamhire_cp.compiler.referee import Staffing
+from teamhire_cp.engine.bound.warm_start import SavedLp
+from teamhire_cp.language.checking import Valuation
+from teamhire_cp.language.expressions import Constraint, Expression
+from teamhire_cp.language.specification import Specification, Stated
+from teamhire_cp.running.incumbent import Incumbent
+from teamhire_cp.running.options import Options
+
+STAGE = "earlier solve"
+MOST_SOLVES = 32
+
+
+@dataclass(frozen=True, eq=False)
+class _Solve:
+    goal: Hashable
+    demands: frozenset[int]  # its constraints, rules and penalties, by their numbers in the memory
+    plan: Staffing | None
+    bound: Fraction | float  # on the goal's loss
+
+
+class Memory:
+    """The latest solves with one set of options. Other options, such as a seed, start it afresh."""
+
+    def __init__(self) -> None:
+        self._setting: object = None
+        self._numbers: dict[Hashable, int] = {}
+        self._solves: list[_Solve] = []  # the latest to be made or used comes last
+        self.lp: SavedLp | None = None
+
+    def recall(self, incumbent: Incumbent, options: Options) -> Plan | None:
+        """Hand in the bound and the best plan that still hold; return a better one to repair."""
+        spec, problem = incumbent.referee.spec, incumbent.problem
+        if (setting := _setting(spec, options)) != self._setting:
+            self._setting, self._numbers, self._solves, self.lp = setting, {}, [], None
+        if not self._solves:
+            return None
+        demands, goal = self._demands(spec), _goal(spec)
+        looser = [s for s in self._solves if s.goal == goal and s.demands <= demands.keys()]
+        if best := max(looser, key=lambda solve: solve.bound, default=None):
+            self._solves = [*(other for other in self._solves if other is not best), best]
+        hint = self._offer_plans(incumbent, demands)
+        if best and best.bound > -math.inf:
+            sign, bound = (1 if problem.unit > 0 else -1), incumbent.cutoff + 1
+            if best.bound < math.inf:
+                units = (Fraction(best.bound) * sign - problem.offset) / problem.unit
+                bound = min(bound, math.ceil(units))
+            incumbent.raise_bound(bound, STAGE)
+        return hint
+
+    def keep(self, incumbent: Incumbent) -> None:
+        """Note how far a solve has come."""
+        spec, problem, units = incumbent.referee.spec, incumbent.problem, incumbent.bound
+        bound: Fraction | float = -math.inf
+        if incumbent.goal == "proved" and not incumbent.answer:
+            bound = math.inf
+        elif units is not None:
+            bound = problem.real(int(units)) * (1 if problem.unit > 0 else -1)
+        solve = _Solve(_goal(spec), frozenset(self._demands(spec)), incumbent.answer, bound)
+        self._solves = [*self._solves[1 - MOST_SOLVES :], solve]
+
+    def _offer_plans(self, incumbent: Incumbent, demands: dict[int, Stated | None]) -> Plan | None:
+        """Offer the plans, best first, until one is valid. Return the last that is not."""
+        referee, ranked = incumbent.referee, []
+        for age, solve in enumerate(reversed(self._solves)):
+            if plan := solve.plan:
+                values = defaultdict(int, plan.values)  # for variables that have been made since
+                now = Valuation(referee.spec, plan.team, plan.assignments, values)
+                new = filter(None, map(demands.get, demands.keys() - solve.demands))
+                faults = sum(one.penalty is None and bool(now.fault(one)) for one in new)
+                ranked.append((now.of(referee.spec.goal.loss), faults, age, plan))
+        hint = None
+        for _, faults, _, plan in sorted(ranked):
+            if not faults and incumbent.offer(referee.plan_like(plan), STAGE):
+                break
+            hint = min(hint or (faults, plan), (faults, plan), key=lambda entry: entry[0])
+        return hint and referee.plan_like(hint[1])
+
+    def _demands(self, spec: Specification) -> dict[int, Stated | None]:
+        """Number all that a model asks, so that the same constraint keeps its number."""
+        numbers = self._numbers
+        asked: dict[Hashable, Stated | None] = dict.fromkeys(spec.instance.rules)
+        asked |= {_content(one): one for one in (*spec.added, *spec.goal.soft)}
+        return {numbers.setdefault(key, len(numbers)): one for key, one in asked.items()}
+
+
+def _setting(spec: Specification, options: Options) -> object:
+    solver = options.backend, options.formulation, options.solver, dict(options.parameters or {})
+    people_and_work = spec.vocabulary, spec.instance.experts, spec.instance.projects
+    return spec.problem, people_and_work, solver, options.seed, options.tuning
+
+
+def _goal(spec: Specification) -> Hashable:
+    return _written(spec.goal.stated), spec.goal.maximizes
+
+
+def _content(stated: Stated) -> Hashable:
+    if not isinstance(stated.constraint, Constraint):
+        return stated
+    operation, condition = stated.constraint.operation, stated.only_if
+    sides = tuple(map(_written, operation.operands))
+    # Two soft constraints that read the same are both paid for.
+    owner = None if stated.penalty is None else stated
+    return operation.name, sides, None if condition is None else _written(condition), owner
+
+
+def _written(expression: Expression) -> Hashable:
+    return tuple(expression.terms), expression.constant
