@@ -11,7 +11,7 @@ import random
 from fractions import Fraction
 
 import numpy as np
-from random_models import WEIGHTS, RandomModel, all_plans, one_plan, state_problem
+from random_models import WEIGHTS, Numbers, RandomModel, all_plans, one_plan, state_problem
 from samples import unexpected
 
 import teamhire_cp as th
@@ -24,6 +24,7 @@ SIGNS = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+FACTORS = [2, 3, -1, -1, 0.5, -0.7]  # long ones would multiply up to rows that take hours to prove
 
 
 class Trees:
@@ -71,7 +72,7 @@ class Trees:
             lambda: ("abs", ("sum", below(), ("times", -1, r.choice([below, self.constant])()))),
             lambda: ("product", self.truth(depth - 1), below()),
             lambda: ("sum", *(self.truth(depth - 1) for _ in range(r.randint(1, 3)))),
-            lambda: ("sum", ("times", r.choice(self.weights), self.number(depth)), below()),
+            lambda: ("sum", ("times", r.choice(FACTORS), self.number(depth)), below()),
         ]
         return self._or_earlier("n", kinds)
 
@@ -178,7 +179,7 @@ class LogicalModel:
         trees = Trees(r, self.instance, self.ranges, weights)
         self.constraints = [
             (
-                trees.truth(r.randint(2, 3)),
+                self._telling(trees, r),
                 r.choice([None, None, trees.truth(r.randint(0, 2))]),
                 r.choice([None, None, None, 1, 2.5]),
             )
@@ -187,7 +188,22 @@ class LogicalModel:
         first = ("sum", ("times", r.choice([0, 1, 1]), ("cost",)), trees.number(r.randint(0, 3)))
         self.goals = [(r.choice([1, 1, -1]), first), (r.choice([1, -1]), trees.number(2))]
         self.goals = self.goals[: r.choice([1, 2, 2])]
-        self.axes = r.choice([("cost",), trees.number(2)]), trees.number(r.randint(0, 2))
+        work = ("times", -1, ("assigned", None, None))  # more of it costs more, so the two conflict
+        self.axes = ("sum", ("cost",), trees.number(1)), ("sum", work, trees.number(2))
+
+    def _telling(self, trees, r):
+        """Draw a constraint that many plans break, and some meet."""
+
+        def column(values):
+            return np.array(r.choices(values, k=40), dtype=object)
+
+        hire = {e: column([0, 1, 1]) for e in trees.experts}
+        assign = {(e, p): hire[e] * column([0, 1]) for e in hire for p in trees.projects}
+        values = {name: column(span) for name, span in self.ranges.items()}
+        while True:
+            tree = trees.truth(r.randint(2, 3))
+            if 4 <= worked_out(Numbers(self.instance, hire, assign, values), tree).sum() <= 28:
+                return tree
 
     def model(self, goals=2):
         """The model, and a function that states other trees on it."""

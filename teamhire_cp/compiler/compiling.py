@@ -147,8 +147,8 @@ class _Sorter:
             self._lowering.require(truth_of(pool, normaliser.form(stated.claim)))
         if self._loss.depth:
             self._source, (terms, unit, constant) = of_objective, normaliser.form(self._loss)
-            gain, more = self._lowering.at_most(negated(terms))
-            self._objective = combined([(-unit, Linear(gain, 1, more))], constant)
+            terms, more = self._lowering.objective(terms)
+            self._objective = combined([(unit, Linear(terms, 1, more))], constant)
 
     def take_separations(self, *, everywhere: bool) -> None:
         """Add the rows that keep people apart. They come last, as they need the useful pairs."""

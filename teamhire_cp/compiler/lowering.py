@@ -11,7 +11,10 @@ then meets the constraints.
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterable
+from functools import partial
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from teamhire_cp.language import arithmetic, formulas
@@ -57,21 +60,38 @@ class Lowering:
 
     def __init__(self, pool: Pool, first_number: int, emit: Emit) -> None:
         self.variables: list[Variable] = []
-        self.auxiliaries: list[Auxiliary] = []  # each depends only on those before it
         self._pool, self._first_number, self._emit = pool, first_number, emit
         self._estimates: dict[tuple[Atom, bool], Sum] = {}
         self._inlined: set[Junction] = set()
+        self._pending: deque[Callable[[], None]] = deque()  # so that nesting takes no stack
+        self._auxiliary_of: dict[object, Auxiliary] = {}  # each digit
+        self._inputs: dict[Auxiliary, list[Auxiliary]] = {}  # those in its defining rows
+
+    @property
+    def auxiliaries(self) -> Iterable[Auxiliary]:
+        """All of them, each after those that its definition uses."""
+        return TopologicalSorter(self._inputs).static_order()
 
     def require(self, formula: Truth) -> None:
         """Emit the rows by which a formula holds in every plan."""
         self._require(formula, ZERO, None)
+        self._finish()
         parts = formula.parts if isinstance(formula, Junction) and formula.needs_all else [formula]
         for part in parts:
             if isinstance(part, AtLeast):
                 self._pool.learn(Inequality(part.terms, part.least))
 
-    def at_most(self, terms: Terms) -> Sum:
-        """Return a sum without atoms that is no more than these terms, and can equal them."""
+    def objective(self, terms: Terms) -> Sum:
+        """Return a sum without atoms that is no less than these terms, and can equal them."""
+        estimate = self._bound(Sum(terms), -1)
+        self._finish()
+        return estimate
+
+    def _finish(self) -> None:
+        while self._pending:
+            self._pending.popleft()()
+
+    def _at_most(self, terms: Terms) -> Sum:
         if not any(isinstance(who, Atom) for who, _ in terms):
             return Sum(terms)
         parts = [
@@ -135,7 +155,10 @@ class Lowering:
         return formula
 
     def _row(self, left: Sum, least: int, defines: Auxiliary | None) -> None:
-        terms, constant = self.at_most(left.terms)
+        terms, constant = self._at_most(left.terms)
+        if defines:
+            others = (self._auxiliary_of.get(who, defines) for who, _ in terms)
+            self._inputs[defines] += [other for other in others if other is not defines]
         self._emit(reduced(terms, least - left.constant - constant), defines)
 
     # --- Atoms
@@ -166,11 +189,11 @@ class Lowering:
         # From above: it fails unless the estimate is 1. From below: it holds unless that is 0.
         wanted = opposite if from_above else formula
         if truth := self._estimates.get((formula, not from_above)):
-            self._require(wanted, truth if from_above else _complement(truth), None)
+            unless = truth if from_above else _complement(truth)
+            self._pending.append(partial(self._require, wanted, unless, None))
         else:
             excuse = self._auxiliary("holds" if from_above else "fails", 1)
-            self._require(wanted, excuse.value, excuse)
-            self.auxiliaries.append(excuse)
+            self._pending.append(partial(self._require, wanted, excuse.value, excuse))
             truth = excuse.value if from_above else _complement(excuse.value)
         self._estimates[opposite, not from_above] = _complement(truth)
         return truth
@@ -178,16 +201,15 @@ class Lowering:
     def _of_maximum(self, atom: Maximum) -> Sum:
         low, high = self._pool.range({(atom, None): 1})
         rise = self._auxiliary("max", high - low)
-        for item in atom.items:
-            self._row(added((1, rise.value), (-1, item)), -low, rise)
-        self.auxiliaries.append(rise)
+        gaps = (added((1, rise.value), (-1, item)) for item in atom.items)
+        self._pending.extend(partial(self._row, gap, -low, rise) for gap in gaps)
         return Sum(rise.value.terms, low)
 
     def _attained(self, atom: Maximum) -> Sum:
         """Hold a maximum's variable down too: some item reaches it."""
         top = self._estimate(atom, from_above=True)
         gaps = (added((1, item), (-1, top)) for item in atom.items)
-        self._require(self._any_not_negative(gaps), ZERO, None)
+        self._pending.append(partial(self._require, self._any_not_negative(gaps), ZERO, None))
         return top
 
     def _of_product(self, atom: Product, sign: int) -> Sum:
@@ -200,7 +222,7 @@ class Lowering:
 
     def _bound(self, total: Sum, side: int) -> Sum:
         """Return a sum without atoms below this one if `side` is 1, and above it if that is -1."""
-        estimate = self.at_most(total.terms if side > 0 else negated(total.terms))
+        estimate = self._at_most(total.terms if side > 0 else negated(total.terms))
         return added((side, estimate), (total.constant, ONE))
 
     def _any_not_negative(self, sums: Iterable[Sum]) -> Truth:
@@ -214,7 +236,10 @@ class Lowering:
         for high in highs:
             number = self._first_number + len(self.variables)
             self.variables.append(Variable(f"({kind} {len(self.variables) + 1})", number, 0, high))
-        return Auxiliary(tuple(self.variables[-len(highs) :]), most)
+        auxiliary = Auxiliary(tuple(self.variables[-len(highs) :]), most)
+        self._auxiliary_of |= dict.fromkeys(auxiliary.digits, auxiliary)
+        self._inputs[auxiliary] = []
+        return auxiliary
 
 
 def _complement(truth: Sum) -> Sum:

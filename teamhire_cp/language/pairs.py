@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.language.groups import Roster, Vocabulary, weight_of
-from teamhire_cp.language.terms import Group, Number, Term, Together
+from teamhire_cp.language.terms import Group, Number, Term, Together, shown
 
 
 def assignment_terms(words: Vocabulary, given: Any, experts: Group, projects: Group) -> list[Term]:
@@ -31,7 +32,10 @@ def together_terms(words: Vocabulary, given: Any, projects: Group) -> list[Term]
         totals[min(one, other), max(one, other)] += weight
     alone = {one: weight for (one, other), weight in totals.items() if one == other and weight}
     pairs = {(a, b): _plain(weight) for (a, b), weight in totals.items() if a != b and weight}
-    terms: list[Term] = [(1, Together("together", (), pairs, projects), None)]
+    ids, first = words.experts.ids, itertools.islice(pairs.items(), 1)
+    entries = [f"{(ids[a], ids[b])}: {shown(weight)}" for (a, b), weight in first]
+    label = f"{{{', '.join(entries + [f'... {len(pairs):,} in all'] * (len(pairs) > 1))}}}"
+    terms: list[Term] = [(1, Together("together", (), pairs, projects, label), None)]
     return [*terms, (1, words.experts.of_weights(alone), projects)] if alone else terms
 
 

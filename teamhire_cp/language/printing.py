@@ -52,8 +52,7 @@ def _term(who: Group | Variable | Operation, where: Group | None, depth: int) ->
 
 def _operation(operation: Operation, depth: int) -> str:
     if isinstance(operation, Together):
-        pairs = f"{len(operation.weights):,} pair{'s' * (len(operation.weights) != 1)}"
-        return f"together({', '.join(filter(None, [pairs, operation.projects.label]))})"
+        return f"together({', '.join(filter(None, [operation.label, operation.projects.label]))})"
     name, operands = operation.name, operation.operands
     first = operands[: ITEMS_SHOWN[min(depth, len(ITEMS_SHOWN) - 1)]]
     more = [f"... {len(operands):,} in all"] * (len(operands) > len(first))

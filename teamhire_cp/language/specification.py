@@ -174,6 +174,13 @@ class Specification:
         """Return the same with these constraints in place of those that were added."""
         return replace(self, added=tuple(added))
 
+    def with_only(self, constraints: Iterable[Stated]) -> Specification:
+        """Return the same with only these of the added constraints, hard and soft."""
+        kept = set(constraints).__contains__
+        goals = tuple(replace(goal, soft=tuple(filter(kept, goal.soft))) for goal in self.goals)
+        added, soft = tuple(filter(kept, self.added)), tuple(filter(kept, self.soft))
+        return replace(self, goals=goals, added=added, soft=soft)
+
     def declined(self, values: Mapping[str, float]) -> tuple[str, ...]:
         """Return the projects that these values of all variables leave out."""
         out = {p for name, parts in self.optional.items() if not values[name] for p in parts}

@@ -65,6 +65,7 @@ class Together(Operation):
 
     weights: dict[tuple[int, int], Number]  # the lower number comes first
     projects: Group
+    label: str  # the weights as an argument
 
 
 Term = tuple[Number, Group | Variable | Operation, Group | None]  # the coefficient, who, and where
