@@ -13,7 +13,7 @@ import time
 
 import teamhire_cp as th
 
-EDITS = 20
+EDITS, TIME_LIMIT = 20, 120
 
 
 def drawn(model: th.Model, plan: th.Result, draw: random.Random) -> th.Constraint:
@@ -36,7 +36,7 @@ def drawn(model: th.Model, plan: th.Result, draw: random.Random) -> th.Constrain
 def main(path: str, seed: str = "0", binding: str = "") -> None:
     model, draw, handles = th.pcth(th.read(path)), random.Random(int(seed)), list[object]()
     plan, totals = model.solve(), [0.0, 0.0]
-    print("| edit | objective | again, s | fresh, s |\n" + "| --- " * 4 + "|")
+    print("| edit | again | s | fresh | s |\n" + "| --- " * 5 + "|")
     for _ in range(EDITS):
         if handles and draw.random() < 1 / 3:
             model.remove(handle := handles.pop(draw.randrange(len(handles))))
@@ -47,18 +47,20 @@ def main(path: str, seed: str = "0", binding: str = "") -> None:
                 constraint = drawn(model, plan, draw)
             handles.append(model.add(constraint))
             edit = repr(handles[-1])
+        print(f"| {edit} ", end="", flush=True)
         results, seconds = [], []
         for subject in (model, model.copy()):
             began = time.perf_counter()
-            results.append(subject.solve())
+            results.append(subject.solve(time_limit=TIME_LIMIT))
             seconds.append(time.perf_counter() - began)
-        assert len({(result.status, result.objective) for result in results}) == 1, results
+        proved = [result for result in results if result.stop_reason == "proved"]
+        assert len({result.objective for result in proved}) <= 1, results
         plan = results[0] if results[0].has_team else plan
         totals = [total + more for total, more in zip(totals, seconds, strict=True)]
-        print(
-            f"| {edit} | {results[0].objective} | {seconds[0]:.1f} | {seconds[1]:.1f} |", flush=True
-        )
-    print(f"| all | | {totals[0]:.0f} | {totals[1]:.0f} |")
+        for result, taken in zip(results, seconds, strict=True):
+            print(f"| {result.objective}, {result.status} | {taken:.1f} ", end="")
+        print("|")
+    print(f"| all | | {totals[0]:.0f} | | {totals[1]:.0f} |")
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def minimize_exactly(
                 _solve_at_once(search)
     clock.stop("solver-limit")
     if memory:
-        memory.keep(incumbent)
+        memory.keep(incumbent, options)
 
 
 def _run_engine(
@@ -50,7 +50,8 @@ def _run_engine(
     known = [plan.team for plan in (incumbent.best and incumbent.best.plan, hint) if plan]
     with incumbent.timing("presolve"):
         reduction = presolve(incumbent.problem, keep=distinct(*known))
-        lp_start = memory.lp.carried_to(reduction) if memory and memory.lp else None
+        saved = memory.recall_lp(incumbent, options) if memory else None
+        lp_start = saved.carried_to(reduction) if saved else None
     shared = Shared(lp_start, hint and reduction.reduce(hint))
     try:
         run_stages(
@@ -58,7 +59,7 @@ def _run_engine(
         )
     finally:
         if memory and shared.root:
-            memory.lp = SavedLp.of(shared.root.master.state, reduction)
+            memory.keep_lp(incumbent, options, SavedLp.of(shared.root.master.state, reduction))
 
 
 def reviewed_settings(options: Options) -> list[str]:

@@ -77,7 +77,7 @@ def pursue_goals(run: Run) -> None:
         clock = Clock(_seconds_for(run, position), parent=run.clock)
         latest = _take_turn(run, position, turn, held, plan, clock)
         if not goal.breaks_ties and (not latest.goal or reason == "proved"):
-            reason = latest.goal or clock.reason
+            reason = latest.goal or clock.reason or "solver-limit"
     run.clock.stop("slack" if reason == "proved" != first.goal else reason or "finished")
 
 

@@ -25,36 +25,37 @@ from teamhire_cp.running.options import Options
 STAGE = "earlier solve"
 MOST_SOLVES = 32
 
+Demands = dict[object, Stated | None]  # None stands for a rule
+
 
 @dataclass(frozen=True, eq=False)
 class _Solve:
+    setting: object
     goal: Hashable
-    demands: frozenset[int]  # its constraints, rules and penalties, by their numbers in the memory
+    demands: frozenset[object]  # a token for each of its constraints, rules and penalties
     plan: Staffing | None
     bound: Fraction | float  # on the goal's loss
 
 
 class Memory:
-    """The latest solves with one set of options. Other options, such as a seed, start it afresh."""
+    """The latest solves. One with another solver or seed is of no use, as it is meant to differ."""
 
     def __init__(self) -> None:
-        self._setting: object = None
-        self._numbers: dict[Hashable, int] = {}
+        self._tokens: dict[Hashable, object] = {}
         self._solves: list[_Solve] = []  # the latest to be made or used comes last
-        self.lp: SavedLp | None = None
+        self._lp: tuple[object, SavedLp | None] = None, None  # with its setting
 
     def recall(self, incumbent: Incumbent, options: Options) -> Plan | None:
         """Hand in the bound and the best plan that still hold; return a better one to repair."""
         spec, problem = incumbent.referee.spec, incumbent.problem
-        if (setting := _setting(spec, options)) != self._setting:
-            self._setting, self._numbers, self._solves, self.lp = setting, {}, [], None
-        if not self._solves:
+        setting = _setting(spec, options)
+        if not (alike := [solve for solve in self._solves if solve.setting == setting]):
             return None
         demands, goal = self._demands(spec), _goal(spec)
-        looser = [s for s in self._solves if s.goal == goal and s.demands <= demands.keys()]
+        looser = [s for s in alike if s.goal == goal and s.demands <= demands.keys()]
         if best := max(looser, key=lambda solve: solve.bound, default=None):
             self._solves = [*(other for other in self._solves if other is not best), best]
-        hint = self._offer_plans(incumbent, demands)
+        hint = _offer_plans(incumbent, alike, demands)
         if best and best.bound > -math.inf:
             sign, bound = (1 if problem.unit > 0 else -1), incumbent.cutoff + 1
             if best.bound < math.inf:
@@ -63,7 +64,7 @@ class Memory:
             incumbent.raise_bound(bound, STAGE)
         return hint
 
-    def keep(self, incumbent: Incumbent) -> None:
+    def keep(self, incumbent: Incumbent, options: Options) -> None:
         """Note how far a solve has come."""
         spec, problem, units = incumbent.referee.spec, incumbent.problem, incumbent.bound
         bound: Fraction | float = -math.inf
@@ -71,32 +72,39 @@ class Memory:
             bound = math.inf
         elif units is not None:
             bound = problem.real(int(units)) * (1 if problem.unit > 0 else -1)
-        solve = _Solve(_goal(spec), frozenset(self._demands(spec)), incumbent.answer, bound)
+        demands = frozenset(self._demands(spec))
+        solve = _Solve(_setting(spec, options), _goal(spec), demands, incumbent.answer, bound)
         self._solves = [*self._solves[1 - MOST_SOLVES :], solve]
 
-    def _offer_plans(self, incumbent: Incumbent, demands: dict[int, Stated | None]) -> Plan | None:
-        """Offer the plans, best first, until one is valid. Return the last that is not."""
-        referee, ranked = incumbent.referee, []
-        for age, solve in enumerate(reversed(self._solves)):
-            if plan := solve.plan:
-                values = defaultdict(int, plan.values)  # for variables that have been made since
-                now = Valuation(referee.spec, plan.team, plan.assignments, values)
-                new = filter(None, map(demands.get, demands.keys() - solve.demands))
-                faults = sum(one.penalty is None and bool(now.fault(one)) for one in new)
-                ranked.append((now.of(referee.spec.goal.loss), faults, age, plan))
-        hint = None
-        for _, faults, _, plan in sorted(ranked):
-            if not faults and incumbent.offer(referee.plan_like(plan), STAGE):
-                break
-            hint = min(hint or (faults, plan), (faults, plan), key=lambda entry: entry[0])
-        return hint and referee.plan_like(hint[1])
+    def recall_lp(self, incumbent: Incumbent, options: Options) -> SavedLp | None:
+        setting, lp = self._lp
+        return lp if setting == _setting(incumbent.referee.spec, options) else None
 
-    def _demands(self, spec: Specification) -> dict[int, Stated | None]:
-        """Number all that a model asks, so that the same constraint keeps its number."""
-        numbers = self._numbers
+    def keep_lp(self, incumbent: Incumbent, options: Options, lp: SavedLp) -> None:
+        self._lp = _setting(incumbent.referee.spec, options), lp
+
+    def _demands(self, spec: Specification) -> Demands:
+        """Return all that a model asks, by tokens that are the same for the same constraint."""
         asked: dict[Hashable, Stated | None] = dict.fromkeys(spec.instance.rules)
         asked |= {_content(one): one for one in (*spec.added, *spec.goal.soft)}
-        return {numbers.setdefault(key, len(numbers)): one for key, one in asked.items()}
+        return {self._tokens.setdefault(key, object()): one for key, one in asked.items()}
+
+
+def _offer_plans(incumbent: Incumbent, solves: list[_Solve], demands: Demands) -> Plan | None:
+    """Offer the plans, best first, until one is valid. Of those before it, return the nearest."""
+    referee, ranked, invalid = incumbent.referee, [], []
+    for age, solve in enumerate(reversed(solves)):
+        if plan := solve.plan:
+            values = defaultdict(int, plan.values)  # for variables that have been made since
+            now = Valuation(referee.spec, plan.team, plan.assignments, values)
+            new = filter(None, map(demands.get, demands.keys() - solve.demands))
+            faults = sum(one.penalty is None and bool(now.fault(one)) for one in new)
+            ranked.append((now.of(referee.spec.goal.loss), faults, age, plan))
+    for _, faults, age, plan in sorted(ranked):
+        if not faults and incumbent.offer(referee.plan_like(plan), STAGE):
+            break
+        invalid.append((faults, age, plan))
+    return referee.plan_like(min(invalid)[2]) if invalid else None
 
 
 def _setting(spec: Specification, options: Options) -> object:

@@ -32,6 +32,7 @@ from teamhire_cp.solving.changes import changes
 from teamhire_cp.solving.memory import Memory
 
 Step = Callable[["Run"], object]
+CUT_SHORT = "as its search was cut short"
 NO_PLAN: dict[str, Any] = {"metrics": dict.fromkeys(MEASURES)}
 
 
@@ -227,7 +228,7 @@ class Run:
                 what = {"preferences": "preference score"}.get(goal.name, goal.name)
                 what = f"goal {goal.name}" if goal.is_own else what
                 end = "highest" if goal.maximizes else "lowest"
-                yield f"the {what} is not proved to be the {end}, as its search was cut short"
+                yield f"the {what} is not proved to be the {end}, {CUT_SHORT}"
 
     def _plan_fields(self, best: Staffing, *, final: bool) -> dict[str, Any]:
         spec, keep = self.spec, self.options.keep

@@ -6,6 +6,7 @@ from dataclasses import astuple, replace
 import pytest
 
 import teamhire_cp as th
+from teamhire_cp.io.views import verdict
 from teamhire_cp.solving import goals
 
 FIRM = th.Instance(
@@ -71,7 +72,7 @@ def turns(monkeypatch):
     """The seconds that each goal is given. Only the first is solved."""
     given, minimize = [], goals.minimize_exactly
 
-    def noted(incumbent, options, clock):
+    def noted(incumbent, options, clock, memory=None):
         given.append(clock.remaining)
         if len(given) == 1:
             minimize(incumbent, options, clock)
@@ -101,6 +102,49 @@ def test_preferences_that_are_cut_short_change_the_stop_reason(turns):
     result = th.solve(KEEN)
     assert (result.status, result.stop_reason, turns[1]) == ("optimal", "solver-limit", math.inf)
     assert result.warnings[0].startswith("the preference score is not proved to be the highest")
+
+
+def fewest_then(instance, later):
+    model = th.pcth(instance)
+    model.minimize(model.hired())
+    model.then_maximize(later(model))
+    return model
+
+
+def test_with_a_later_goal_of_ones_own_optimal_needs_them_all(turns):
+    result = fewest_then(STAFFABLE, lambda m: m.cost).solve(threads=2)
+    assert (result.status, result.stop_reason, result.gap) == ("feasible", "solver-limit", 0)
+    assert ([goal.proved for goal in result.goals], turns[1]) == ([True, False], math.inf)
+    assert result.warnings[0].startswith("the goal cost is not proved to be the highest")
+    assert verdict(result).startswith("Proved best on the first goal, but not on cost")
+
+
+def test_ones_own_goals_stand_between_changes_and_preferences(backend):
+    model = fewest_then(KEEN, lambda m: m.assigned(projects="blog"))
+    result = model.solve(backend=backend, keep=EARLIER)
+    assert [(goal.name, goal.value) for goal in result.goals] == [
+        ("changes", 0),
+        ("objective", 2),
+        ("assigned(projects='blog')", 1),
+        ("preferences", 2),
+    ]
+    assert (result.status, model.check(result)) == ("optimal", [])
+    wrong = replace(result, goals=(*result.goals[:2], replace(result.goals[2], value=5)))
+    assert len(model.check(wrong)) == 1
+
+
+def test_preferences_keep_the_people_whom_only_a_later_goal_wants():
+    people = [replace(expert, limit=2) for expert in KEEN.experts]
+    result = fewest_then(KEEN.replace(experts=people), lambda m: m.assigned()).solve()
+    assert (result.status, [goal.value for goal in result.goals]) == ("optimal", [2, 4, 2])
+
+
+def test_a_goal_is_no_longer_proved_once_slack_has_worsened_the_first():
+    model = th.pcth(KEEN)
+    model.then_maximize(model.hired("cy"))
+    result = model.solve(slack=0.1)
+    assert (result.status, result.cost) == ("feasible", 16)
+    assert astuple(result.goals[1]) == ("hired('cy')", 0, None, False)
 
 
 def test_alternatives_and_native_objectives_report_their_own_figures():
