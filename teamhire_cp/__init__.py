@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from teamhire_cp.explaining.alternatives import cheapest_teams
     from teamhire_cp.explaining.explain import explain
     from teamhire_cp.explaining.explanation import Explanation
+    from teamhire_cp.explaining.frontier import Frontier
     from teamhire_cp.io.matrices import from_matrices
     from teamhire_cp.io.reading import read, read_result, read_tables
     from teamhire_cp.io.writing import write
@@ -35,6 +36,7 @@ __all__ = [
     "Expert",
     "Explanation",
     "Expression",
+    "Frontier",
     "InputError",
     "Instance",
     "Interrupted",
@@ -71,6 +73,7 @@ _HOMES = {
     "explaining.alternatives": ("cheapest_teams",),
     "explaining.explain": ("explain",),
     "explaining.explanation": ("Explanation",),
+    "explaining.frontier": ("Frontier",),
     "data.generating": ("generate",),
     "data.instance": ("Instance",),
     "data.records": ("Booking", "Expert", "Preference", "Project"),

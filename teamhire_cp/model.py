@@ -24,6 +24,7 @@ from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import PROBLEMS, Result
 from teamhire_cp.data.values import rounded
+from teamhire_cp.explaining.frontier import Frontier, frontier_of
 from teamhire_cp.language import checking
 from teamhire_cp.language.builder import Builder, specification_of
 from teamhire_cp.language.expressions import Constraint, Expression
@@ -249,6 +250,49 @@ class Model(Builder):
             backend=backend, time_limit=time_limit, threads=threads, seed=seed, cancel=cancel
         )
         return explain_with(specification_of(self), options)
+
+    def frontier(
+        self,
+        a: Expression,
+        b: Expression,
+        *,
+        backend: BackendName = "cpsat",
+        formulation: FormulationName = "tuned",
+        time_limit: float | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        solver: str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        cancel: Event | None = None,
+    ) -> Frontier:
+        """Find the best trade-offs between two goals, in place of the model's own.
+
+        Preferences play no part. The other arguments are those of `teamhire_cp.solve`.
+
+        Args:
+            a: An expression to minimise. The penalties of soft constraints are added to it.
+            b: Another. To maximise either, give it with a minus sign.
+            time_limit: Seconds for all the solves together.
+
+        Returns:
+            A result for each non-dominated pair of values, by rising `a`.
+
+        Raises:
+            InputError: An expression is not of this model, or an option is not valid.
+            Interrupted: Ctrl-C was pressed twice.
+
+        Example:
+            >>> model = th.pcth(th.read("example:paper"))
+            >>> for result in model.frontier(model.cost, model.hired("H")):
+            ...     print([goal.value for goal in result.goals])
+            [21.0, 1.0]
+            [22.0, 0.0]
+        """
+        options = Options(
+            backend=backend, formulation=formulation, time_limit=time_limit, threads=threads,
+            seed=seed, solver=solver, parameters=parameters, cancel=cancel,
+        )  # fmt: skip
+        return frontier_of(specification_of(self), self._own(a), self._own(b), options)
 
     def check(self, result: Result) -> list[str]:
         """Check a result's plan and arithmetic against this model. A bound cannot be checked.

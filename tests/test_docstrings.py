@@ -11,21 +11,24 @@ from samples import ROOT
 import teamhire_cp as th
 from teamhire_cp.data.result import Change, GoalResult
 from teamhire_cp.data.trace import Improvement, StageReport
-from teamhire_cp.explaining.explanation import Conflict, Loss, Repair, Saving
+from teamhire_cp.explaining.explanation import Conflict, Loss, Price, Repair, Saving, SkillPrice
 
 EXPORTED = {name: getattr(th, name) for name in th.__all__ if name != "rules"}
 EXPORTED |= {f"rules.{name}": getattr(th.rules, name) for name in th.rules.__all__}
 RETURNED = (Change, GoalResult, Improvement, StageReport, Conflict, Loss, Repair, Saving)
+RETURNED += (Price, SkillPrice)
 # Users get these from the library, and do not make them.
 NOT_CALLED = (
     th.Result,
     th.Explanation,
+    th.Frontier,
     th.Expression,
     th.Constraint,
     th.NativeModel,
     th.rules.Rule,
 )
-INTERNAL = ("at", "constraints")  # methods that only the library calls
+# Methods that only the library calls, and those of any sequence.
+INTERNAL = ("at", "constraints", "count", "index")
 
 
 def members(kinds):
@@ -41,7 +44,7 @@ CALLED = {
     for name, thing in PUBLIC.items()
     if thing not in NOT_CALLED and not (inspect.isclass(thing) and issubclass(thing, BaseException))
 }
-RECORDS = (*RETURNED, th.Result, th.Explanation)
+RECORDS = (*RETURNED, th.Result, th.Explanation, th.Frontier)
 
 
 def section(thing, title):

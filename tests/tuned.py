@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from teamhire_cp.explaining.frontier import frontier_of
 from teamhire_cp.language.builder import specification_of
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
@@ -18,4 +19,10 @@ AS_IF_LARGE = replace(
 
 
 def solve(model, tuning, **options):
-    return solve_with(specification_of(model), Options(tuning=tuning, **options), Clock())
+    return solve_with(
+        specification_of(model), Options(tuning=tuning, **options), Clock(), model._memory
+    )
+
+
+def frontier(model, a, b, tuning, **options):
+    return frontier_of(specification_of(model), a, b, Options(tuning=tuning, **options))

@@ -32,6 +32,8 @@ def document(found: Explanation) -> dict[str, Any]:
         ],
         "losses": list(map(asdict, found.losses)),
         "savings": list(map(asdict, found.savings)),
+        "prices": [vars(p) | {"rule": p.rule and rule_fields(p.rule)} for p in found.prices],
+        "skill_prices": list(map(asdict, found.skill_prices)),
         "notes": found.notes,
         "result": result_document(found.result),
     }
@@ -55,6 +57,12 @@ def show(instance: Instance, found: Explanation, *, full: bool) -> None:
     if words.savings:
         rows = [[what, money(amount), proof] for what, amount, proof in words.savings]
         show_table(["if you drop", "you save", ""], rows, right=[1], full=full)
+    if words.prices:
+        rows = [[what, money(amount), proof] for what, amount, proof in words.prices]
+        show_table(["if you lift", "you gain", ""], rows, right=[1], full=full)
+    if words.skills:
+        rows = [[skill, money(price), f"{demand:,}"] for skill, price, demand in words.skills]
+        show_table(["skill", "estimated price", "times needed"], rows, right=[1, 2], full=full)
     for note in found.notes:
         say(note, "dim")
 

@@ -14,10 +14,12 @@ from teamhire_cp.data.choices import (
     ObjectiveName,
     ProblemName,
 )
-from teamhire_cp.data.instance import Instance, require_instance
-from teamhire_cp.data.result import Result
+from teamhire_cp.data.errors import InputError
+from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.result import GoalResult, Result
 from teamhire_cp.data.rules import MustHire, NeverHire, NotAll
 from teamhire_cp.explaining.inquiry import Inquiry
+from teamhire_cp.language.builder import Builder, specification_of
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.language.terms import Number
@@ -32,7 +34,7 @@ MAY_BE_PADDED = "some members may not be needed"
 
 
 def cheapest_teams(
-    instance: Instance,
+    instance: Instance | Builder,
     k: int,
     *,
     backend: BackendName = "cpsat",
@@ -49,7 +51,7 @@ def cheapest_teams(
     Preferences play no part. The other arguments are those of `teamhire_cp.solve`.
 
     Args:
-        instance: The experts, projects and rules.
+        instance: The experts, projects and rules; or a model, whose own goals then rank the teams.
         k: How many teams.
         time_limit: Seconds for all of them together.
 
@@ -59,19 +61,24 @@ def cheapest_teams(
         If there is no team, the one result says why.
 
     Raises:
-        InputError: An option is not valid.
+        InputError: An option is not valid, or is one that a model has already settled.
         Interrupted: Ctrl-C was pressed twice.
 
     Example:
         >>> [team.cost for team in th.cheapest_teams(th.read("example:paper"), 2)]
         [21.0, 22.0]
     """
-    require_instance(instance)
+    if not isinstance(instance, Builder):
+        spec = Specification.of(instance, problem, objective, partial)
+    elif problem not in ("pcth", instance.problem) or objective or partial:
+        raise InputError("a model has its own problem and objective; give them when you make it")
+    else:
+        spec = specification_of(instance)
     k = values.positive_count(k, "k")
     options = Options(backend=backend, problem=problem, threads=threads, seed=seed)
     inquiry = Inquiry(replace(options, time_limit=time_limit, cancel=cancel))
     found: list[Result] = []
-    spec = Specification.of(instance.replace(preferences=()), problem, objective, partial)
+    spec = spec.with_instance(spec.instance.replace(preferences=()))
     ranked = despite_ctrl_c(inquiry.clock, lambda: _complete(spec, found, k, inquiry))
     return delivered(inquiry.clock, ranked)
 
@@ -100,7 +107,10 @@ def _complete(spec: Specification, found: list[Result], k: int, inquiry: Inquiry
     A solver has to get past every team that is ruled out before it reaches the next. So the teams
     are shared out among regions, each of which is split once it has given a few.
     """
-    free, regions = {e.id for e in spec.instance.experts if not e.cost}, [_Region()]
+    is_priced = spec.objective_name in ("cost", "profit") and not spec.needs_all_goals
+    # Those whom a team may have at no loss. Under a model's own objective, that could be anyone.
+    free = {e.id for e in spec.instance.experts if not e.cost or spec.objective_name == "custom"}
+    regions = [_Region()]
     while len(found) < k and not (found and inquiry.clock.reason):
         share = max(1 / (k - len(found) + SHARE_FOR_FREE_EXTRAS * bool(free)), LEAST_SHARE)
         bests = [_best_in(region, spec, found, share, inquiry) for region in regions]
@@ -120,8 +130,8 @@ def _complete(spec: Specification, found: list[Result], k: int, inquiry: Inquiry
         for other, best in zip(regions, bests, strict=True):
             other.next_best = None if set(team) <= set(best.team) else best
         region.teams.append(team)
-        # Where cost only breaks ties, a hire that a region insists on could be mere padding.
-        if len(region.teams) >= TEAMS_PER_REGION and spec.objective_name != "value":
+        # Unless every hire is paid for, one that a region insists on could be mere padding.
+        if len(region.teams) >= TEAMS_PER_REGION and is_priced:
             regions.remove(region)
             regions += region.halves()
     return _ranked(spec, found, complete=len(found) == k)
@@ -152,7 +162,8 @@ def _without_free_extras(
     spec: Specification, result: Result, share: float, inquiry: Inquiry
 ) -> Result:
     """Drop members whom the others can cover for, at no loss."""
-    as_good = _confined(spec, result.team).with_constraints(spec.goal.loss <= _loss(spec, result))
+    held = (goal.loss <= most for goal, most in zip(spec.goals, _loss(spec, result), strict=False))
+    as_good = _confined(spec, result.team).with_constraints(*held)
     fewest = inquiry.solve(as_good.with_goals(Goal("size", spec.sums.hired())), share, start=result)
     is_lean = fewest.status == "optimal"
     if fewest.has_team and len(fewest.team) < len(result.team):
@@ -169,8 +180,10 @@ def _confined(spec: Specification, team: Collection[str]) -> Specification:
     return spec.with_constraints(spec.sums.hired(outsiders) <= 0)
 
 
-def _loss(spec: Specification, result: Result) -> Number:
-    return Valuation.of_result(spec, result).of(spec.goal.loss)
+def _loss(spec: Specification, result: Result) -> tuple[Number, ...]:
+    """Return what a team loses on each goal that ranks it."""
+    plan, goals = Valuation.of_result(spec, result), spec.goals
+    return tuple(plan.of(goal.loss) for goal in (goals if spec.needs_all_goals else goals[:1]))
 
 
 def _ranked(spec: Specification, found: list[Result], *, complete: bool) -> list[Result]:
@@ -181,6 +194,12 @@ def _ranked(spec: Specification, found: list[Result], *, complete: bool) -> list
         certain &= result.status == "optimal"
         tied = found[0].status == "optimal" and _loss(spec, result) == _loss(spec, found[0])
         unproved = result.stop_reason if result.status == "feasible" else "time-limit"
+        goals = (
+            replace(goal, bound=best.bound, proved=best.proved and goal.value == best.value)
+            if tied or goal is result.goals[0]
+            else GoalResult(goal.name, goal.value)  # its bound was for only some of the teams
+            for goal, best in zip(result.goals, found[0].goals, strict=True)
+        )
         ranked.append(
             replace(
                 result,
@@ -188,7 +207,7 @@ def _ranked(spec: Specification, found: list[Result], *, complete: bool) -> list
                 stop_reason="proved" if tied else "rank-proved" if certain else unproved,
                 bound=found[0].bound,
                 objective_bound=bound,
-                goals=(replace(result.goals[0], bound=bound, proved=tied), *result.goals[1:]),
+                goals=tuple(goals),
                 gap=None if bound is None else float(relative_gap(value, Fraction(bound))),
             )
         )

@@ -16,15 +16,16 @@ from teamhire_cp.data.choices import (
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.explaining import conflicts, repairs
-from teamhire_cp.explaining.explanation import Explanation
+from teamhire_cp.explaining.explanation import Explanation, SkillPrice
 from teamhire_cp.explaining.inquiry import Inquiry
+from teamhire_cp.explaining.skill_prices import skill_prices
 from teamhire_cp.explaining.what_if import WhatIf
 from teamhire_cp.language.specification import Specification
 from teamhire_cp.running.clock import Clock, Event, Stopped
 from teamhire_cp.running.interrupts import delivered
 from teamhire_cp.running.options import Options
 
-SHARE_FOR_FIRST_SOLVE = 0.35
+SHARE_FOR_FIRST_SOLVE, SHARE_FOR_SKILLS = 0.35, 0.3  # at most, of the time that is left
 CONFLICT = "conflict"
 
 
@@ -50,7 +51,7 @@ def explain(
 
     Returns:
         Without a team, a minimal conflict and the smallest repairs. With one, the cost of losing
-        each member and the saving from dropping each project.
+        each member, the saving from dropping each project, and the price of each rule and skill.
 
     Raises:
         InputError: An option is not valid.
@@ -80,15 +81,32 @@ def explain_with(spec: Specification, options: Options) -> Explanation:
                 result = replace(result, stop_reason="proved", bound=None, objective_bound=None)
     explanation = Explanation(result)
     if result.has_team:
-        what_if = WhatIf(spec, result, inquiry)
-        inquiry.run(what_if.work)
-        losses, savings = tuple(what_if.losses.values()), tuple(what_if.savings.values())
-        explanation = Explanation(result, losses=losses, savings=savings)
+        explanation = _explain_team(spec, result, inquiry)
     elif result.status == "infeasible":
         explanation = _explain_infeasible(spec, result, inquiry)
     if inquiry.clock.reason:
         inquiry.notes.append(f"stopped early: {inquiry.clock.reason}")
     return delivered(inquiry.clock, replace(explanation, notes=tuple(inquiry.notes)))
+
+
+def _explain_team(spec: Specification, result: Result, inquiry: Inquiry) -> Explanation:
+    what_if, skills = WhatIf(spec, result, inquiry), list[tuple[SkillPrice, ...] | None]()
+
+    def work() -> None:
+        clock = Clock(SHARE_FOR_SKILLS * inquiry.clock.remaining, parent=inquiry.clock)
+        skills.append(skill_prices(spec, inquiry.options, clock))
+        what_if.work()
+
+    inquiry.run(work)
+    if not skills or skills[0] is None:
+        inquiry.notes.append("the skills have no prices, as the LP was not solved")
+    return Explanation(
+        result,
+        losses=tuple(what_if.losses.values()),
+        savings=tuple(what_if.savings.values()),
+        prices=tuple(what_if.prices.values()),
+        skill_prices=next(filter(None, skills), ()),
+    )
 
 
 def _explain_infeasible(spec: Specification, result: Result, inquiry: Inquiry) -> Explanation:

@@ -138,8 +138,40 @@ class Saving:
 
 
 @dataclass(frozen=True)
+class Price:
+    """What a rule or a named constraint costs, found by solving without it.
+
+    Attributes:
+        name: The constraint's name, or the rule's sentence.
+        cost: By how much the objective is better without it.
+        proved: Whether that is proved. If not, it compares the best teams found.
+        rule: The rule; None for a model's constraint.
+    """
+
+    name: str
+    cost: float = 0.0
+    proved: bool = False
+    rule: Rule | None = None
+
+
+@dataclass(frozen=True)
+class SkillPrice:
+    """A skill's dual price in the LP. It is only an estimate, as the LP may hire part of a person.
+
+    Attributes:
+        skill: The skill.
+        estimate: About what it costs to give one project one holder of it, on average.
+        demand: How many such holders all the projects ask for.
+    """
+
+    skill: str
+    estimate: float
+    demand: int
+
+
+@dataclass(frozen=True)
 class Explanation:
-    """A result, with either its conflict and repairs or its losses and savings.
+    """A result, with either its conflict and repairs, or what its parts are worth.
 
     Attributes:
         result: The result that is explained.
@@ -148,6 +180,8 @@ class Explanation:
         losses: If there is a team, a `Loss` for each member.
         savings: If there is a team, a `Saving` for each project.
         notes: What was cut short, and why a kind of repair is missing.
+        prices: If there is a team, a `Price` for each rule and each name given to constraints.
+        skill_prices: If there is a team, a `SkillPrice` for each skill, dearest first.
 
     Example:
         >>> why = th.explain(th.read("example:paper"))
@@ -161,6 +195,8 @@ class Explanation:
     losses: tuple[Loss, ...] = ()
     savings: tuple[Saving, ...] = ()
     notes: tuple[str, ...] = ()
+    prices: tuple[Price, ...] = ()
+    skill_prices: tuple[SkillPrice, ...] = ()
 
     def _repr_html_(self) -> str:
         conflict = self.conflict or Conflict((), (), (), minimal=True)
@@ -169,12 +205,16 @@ class Explanation:
         repairs = [(_in_words(repair), repair.smallest) for repair in self.repairs]
         losses = [(s.expert, s.extra_cost, s.joining, s.proved) for s in self.losses]
         savings = [(s.project, s.saving, s.proved) for s in self.savings]
+        prices = [(p.name, p.cost, p.proved) for p in self.prices]
+        skills = [(p.skill, p.estimate, p.demand) for p in self.skill_prices]
         return self.result._repr_html_() + notebook.view(
             "Explanation",
             notebook.notes(heading, [*clashing, *conflict.constraints]),
             notebook.table(("repair", "proved smallest"), repairs, len(repairs)),
             notebook.table(("if lost", "extra cost", "joining", "proved"), losses, len(losses)),
             notebook.table(("if dropped", "saving", "proved"), savings, len(savings)),
+            notebook.table(("rule or constraint", "costs", "proved"), prices, len(prices)),
+            notebook.table(("skill", "estimated price", "demand"), skills, len(skills)),
             notebook.notes("note", self.notes),
         )
 

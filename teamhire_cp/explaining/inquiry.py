@@ -14,16 +14,18 @@ from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
 from teamhire_cp.running.workers import supervise
+from teamhire_cp.solving.memory import Memory
 from teamhire_cp.solving.solve import solve_with
 
 
 @dataclass
 class Inquiry:
-    """The options and the clock that a series of solves shares."""
+    """The options, the clock and the memory that a series of solves shares."""
 
     options: Options
     clock: Clock = field(init=False)
     notes: list[str] = field(default_factory=list)
+    memory: Memory = field(default_factory=Memory)
 
     def __post_init__(self) -> None:
         self.clock = Clock(self.options.time_limit, cancel=self.options.cancel)
@@ -39,7 +41,7 @@ class Inquiry:
         options = replace(
             self.options, time_limit=seconds if math.isfinite(seconds) else None, **changes
         )
-        result = solve_with(spec, options, self.clock)
+        result = solve_with(spec, options, self.clock, self.memory)
         if result.stop_reason == "error":
             known = {*self.notes, *spec.instance.warnings}
             self.notes += [note for note in result.warnings if note not in known]
@@ -88,5 +90,5 @@ def without(
             ],
         )
     if constraints:
-        spec = spec.with_added(one for one in spec.added if spec.names[one] not in constraints)
+        spec = spec.with_only([one for one, name in spec.names.items() if name not in constraints])
     return spec.with_instance(instance)

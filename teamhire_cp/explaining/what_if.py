@@ -1,15 +1,17 @@
-"""What losing each member would cost, and what dropping each project would save."""
+"""What losing each member would cost, and what doing without a project or a rule would save."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import itertools
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from teamhire_cp.data.checker import loads, plan_cost
 from teamhire_cp.data.result import Result
-from teamhire_cp.data.rules import MustHire, NeverHire, Pin
+from teamhire_cp.data.rules import MustHire, NeverHire, Pin, Rule
 from teamhire_cp.data.values import rounded
-from teamhire_cp.explaining.explanation import Loss, Saving
+from teamhire_cp.explaining.explanation import Loss, Price, Saving
 from teamhire_cp.explaining.inquiry import Inquiry, without
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.specification import Specification
@@ -34,20 +36,25 @@ class WhatIf:
             for project, staff in base.assignments.items()
             if spec.problem != "custom" and project not in spec.vocabulary.switches
         }
+        self.prices: dict[Rule | str, Price] = {
+            **{rule: Price(str(rule), rule=rule) for rule in instance.rules},
+            **{one.name: Price(one.name) for one in (*spec.added, *spec.soft) if one.name},
+        }
 
     def work(self) -> None:
-        """Solve every question, the dearest members first; then try the open ones again."""
+        """Solve every question, the kinds in turn; then try the open ones again."""
         members = sorted(self.losses, key=lambda member: -self._instance.expert_by_id[member].cost)
         for _ in range(2 if self._base.goals[0].proved else 1):
-            open_ones: list[tuple[Callable[[str, float], None], str]]
-            open_ones = [(self._lose, m) for m in members if not self.losses[m].proved]
-            open_ones += [
-                (self._drop, p) for p, saving in self.savings.items() if not saving.proved
-            ]
-            for done, (answer, subject) in enumerate(open_ones):
+            kinds = (
+                [partial(self._lose, m) for m in members if not self.losses[m].proved],
+                [partial(self._lift, item) for item, p in self.prices.items() if not p.proved],
+                [partial(self._drop, name) for name, s in self.savings.items() if not s.proved],
+            )
+            questions = [ask for turn in itertools.zip_longest(*kinds) for ask in turn if ask]
+            for done, ask in enumerate(questions):
                 self._inquiry.clock.checkpoint()
                 least = SHORTEST_SOLVE / max(self._inquiry.clock.remaining, SHORTEST_SOLVE)
-                answer(subject, max(1 / (len(open_ones) - done), least))
+                ask(max(1 / (len(questions) - done), least))
 
     def _lose(self, member: str, share: float) -> None:
         instance, base = self._instance, self._base
@@ -73,6 +80,19 @@ class WhatIf:
             and (saving := self._worse_by(base, other)) >= self.savings[project].saving
         ):
             self.savings[project] = Saving(project, saving, self._proved(other))
+
+    def _lift(self, item: Rule | str, share: float) -> None:
+        base, spec, known = self._base, self._spec, self.prices[item]
+        free = (
+            without(spec, rules=[item]) if isinstance(item, Rule) else without(spec, (), (), [item])
+        )
+        if (other := self._inquiry.solve(free, share, start=base)).has_team:
+            before, after = (
+                Valuation.of_result(model, plan).of(model.goal.loss)
+                for model, plan in ((spec, base), (free, other))
+            )
+            if (cost := rounded(Fraction(before - after))) >= known.cost:
+                self.prices[item] = replace(known, cost=cost, proved=self._proved(other))
 
     def _worse_by(self, result: Result, other: Result) -> float:
         spec = self._spec

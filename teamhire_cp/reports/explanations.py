@@ -7,7 +7,7 @@ from typing import NamedTuple
 from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import names_of
-from teamhire_cp.explaining.explanation import Conflict, Explanation, Loss, Repair
+from teamhire_cp.explaining.explanation import Conflict, Explanation, Loss, Price, Repair
 from teamhire_cp.io.views import sentences
 
 UNPROVED = "not proved"
@@ -15,12 +15,14 @@ REASONS = 3  # for a conflict
 
 
 class Explained(NamedTuple):
-    """The conflict and the repairs under their headings, and the rows of losses and savings."""
+    """The conflict and the repairs under their headings, and the rows of each table."""
 
     lists: dict[str, list[str]]
     worse: str  # what a loss is measured in
     losses: list[tuple[str, float | None, str, str]]
     savings: list[tuple[str, float, str]]
+    prices: list[tuple[str, float, str]]
+    skills: list[tuple[str, float, int]]
 
 
 def explained(instance: Instance, found: Explanation, most: int) -> Explained:
@@ -41,6 +43,8 @@ def explained(instance: Instance, found: Explanation, most: int) -> Explained:
         "extra cost" if goal == "cost" else f"less {goal}",
         [_loss(loss, person, most) for loss in found.losses],
         [(work[s.project], s.saving, "" if s.proved else UNPROVED) for s in savings],
+        [_price(instance, price) for price in sorted(found.prices, key=lambda price: -price.cost)],
+        [(p.skill, p.estimate, p.demand) for p in found.skill_prices if p.estimate],
     )
 
 
@@ -70,6 +74,11 @@ def _repair(instance: Instance, repair: Repair, most: int) -> str:
         return f"lift the rule {listing(lifted, most)}"
     share = f"{len(repair.drop_projects):,} of the {len(instance.projects):,} projects"
     return f"drop {share}: {listing([work[name] for name in repair.drop_projects], most)}"
+
+
+def _price(instance: Instance, price: Price) -> tuple[str, float, str]:
+    (name,) = sentences(instance, [price.rule]) if price.rule else [price.name]
+    return name, price.cost, "" if price.proved else UNPROVED
 
 
 def _loss(loss: Loss, person: dict[str, str], most: int) -> tuple[str, float | None, str, str]:
