@@ -1,4 +1,4 @@
-"""What is not linear goes into the solver's own model: here, the least sum of squared loads."""
+"""What the language cannot say goes into the solver's own model, as these squares do."""
 
 import teamhire_cp as th
 

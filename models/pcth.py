@@ -3,20 +3,21 @@
 import teamhire_cp as th
 
 
-def state(model):
-    for project in model.instance.projects:
+def pcth(instance):
+    model = th.Model(instance)
+    for project in instance.projects:
         for skill in project.skills:
-            model.add(
-                model.assigned(model.holders(skill), project.id) >= 1, f"{project.id} has {skill}"
-            )
-    for expert in model.instance.experts:
+            holders = model.assigned(model.holders(skill), project.id)
+            model.add(holders >= 1, f"{project.id} has {skill}")
+    for expert in instance.experts:
         if expert.limit is not None:
             model.add(model.assigned(expert.id) <= expert.limit, f"the limit of {expert.id}")
     model.minimize(model.cost)
+    return model
 
 
 if __name__ == "__main__":
-    state(model := th.Model(th.read("example:agency")))
+    model = pcth(th.read("example:agency"))
     for backend in ("cpsat", "scip", "cvxpy"):
         result = model.solve(backend=backend, time_limit=30)
         print(backend, result.status, result.cost)

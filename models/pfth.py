@@ -3,13 +3,14 @@
 import teamhire_cp as th
 
 
-def state(model):
-    for skill in sorted({skill for project in model.instance.projects for skill in project.skills}):
+def pfth(instance):
+    model = th.Model(instance)
+    for skill in sorted({skill for project in instance.projects for skill in project.skills}):
         model.add(model.hired(model.holders(skill)) >= 1, f"someone has {skill}")
     model.minimize(model.cost)
+    return model
 
 
 if __name__ == "__main__":
-    state(model := th.Model(th.read("example:paper")))
-    result = model.solve()
+    result = pfth(th.read("example:paper")).solve()
     print(result.status, result.cost, result.team)
