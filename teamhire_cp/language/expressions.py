@@ -299,7 +299,10 @@ def as_truth(owner: Owner, given: object, what: str) -> Expression:
 
 def each_of(given: object) -> Iterator[object]:
     """Yield the items of an iterable, and of those within it; anything else is one item."""
-    is_single = isinstance(given, Expression | str | bytes | Mapping) or is_number(given)
+    dimensions = getattr(given, "ndim", 1)
+    if dimensions == 2 and hasattr(given, "to_numpy"):
+        given = given.to_numpy()  # a DataFrame itself would give its headers
+    is_single = isinstance(given, Expression | str | bytes | Mapping) or not dimensions
     if is_single or not isinstance(given, Iterable):
         yield given
     else:
