@@ -237,7 +237,7 @@ def explain(
     ] = None,
     full: shared.Full = False,
 ) -> None:
-    """Say why there is no team, or what each person, project and rule costs."""
+    """Say why there is no team, or what each part of one costs."""
     from teamhire_cp.cli import explanations, terminal
     from teamhire_cp.io import files, json_format
 

@@ -3,6 +3,9 @@
 Each solve seeks the least `a`, and then the least `b`, among the plans whose `b` is under a cap.
 If that is proved, no plan dominates its point, and no other point lies between it and the cap. So
 the frontier is complete once that is proved with no cap, and with each point's own `b` as the cap.
+
+A cap makes a problem much harder. So under a time limit, weighted sums of the two goals outline the
+frontier first. A least sum is not dominated, and a bound on it is a line that no point lies under.
 """
 
 from __future__ import annotations
@@ -12,13 +15,14 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Context
 from fractions import Fraction
 from typing import NamedTuple, overload
 
 from teamhire_cp.data import notebook
 from teamhire_cp.data.checker import relative_gap
 from teamhire_cp.data.result import GoalResult, Result
-from teamhire_cp.data.values import rounded
+from teamhire_cp.data.values import exact, rounded
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.expressions import Expression
@@ -28,8 +32,8 @@ from teamhire_cp.running.interrupts import delivered, despite_ctrl_c
 from teamhire_cp.running.options import Options
 from teamhire_cp.solving.run import CUT_SHORT
 
-SHARE_FOR_AN_END = 0.15  # of the time that is left
-MOST_SOLVES_AHEAD = 12  # to share the time among; the points still to be found may be far fewer
+# Of the time that is left. There may be few points or hundreds, and a cap that fails gets more.
+SHARE_FOR_AN_END, SHARE_FOR_A_SUM, SHARE_FOR_A_CAP = 0.12, 0.1, 0.15
 
 Cap = Number | float  # `b` must be less than this
 
@@ -101,7 +105,8 @@ class _Search:
         self._bounds: list[tuple[Cap, float]] = []  # on `a`, under each cap
         self._attempts: Counter[Cap] = Counter()
         self._hopeless: set[Cap] = set()  # more time would not help
-        self._halved: set[tuple[Cap, Cap]] = set()
+        self._lines: list[tuple[Fraction, Fraction]] = []  # weights of `b`, with bounds on the sum
+        self._weighed: set[tuple[_Point, _Point]] = set()
         self._is_timed = inquiry.options.time_limit is not None
         self._reasons: tuple[str, ...] = ()
 
@@ -112,16 +117,17 @@ class _Search:
             self._solve_under(math.inf, SHARE_FOR_AN_END)
             if self._is_timed and self._found:
                 self._solve_far_end()
-        while not clock.reason and (gaps := self._open_gaps(self._hopeless)):
-            low, cap = min(gaps, key=lambda gap: (self._attempts[gap[1]], gap[0] - gap[1]))
-            ahead = min(sum(min(high - least, 4) for least, high in gaps), MOST_SOLVES_AHEAD)
-            if self._is_timed and 1 < cap - low < math.inf and (low, cap) not in self._halved:
-                self._halved.add((low, cap))
-                cap = low + math.ceil((cap - low) / 2)
-            self._solve_under(cap, min(2 ** self._attempts[cap] / (ahead + 1), 1))
+        while self._is_timed and not clock.reason and (neighbours := self._widest_gap()):
+            self._solve_between(*neighbours)
+        while not clock.reason and (
+            caps := [c for c in self._open_caps() if c not in self._hopeless]
+        ):
+            cap = min(caps, key=self._attempts.__getitem__)
+            share = max(SHARE_FOR_A_CAP * 2 ** self._attempts[cap], 1 / (len(caps) + 1))
+            self._solve_under(cap, min(share, 1))
 
     def frontier(self) -> Frontier:
-        complete, clock = not self._open_gaps(), self.inquiry.clock
+        complete, clock = not self._open_caps(), self.inquiry.clock
         notes = [*self._reasons, *self.inquiry.notes]
         notes += [f"stopped early: {clock.reason or 'solver-limit'}"] * (not complete)
         return Frontier(tuple(map(self._restated, self._best())), complete, tuple(notes))
@@ -134,14 +140,26 @@ class _Search:
                 least = point.b
                 yield point
 
-    def _open_gaps(self, but: set[Cap] | None = None) -> list[tuple[Cap, Cap]]:
-        """Return each cap that is not settled, after the next point's `b`."""
-        levels: list[Cap] = [math.inf, *(point.b for point in self._best()), -math.inf]
-        return [
-            (low, cap)
-            for cap, low in itertools.pairwise(levels)
-            if cap not in (but or ()) and not any(lo < cap <= hi for lo, hi in self._settled)
-        ]
+    def _open_caps(self) -> list[Cap]:
+        caps = [math.inf, *(point.b for point in self._best())]
+        return [cap for cap in caps if not any(low < cap <= high for low, high in self._settled)]
+
+    def _widest_gap(self) -> tuple[_Point, _Point] | None:
+        """Return two neighbouring points that have not been weighed against each other."""
+        pairs = (pair for pair in itertools.pairwise(self._best()) if pair not in self._weighed)
+        return max(
+            pairs, key=lambda two: (two[1].a - two[0].a) * (two[0].b - two[1].b), default=None
+        )
+
+    def _solve_between(self, left: _Point, right: _Point) -> None:
+        """Minimise the weighted sum on which these two are about equal."""
+        self._weighed.add((left, right))
+        (a, b), slope = self._spec.goals, Fraction(right.a - left.a, left.b - right.b)
+        weight = Fraction(Context(prec=2).divide(slope.numerator, slope.denominator))
+        total = replace(a, stated=a.stated + weight * b.stated)
+        self._keep(result := self.inquiry.solve(self._spec.with_goals(total), SHARE_FOR_A_SUM))
+        if result.objective_bound is not None:
+            self._lines.append((weight, exact(result.objective_bound)))
 
     def _solve_under(self, cap: Cap, share: float) -> None:
         a, b = self._spec.goals
@@ -182,8 +200,9 @@ class _Search:
         """Return a point's result as one about the frontier, whichever solve found it."""
         result, proved = self._found[point], point in self._proved
         a, b = (rounded(Fraction(value)) for value in point)
-        bound = max((bound for cap, bound in self._bounds if point.b < cap), default=None)
-        bound = a if proved else bound
+        bounds = [bound for cap, bound in self._bounds if point.b < cap]
+        bounds += [rounded(least - weight * point.b) for weight, least in self._lines]
+        bound = a if proved else min(max(bounds), a) if bounds else None
         first, second = (str(goal.stated) for goal in self._spec.goals)
         return replace(
             result,
