@@ -2,9 +2,9 @@
 
 usage: python benchmarks/editing.py INSTANCE [SEED [binding]]
 
-Each edit adds a constraint or, one time in three, removes any one that was added. The constraints
-are about people in the latest team and about any project. With `binding`, only those that the
-latest plan breaks are added.
+Each edit adds a constraint or, one time in three, removes any one that was added. One that leaves
+no team is removed at once. The constraints are mostly about people in the latest team. With
+`binding`, only those that the latest plan breaks are added.
 """
 
 import random
@@ -35,11 +35,11 @@ def drawn(model: th.Model, plan: th.Result, draw: random.Random) -> th.Constrain
 
 def main(path: str, seed: str = "0", binding: str = "") -> None:
     model, draw, handles = th.pcth(th.read(path)), random.Random(int(seed)), list[object]()
-    plan, totals = model.solve(), [0.0, 0.0]
+    plan, totals, is_stuck = model.solve(), [0.0, 0.0], False
     print("| edit | again | s | fresh | s |\n" + "| --- " * 5 + "|")
     for _ in range(EDITS):
-        if handles and draw.random() < 1 / 3:
-            model.remove(handle := handles.pop(draw.randrange(len(handles))))
+        if is_stuck or (handles and draw.random() < 1 / 3):
+            model.remove(handle := handles.pop(-1 if is_stuck else draw.randrange(len(handles))))
             edit = repr(handle).replace("added", "removed")
         else:
             constraint = drawn(model, plan, draw)
@@ -55,7 +55,8 @@ def main(path: str, seed: str = "0", binding: str = "") -> None:
             seconds.append(time.perf_counter() - began)
         proved = [result for result in results if result.stop_reason == "proved"]
         assert len({result.objective for result in proved}) <= 1, results
-        plan = results[0] if results[0].has_team else plan
+        is_stuck = not results[0].has_team
+        plan = plan if is_stuck else results[0]
         totals = [total + more for total, more in zip(totals, seconds, strict=True)]
         for result, taken in zip(results, seconds, strict=True):
             print(f"| {result.objective}, {result.status} | {taken:.1f} ", end="")

@@ -12,4 +12,4 @@ def fewest_people(instance):
 
 if __name__ == "__main__":
     result = fewest_people(th.read("example:agency")).solve(time_limit=30)
-    print(result.status, *result.goals, sep="\n")
+    print(result.status, len(result.team), "people for", result.cost)

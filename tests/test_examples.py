@@ -15,10 +15,7 @@ import teamhire_cp as th
 PRINTS = {
     "pcth": "cvxpy optimal 61900.5",
     "pfth": "optimal 10.0 ('C', 'G', 'H')",
-    "fair": "optimal",
-    "fewest": "optimal 12 people",
-    "agencies": "optimal",
-    "resilient": "optimal",
+    "fewest": "optimal 12 people for 63801.25",
     "native": "objective-proved",
     "pandas": "optimal 9300.5",
     "own": "cheapest_holder",
@@ -33,7 +30,7 @@ PAGES = [
 @pytest.mark.parametrize("script", sorted(ROOT.glob("models/*.py")), ids=lambda path: path.stem)
 def test_model_scripts(script, capsys):
     runpy.run_path(str(script), run_name="__main__")
-    assert PRINTS[script.stem.split("_")[0]] in capsys.readouterr().out
+    assert PRINTS.get(script.stem.split("_")[0], "optimal") in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.stem)

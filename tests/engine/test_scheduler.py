@@ -43,7 +43,7 @@ def test_the_proof_does_not_rest_on_any_other_stage(name):
 
 def test_one_thread_repeats_every_step():
     model = th.pcth(th.generate(experts=300, projects=45, skills=40, project_skills=(4, 6)))
-    runs = [tuned.solve(model, tuned.AS_IF_LARGE, threads=1, gap=0.015) for _ in range(2)]
+    runs = [tuned.solve(model.copy(), tuned.AS_IF_LARGE, threads=1, gap=0.015) for _ in range(2)]
     first, second = ([entry[1:] for entry in run.trace] for run in runs)
     assert first == second
     assert len({stage for stage, *_ in first}) > 3

@@ -29,7 +29,9 @@ def test_logic_prints_as_it_was_written(model):
     ]  # fmt: skip
 
 
-@pytest.mark.parametrize("holder", [list, iter, pd.Series, pd.DataFrame, lambda items: [items[:1], items[1:]]])
+@pytest.mark.parametrize(
+    "holder", [list, iter, pd.Series, pd.DataFrame, lambda items: [items[:1], items[1:]]]
+)
 def test_any_iterable_of_constraints_is_added_and_removed_as_one(model, holder):
     handle = model.add(holder([model.hired("H") == 0, model.hired("B"), True, np.True_]))
     assert {"B", "H"} & set(model.solve().team) == {"B"}

@@ -121,8 +121,8 @@ def as_one_number(result):
 
 
 @pytest.mark.parametrize("meaning", VARIANTS)
-def test_the_variants(backend, meaning):
-    results = [solved(meaning.__name__, i, backend, *VARIANTS[meaning][1:]) for i in INSTANCES]
-    found = list(map(as_one_number, results))
-    assert found == truth(meaning)
-    assert len(set(found)) > 2
+def test_the_variants(backend, dealt, meaning):
+    assert len(set(truth(meaning))) > 2
+    for instance, best in dealt(zip(INSTANCES, truth(meaning), strict=True)):
+        result = solved(meaning.__name__, instance, backend, *VARIANTS[meaning][1:])
+        assert as_one_number(result) == best

@@ -4,8 +4,9 @@ import pytest
 import tuned
 from logical_models import logical_model
 from read_back import optima_read_back
+from samples import seeds
 
-SEEDS = range(60)
+SEEDS = seeds(72)
 
 
 @pytest.mark.parametrize("formulation", ["tuned", "textbook"])
