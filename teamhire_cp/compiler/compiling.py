@@ -60,6 +60,7 @@ def compiled(
     *,
     by_pair: bool = False,
     unpruned: bool = False,
+    all_pairs: bool = False,
 ) -> Problem:
     """Return a model as arrays, in the instance's order, with each project a kind of its own.
 
@@ -68,9 +69,9 @@ def compiled(
     Two families of rows are left out where they cannot matter. Nobody may work on a declined
     project, but pruning sees to that, so it is a row only if something would gain by such work, or
     if plans stay `unpruned`. And two people are kept apart, or charged for being together, only
-    on the projects where both are useful.
+    on the projects where both are useful, unless the program will have `all_pairs`.
     """
-    sorter = _Sorter(spec, checkpoint, unpruned=unpruned)
+    sorter = _Sorter(spec, checkpoint, all_pairs=all_pairs)
     for stated in constraints(spec, checkpoint):
         sorter.take_stated(stated)
     sorter.take_nonlinear()
@@ -78,7 +79,7 @@ def compiled(
     for project, stated in closures(spec):
         if unpruned or project in tempting:
             sorter.take_stated(stated)
-    sorter.take_separations(everywhere=unpruned)
+    sorter.take_separations(everywhere=all_pairs)
     if not by_pair:
         sorter.take_covers_of_hires()
     return sorter.problem()
@@ -91,8 +92,8 @@ class _SideRow(NamedTuple):
 
 
 class _Sorter:
-    def __init__(self, spec: Specification, checkpoint: Checkpoint, *, unpruned: bool) -> None:
-        places = None if unpruned else UsefulPlaces(spec, checkpoint)
+    def __init__(self, spec: Specification, checkpoint: Checkpoint, *, all_pairs: bool) -> None:
+        places = None if all_pairs else UsefulPlaces(spec, checkpoint)
         self.normaliser = Normaliser(Pool(checkpoint), places)
         self._spec, self._checkpoint = spec, checkpoint
         self._n_experts, self._n_kinds = (

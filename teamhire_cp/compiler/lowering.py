@@ -2,6 +2,7 @@
 
 An atom is replaced by an estimate that errs only against the row that it stands in. So it is bound
 from one side alone, unless it occurs with both signs: this is half-reification, by polarity.
+CPMpy's `transformations/linearize.py` likewise has lighter decompositions for a positive context.
 
 Why the rows are exact: each auxiliary variable has *defining rows*, and the least value that those
 allow is the true value of what it stands for. With those values, a plan meets the rows if it meets

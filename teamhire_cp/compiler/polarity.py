@@ -24,6 +24,8 @@ MONOTONY = {
     **dict.fromkeys(("==", "!=", "xor", "abs"), (EITHER, EITHER)),
     "*": (EITHER, RISES),
 }
+# A maximum that had better be large is lowered from both sides, so its rows want either change.
+PINNED = (("max", 1), ("min", -1))
 
 
 class UsefulPlaces:
@@ -71,7 +73,10 @@ class UsefulPlaces:
                     if isinstance(who, Together):
                         yield from ((group, who.projects, sign) for group in _partners(who))
                     for place, operand in enumerate(who.operands):
-                        pending += [(operand, sign * s) for s in MONOTONY[who.name][place > 0]]
+                        ways = (
+                            EITHER if (who.name, sign) in PINNED else MONOTONY[who.name][place > 0]
+                        )
+                        pending += [(operand, sign * way) for way in ways]
 
 
 def _partners(together: Together) -> Iterator[Group]:

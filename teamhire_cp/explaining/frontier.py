@@ -6,6 +6,7 @@ the frontier is complete once that is proved with no cap, and with each point's 
 
 A cap makes a problem much harder. So under a time limit, weighted sums of the two goals outline the
 frontier first. A least sum is not dominated, and a bound on it is a line that no point lies under.
+MultiObjectiveAlgorithms.jl has the two methods, as `EpsilonConstraint` and `Dichotomy`.
 """
 
 from __future__ import annotations

@@ -57,11 +57,14 @@ class Memory:
             self._solves = [*(other for other in self._solves if other is not best), best]
         hint = _offer_plans(incumbent, alike, demands)
         if best and best.bound > -math.inf:
-            sign, bound = (1 if problem.unit > 0 else -1), incumbent.cutoff + 1
+            units: float = math.inf
             if best.bound < math.inf:
-                units = (Fraction(best.bound) * sign - problem.offset) / problem.unit
-                bound = min(bound, math.ceil(units))
-            incumbent.raise_bound(bound, STAGE)
+                value = Fraction(best.bound) * (1 if problem.unit > 0 else -1)
+                units = math.ceil((value - problem.offset) / problem.unit)
+            # It says nothing of a plan above the objective limit, which may be guiding the search.
+            incumbent.raise_bound(
+                units if incumbent.answer else min(units, incumbent.cutoff + 1), STAGE
+            )
         return hint
 
     def keep(self, incumbent: Incumbent, options: Options) -> None:

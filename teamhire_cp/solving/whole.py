@@ -30,7 +30,8 @@ class Whole:
         self.warnings = [ONE_GOAL] * spec.needs_all_goals
         self.spec = spec = spec.with_goals(spec.goal)
         self.reduction = merge_only(
-            compiled(spec, by_pair=True, unpruned=True), merge=spec.problem == "pfth"
+            compiled(spec, by_pair=True, unpruned=True, all_pairs=pairs == "all"),
+            merge=spec.problem == "pfth",
         )
         problem, merged = self.reduction.problem, self.reduction.origin is None
         if pairs == "useful":

@@ -25,7 +25,7 @@ def test_with_its_derived_values_a_plan_meets_the_rows_just_if_it_meets_the_cons
     verdicts = set()
     for case in map(logical_model, seeds(60)):
         spec = specification_of(case.model(goals=1)[0])
-        referee = Referee(spec, problem := compiled(spec, by_pair=True, unpruned=True))
+        referee = Referee(spec, problem := compiled(spec, by_pair=True, all_pairs=True))
         stated = formulate(
             problem, np.arange(problem.n_experts * (problem.n_kinds + 1)), by_pair=True
         )
@@ -151,3 +151,11 @@ def test_a_model_that_is_too_large_is_refused(paper, monkeypatch):
     model.maximize(sum(model.hired() >= n for n in range(1, 8)))
     with pytest.raises(th.InputError, match="more than 5 conditions"):
         model.solve()
+
+
+def test_a_native_model_of_useful_pairs_has_no_variable_for_the_others_being_together(paper):
+    model = th.pcth(paper)
+    model.minimize(model.cost + model.together({("C", "D"): 3, ("C", "H"): 1}))
+    sizes = [len(model.to("scip", pairs=pairs).model.getVars()) for pairs in ("useful", "all")]
+    plain = [len(th.pcth(paper).to("scip", pairs=p).model.getVars()) for p in ("useful", "all")]
+    assert sizes[0] - plain[0] < sizes[1] - plain[1] == len(paper.projects)

@@ -49,3 +49,9 @@ def test_a_users_text_stays_text(make):
     assert "&lt;img src=x onerror=alert(1)&gt;$a$ &amp; \\x1b" in page
     assert "<img" not in page
     assert page.startswith('<div class="tex2jax_ignore mathjax_ignore">')
+
+
+def test_a_frontier_shows_its_points(paper):
+    model = th.pcth(paper)
+    rows = rows_of(model.frontier(model.cost, model.hired("H")))
+    assert rows == [["cost", "hired('H')", "proved"], ["21", "1", "yes"], ["22", "0", "yes"]]

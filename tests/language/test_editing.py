@@ -132,3 +132,13 @@ def test_a_native_model_and_a_file_say_that_they_leave_later_goals_out(model, tm
     model.export(tmp_path / "model.lp")
     assert caplog.messages == list(model.to().solve().warnings)
     assert "later goals are left out" in caplog.messages[0]
+
+
+def test_logic_on_optional_projects_gains_nothing_from_work_on_a_declined_one(backend):
+    people = [th.Expert(name, 1, ["sql"], 1) for name in "ab"]
+    work = [th.Project("p", ["sql"], value=5), th.Project("q", ["go"], value=9)]
+    model = th.pcth(th.Instance(people, [*work, th.Project("r", ["sql"], value=3)]))
+    model.add(model.staffed("p") ^ model.staffed("r"))
+    model.maximize(model.value - model.cost + 7 * (model.assigned(projects="q") >= 1))
+    result = model.solve(backend=backend)
+    assert (result.status, result.objective, result.declined) == ("optimal", 4, ("q", "r"))
