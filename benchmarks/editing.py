@@ -1,10 +1,10 @@
 """Solving a model again after each of twenty edits, beside twenty fresh solves of the same models.
 
-usage: python benchmarks/editing.py INSTANCE [SEED [binding]]
+usage: python benchmarks/editing.py INSTANCE [SEED [what-if]]
 
-Each edit adds a constraint or, one time in three, removes any one that was added. One that leaves
-no team is removed at once. The constraints are mostly about people in the latest team. With
-`binding`, only those that the latest plan breaks are added.
+Each edit adds a constraint or, one time in three, removes any one that was added. The constraints
+are mostly about people in the latest team. One that leaves no team, or no proof in the time limit,
+is removed by the next edit. With `what-if` every one is, and each breaks the best plan.
 """
 
 import random
@@ -33,17 +33,17 @@ def drawn(model: th.Model, plan: th.Result, draw: random.Random) -> th.Constrain
     )
 
 
-def main(path: str, seed: str = "0", binding: str = "") -> None:
+def main(path: str, seed: str = "0", what_if: str = "") -> None:
     model, draw, handles = th.pcth(th.read(path)), random.Random(int(seed)), list[object]()
-    plan, totals, is_stuck = model.solve(), [0.0, 0.0], False
+    plan, totals, is_undone = model.solve(), [0.0, 0.0], False
     print("| edit | again | s | fresh | s |\n" + "| --- " * 5 + "|")
     for _ in range(EDITS):
-        if is_stuck or (handles and draw.random() < 1 / 3):
-            model.remove(handle := handles.pop(-1 if is_stuck else draw.randrange(len(handles))))
+        if is_undone or (handles and draw.random() < 1 / 3):
+            model.remove(handle := handles.pop(-1 if is_undone else draw.randrange(len(handles))))
             edit = repr(handle).replace("added", "removed")
         else:
             constraint = drawn(model, plan, draw)
-            while binding and model.evaluate(constraint, plan):
+            while what_if and model.evaluate(constraint, plan):
                 constraint = drawn(model, plan, draw)
             handles.append(model.add(constraint))
             edit = repr(handles[-1])
@@ -55,8 +55,8 @@ def main(path: str, seed: str = "0", binding: str = "") -> None:
             seconds.append(time.perf_counter() - began)
         proved = [result for result in results if result.stop_reason == "proved"]
         assert len({result.objective for result in proved}) <= 1, results
-        is_stuck = not results[0].has_team
-        plan = plan if is_stuck else results[0]
+        is_undone = results[0].status != "optimal" or bool(what_if and handles)
+        plan = plan if is_undone else results[0]
         totals = [total + more for total, more in zip(totals, seconds, strict=True)]
         for result, taken in zip(results, seconds, strict=True):
             print(f"| {result.objective}, {result.status} | {taken:.1f} ", end="")
