@@ -216,6 +216,8 @@ class Run:
             # Once slack has worsened the first goal, this one was sought among too few plans.
             search = turn.search if turn and plan.of(turn.first_held) else None
             bound, proved = None, search is not None and search.goal == "proved"
+            if search and goal.is_own:  # the run may have ended just before its last plan
+                proved &= bool(search.answer and search.problem.real(search.answer.value) == value)
             if search and search.bound is not None and math.isfinite(search.bound):
                 # The preference score may also count people whom only a constraint needs.
                 better = max if goal.maximizes else min
