@@ -103,6 +103,17 @@ def negated(terms: Terms) -> Terms:
     return {key: -times for key, times in terms.items()}
 
 
+def span(terms: Terms) -> tuple[int, int]:
+    """Return a least and a most that terms without atoms cannot pass, whatever else holds."""
+    low = high = 0
+    for (who, where), times in terms.items():
+        assert isinstance(who, Group | Variable)
+        most = who.high - who.low if isinstance(who, Variable) else who.total
+        most *= times * (where.total if where else 1)
+        low, high = low + min(most, 0), high + max(most, 0)
+    return low, high
+
+
 def reduced(terms: Terms, least: int) -> Inequality:
     """Divide an inequality by its coefficients' greatest common divisor, and round it up."""
     if (divisor := math.gcd(*terms.values())) <= 1:

@@ -14,7 +14,6 @@ from teamhire_cp.language.atoms import (
     Inequality,
     Key,
     Linear,
-    Terms,
     combined,
     in_whole_numbers,
 )
@@ -43,7 +42,6 @@ class Normaliser:
         self.pool, self._places = pool or Pool(), places
         self._parts: dict[Group, list[tuple[Number, Group]]] = {}
         self._by_content: dict[frozenset[tuple[int, Number]], Group] = {}
-        self._totals: dict[Group, int] = {}
         self._forms: dict[Operation, Linear] = {}
         self._singles: dict[int, Group] = {}
 
@@ -85,24 +83,10 @@ class Normaliser:
         low, high = (constant + unit * end for end in self.pool.range(terms))
         return low in (0, 1) and high in (0, 1) and (low == high or unit == 1)
 
-    def span(self, terms: Terms) -> tuple[int, int]:
-        """Return a least and a most that terms without atoms cannot pass, whatever else holds."""
-        low = high = 0
-        for (who, where), times in terms.items():
-            assert isinstance(who, Group | Variable)
-            most = who.high - who.low if isinstance(who, Variable) else self._totals[who]
-            most *= times * (self._totals[where] if where else 1)
-            low, high = low + min(most, 0), high + max(most, 0)
-        return low, high
-
-    def total(self, group: Group) -> int:
-        """Return the sum of the weights of a group that is in this form."""
-        return self._totals[group]
-
     def single(self, number: int) -> Group:
         """Return a group of one."""
         if number not in self._singles:
-            self._singles[number] = self.split(self._interned({number: 1}))[0][1]
+            self._singles[number] = self._interned({number: 1})
         return self._singles[number]
 
     def _difference(self, comparison: Operation) -> Linear:
@@ -158,7 +142,7 @@ class Normaliser:
 
     def _light_parts(self, group: Group) -> Iterator[tuple[Number, Group]]:
         for unit, part in self.split(group):
-            if self._totals[part] <= HEAVIEST_PARTNERS:
+            if part.total <= HEAVIEST_PARTNERS:
                 yield unit, part
             else:
                 yield from ((unit * w, self.single(n)) for n, w in part.weights.items())
@@ -198,7 +182,7 @@ class Normaliser:
     def split(self, group: Group) -> list[tuple[Number, Group]]:
         """Return a group as multiples of groups with positive whole weights."""
         if (parts := self._parts.get(group)) is None:
-            if {1}.issuperset(group.weights.values()):
+            if group.is_plain:
                 parts = [(1, group)]
             else:
                 parts = []
@@ -207,8 +191,6 @@ class Normaliser:
                     whole, unit = in_whole_numbers(signed)
                     parts += [(sign * unit, self._interned(dict(whole)))] if whole else []
             self._parts[group] = parts
-            for _, part in parts:
-                self._totals[part] = int(sum(part.weights.values()))
         return parts
 
     def _interned(self, weights: dict[int, Number]) -> Group:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from teamhire_cp.data import values
@@ -27,7 +28,7 @@ COMPARISONS: dict[str, Callable[[Number, Number], bool]] = {
 NUMERICAL = ("max", "min", "abs", "*")  # the other operations are true or false
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class Group:
     """Experts or projects, by number, each with a weight that is not zero."""
 
@@ -36,6 +37,16 @@ class Group:
     skill: str | None = None  # of which these are the holders
     quality: str = ""  # what they have, in words, such as "'sql' at level 3"
     absent: int = 0  # how many more have it, but are not available
+
+    @cached_property
+    def total(self) -> int:
+        """The sum of the weights, if they are whole."""
+        return int(sum(self.weights.values()))
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether every weight is 1."""
+        return {1}.issuperset(self.weights.values())
 
 
 @dataclass(eq=False, slots=True, frozen=True)

@@ -34,7 +34,7 @@ def test_compiling_ends_when_the_clock_stops(what, monkeypatch):
     model = th.pcth(pool)
     for _ in range(1000 * (what == "constraints")):
         model.add(model.hired(r.sample(ids, 3)) <= 2)
-    take = compiling._Sorter.take_stated
+    take = compiling._Compiler.take_stated
 
     def counted(self, stated):
         take(self, stated)
@@ -43,7 +43,7 @@ def test_compiling_ends_when_the_clock_stops(what, monkeypatch):
             assert not cancel.is_set()
             cancel.set()
 
-    monkeypatch.setattr(compiling._Sorter, "take_stated", counted)
+    monkeypatch.setattr(compiling._Compiler, "take_stated", counted)
     result = model.solve(cancel=cancel)
     assert (result.status, result.stop_reason, result.warnings) == ("unknown", "interrupt", ())
     assert all(thread.name != "teamhire-cp" for thread in threading.enumerate())
