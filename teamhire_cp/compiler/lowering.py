@@ -18,7 +18,7 @@ from functools import partial
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from teamhire_cp.language import arithmetic, formulas
+from teamhire_cp.language import formulas
 from teamhire_cp.language.atoms import (
     AtLeast,
     Atom,
@@ -200,11 +200,17 @@ class Lowering:
         return truth
 
     def _of_maximum(self, atom: Maximum) -> Sum:
-        low, high = self._pool.range({(atom, None): 1})
+        return self._above(atom.items, *self._pool.range({(atom, None): 1}))
+
+    def _above(self, items: Iterable[Sum], low: int, high: int) -> Sum:
+        """Return a new variable that is no less than any item. Their greatest is in this range."""
         rise = self._auxiliary("max", high - low)
-        gaps = (added((1, rise.value), (-1, item)) for item in atom.items)
-        self._pending.extend(partial(self._row, gap, -low, rise) for gap in gaps)
-        return Sum(rise.value.terms, low)
+        value = rise.value.terms
+        for terms, constant in items:
+            if terms:  # a constant is never above `low`
+                gap = Sum(value | negated(terms), -constant)
+                self._pending.append(partial(self._row, gap, -low, rise))
+        return Sum(value, low)
 
     def _attained(self, atom: Maximum) -> Sum:
         """Hold a maximum's variable down too: some item reaches it."""
@@ -219,7 +225,8 @@ class Lowering:
         low, high = sorted((sign * atom.low, sign * atom.high))
         flag = Sum({(atom.flag, None): 1})
         items = added((1, Sum(factor, -high)), (high, flag)), added((low, flag))
-        return added((sign, self._bound(arithmetic.maximum(self._pool, items), -1)))
+        estimate = self._above(items, min(low, 0), max(high, 0))
+        return estimate if sign > 0 else added((-1, estimate))
 
     def _bound(self, total: Sum, side: int) -> Sum:
         """Return a sum without atoms below this one if `side` is 1, and above it if that is -1."""

@@ -97,6 +97,10 @@ def connective(pool: Pool, name: str, operands: Sequence[Linear]) -> Truth:
 
 def truth_of(pool: Pool, flag: Linear) -> Truth:
     """Return that a form which is 0 or 1 is 1."""
+    if len(flag.terms) == 1 and flag.unit == 1 and not flag.constant:
+        (((who, _), times),) = flag.terms.items()
+        if times == 1 and isinstance(who, AtLeast | Junction):  # the usual case, for speed
+            return who
     return comparison(pool, ">", flag)
 
 

@@ -128,6 +128,8 @@ class _Inspector:
         return found
 
     def _is_noisy(self, factor: Factor) -> bool:
+        if factor is None or isinstance(factor, int | Variable):
+            return False
         if factor not in self._noisy:
             self._noisy[factor] = any(entry.noisy for entry in self._entries_of(factor))
         return self._noisy[factor]
