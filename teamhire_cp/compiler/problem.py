@@ -23,6 +23,7 @@ from teamhire_cp.compiler.arrays import (
 )
 from teamhire_cp.compiler.capacities import Capacities
 from teamhire_cp.compiler.rows import Rows, helps
+from teamhire_cp.language.atoms import Terms
 from teamhire_cp.language.specification import Stated
 from teamhire_cp.language.terms import Group, Number, Variable
 
@@ -55,7 +56,9 @@ class Sources(NamedTuple):
     variables: Sequence[Variable]  # the user's, and then the auxiliary ones
     rows: Sequence[Stated]
     objective_limits: Sequence[Stated]
-    load_units: Sequence[Number | None]  # of each group of the capacities, if it is a moment's
+    loads: Sequence[Group]  # the groups of the capacities
+    load_units: Sequence[Number | None]  # of each of those, if it is a moment's
+    objective: Terms
 
 
 @dataclass(frozen=True)

@@ -133,7 +133,9 @@ class Sorter:
                 variables,
                 [side.stated for side in self.rows],
                 (),
+                list(self._rooms),
                 [self.load_units.get(group) for group in self._rooms],
+                objective,
             ),
             definitions=self._definitions(auxiliaries),
             hires_only=self._hires_only,
@@ -163,11 +165,16 @@ class Sorter:
         if not found or count < 1 or len(found[1].weights) != 1 or not found[0].is_plain:
             return False
         (kind,) = found[1].weights
-        if self.switch.setdefault(kind, switch) != switch:
+        if self.switch.get(kind, switch) != switch:
             return False
-        skill, needs = self._skills.setdefault(found[0], len(self._skills)), self._needs[kind]
-        needs[skill] = max(min(count, self._n_experts + 1), needs.get(skill, 0))
+        self.take_need(kind, found[0], count, switch)
         return True
+
+    def take_need(self, kind: int, holders: Group, count: int, switch: int) -> None:
+        """Take a need. All those of one kind have the same switch, or -1."""
+        skill, needs = self._skills.setdefault(holders, len(self._skills)), self._needs[kind]
+        needs[skill] = max(min(count, self._n_experts + 1), needs.get(skill, 0))
+        self.switch[kind] = switch
 
     def _take_if_own(self, row: Inequality) -> bool:
         """Take a row if it is one expert's `load <= room`, or `load <= room * hired`."""

@@ -1,5 +1,6 @@
 """Presolve: a smaller problem with the same optimum. It asks the rows what they tell apart.
 
+* A person's own variables become a choice among `contracts`.
 * Where no limit binds and nothing cares who works where, everyone hired can join every project,
   so the projects merge into one: set cover.
 * Projects with the same needs and the same weights in every row become copies of one kind.
@@ -29,6 +30,8 @@ from teamhire_cp.compiler.arrays import (
 )
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.shortage import available_holders
+from teamhire_cp.engine.contracts import Contracts, in_contracts
+from teamhire_cp.language.checkpoints import Checkpoint, no_limit
 
 WIDEST_KIND = 7  # the exact rows for copies grow with the subsets of a project's skills
 
@@ -40,9 +43,14 @@ class Reduction:
     original: Problem
     problem: Problem
     origin: Ints | None  # each project's original number; None if all were merged
+    contracts: Contracts | None = None  # if there are any, `original` is stated in them
 
     def restore(self, plan: Plan) -> Plan:
-        """Return a plan of the presolved problem as one of the original."""
+        """Return a plan of the presolved problem as one of the compiled."""
+        plan = self._by_project(plan)
+        return self.contracts.restore(plan) if self.contracts else plan
+
+    def _by_project(self, plan: Plan) -> Plan:
         if self.origin is not None:
             return plan._replace(projects=self.origin[plan.projects])
         working = plan.experts[self.problem.limit[plan.experts] > 0]
@@ -52,15 +60,20 @@ class Reduction:
         return Plan(*self.original.split(jobs), plan.team, plan.values)
 
     def reduce(self, plan: Plan) -> Plan:
-        """Return a plan of the original problem as one of the presolved."""
+        """Return a plan of the compiled problem as one of the presolved."""
+        plan = self.contracts.reduce(plan) if self.contracts else plan
         if self.origin is not None:
             return plan._replace(projects=np.argsort(self.origin)[plan.projects])
         working = np.unique(plan.experts)
         return plan._replace(experts=working, projects=np.zeros_like(working))
 
 
-def presolve(original: Problem, keep: Ints | None = None) -> Reduction:
+def presolve(
+    original: Problem, keep: Ints | None = None, checkpoint: Checkpoint = no_limit
+) -> Reduction:
     """Reduce a problem whose kinds are single projects, never dropping the experts in `keep`."""
+    if contracts := in_contracts(original, checkpoint):
+        original = contracts.problem
     problem, origin = _without_hopeless(original), None
     reach = problem.reach
     limit = np.minimum(original.limit, reach) * original.hirable
@@ -76,7 +89,7 @@ def presolve(original: Problem, keep: Ints | None = None) -> Reduction:
     holds.data[dropped[entry_rows(holds)]] = 0
     holds.eliminate_zeros()
     limit = np.where(dropped, 0, problem.limit)
-    return Reduction(original, replace(problem, holds=holds, limit=limit), origin)
+    return Reduction(original, replace(problem, holds=holds, limit=limit), origin, contracts)
 
 
 def merge_only(original: Problem, *, merge: bool) -> Reduction:

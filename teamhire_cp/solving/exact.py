@@ -49,7 +49,7 @@ def _run_engine(
 ) -> None:
     known = [plan.team for plan in (incumbent.best and incumbent.best.plan, hint) if plan]
     with incumbent.timing("presolve"):
-        reduction = presolve(incumbent.problem, keep=distinct(*known))
+        reduction = presolve(incumbent.problem, distinct(*known), clock.checkpoint)
         saved = memory.recall_lp(incumbent, options) if memory else None
         lp_start = saved.carried_to(reduction) if saved else None
     shared = Shared(lp_start, hint and reduction.reduce(hint))

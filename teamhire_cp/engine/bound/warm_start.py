@@ -97,7 +97,9 @@ class SavedLp(NamedTuple):
 
 
 def _shape(reduction: Reduction) -> Hashable:
-    return reduction.origin is None, reduction.original.n_kinds, reduction.problem.is_set_cover
+    people = reduction.contracts and reduction.contracts.person.tobytes()
+    is_merged, n_projects = reduction.origin is None, reduction.original.n_kinds
+    return people, is_merged, n_projects, reduction.problem.is_set_cover
 
 
 def _kinds(reduction: Reduction) -> Ints:
