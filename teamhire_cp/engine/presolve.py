@@ -50,6 +50,10 @@ class Reduction:
         plan = self._by_project(plan)
         return self.contracts.restore(plan) if self.contracts else plan
 
+    def by_single_projects(self) -> Reduction:
+        """Return the reduction that goes no further than `original`."""
+        return replace(self, problem=self.original, origin=np.arange(self.original.n_kinds))
+
     def _by_project(self, plan: Plan) -> Plan:
         if self.origin is not None:
             return plan._replace(projects=self.origin[plan.projects])

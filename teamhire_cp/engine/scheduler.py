@@ -26,17 +26,12 @@ Stages = Sequence[type[Stage]]
 
 def run_stages(search: Search, opening: Stages, scheduled: Stages, shared: Shared) -> None:
     """Search a presolved problem until the clock stops, which the incumbent or a stage sees to."""
-    for stage in _instances(opening, search, shared):
-        search.clock.checkpoint()
-        if stage.applies():
-            _call(stage)
-    search.clock.checkpoint()
-    stages = _instances(scheduled, search, shared)
-    kernels = [kernel for stage in stages for kernel in stage.kernels]
+    scheduler = _opened(opening, scheduled, search, shared)
+    kernels = [kernel for stage in scheduler.stages for kernel in stage.kernels]
     for kernel in kernels:
         kernel.ready()  # on a first run, this has them all compiled at once
     try:
-        _Scheduler(search, shared, stages).run()
+        scheduler.run()
     finally:
         if failure := next((kernel.failure for kernel in kernels if kernel.failure), None):
             search.incumbent.warn(f"the search is slow, as its code cannot be compiled: {failure}")
@@ -44,9 +39,20 @@ def run_stages(search: Search, opening: Stages, scheduled: Stages, shared: Share
             search.incumbent.warn(STILL_COMPILING)
 
 
+def _opened(opening: Stages, scheduled: Stages, search: Search, shared: Shared) -> _Scheduler:
+    """Run the opening stages, and return the scheduler of the others."""
+    shared.open_search = lambda inner, its: _opened(opening, scheduled, inner, its).step
+    for stage in _instances(opening, search, shared):
+        search.clock.checkpoint()
+        if stage.applies():
+            _call(stage)
+    search.clock.checkpoint()
+    return _Scheduler(search, shared, _instances(scheduled, search, shared))
+
+
 class _Scheduler:
     def __init__(self, search: Search, shared: Shared, stages: list[Stage]) -> None:
-        self._search, self._shared, self._stages = search, shared, stages
+        self._search, self._shared, self.stages = search, shared, stages
         self._tuning, self._threads = search.tuning, search.options.cores
         self._accounts = [
             policy.Account(self._tuning.share(stage.name) / _copies(type(stage), search))
@@ -69,21 +75,25 @@ class _Scheduler:
 
     def _work(self) -> None:
         while not self._ended.is_set():
-            efforts = [stage.next_effort() for stage in self._stages]
-            order = policy.in_turn(self._accounts, efforts, self._shared.elapsed, self._tuning)
-            if not any(map(self._try, order)):
+            if not self.step():
                 self._ended.wait(POLL_SECONDS)
+
+    def step(self) -> bool:
+        """Make the one call that is due, and return whether there was any."""
+        efforts = [stage.next_effort() for stage in self.stages]
+        order = policy.in_turn(self._accounts, efforts, self._shared.elapsed, self._tuning)
+        return any(map(self._try, order))
 
     def _try(self, number: int) -> bool:
         """Run a stage if it is free and applies, and return whether it ran."""
         self._search.clock.checkpoint()
         with self._lock:
-            busy = sum(self._stages[other].threads for other in self._taken)
+            busy = sum(self.stages[other].threads for other in self._taken)
             if number in self._taken or busy >= self._threads:
                 return False
             self._taken.add(number)
         try:
-            if applies := self._stages[number].applies():
+            if applies := self.stages[number].applies():
                 self._run(number)
             return applies
         finally:
@@ -91,7 +101,7 @@ class _Scheduler:
                 self._taken.remove(number)
 
     def _run(self, number: int) -> None:
-        stage, closed = self._stages[number], self._search.incumbent.gap_closed
+        stage, closed = self.stages[number], self._search.incumbent.gap_closed
         with self._lock:
             account = policy.started(self._accounts[number], self._now)
             self._now = account.due

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import ClassVar, NamedTuple
@@ -42,6 +43,8 @@ class Shared:
     steps: int = 0  # the length of the longest annealing run so far
     core_size: int = 0  # the pairs in the widest core that the solver has been given
     elapsed: float = 0.0  # the effort so far, for each thread
+    # Starts these same stages on another problem, and returns what makes one call of them.
+    open_search: Callable[[Search, Shared], Callable[[], bool]] | None = None
 
     @property
     def relaxation(self) -> Relaxation:

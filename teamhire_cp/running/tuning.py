@@ -15,6 +15,7 @@ from teamhire_cp.data.values import FrozenDict
 
 SHARES = FrozenDict(
     {
+        "case split": 100,  # where it applies, the other stages see little of the problem
         "column generation": 50,  # nearly every other stage waits for it
         "repair": 10,  # it has only a few calls, and they are the likeliest to gain
         "annealing": 1.5,  # four times that while its plans are close to the best
@@ -62,6 +63,10 @@ class Tuning:
     # With up to so many pairs the solver needs no good duals, so the LP gets only so many rounds.
     few_pairs: int = 1500
     few_rounds: int = 12
+
+    # --- Case splits
+    # A variable is split on first if it is in so many rows on the work of single people.
+    people_for_cases: int = 10
 
     # --- Column generation
     # The tree waits for the LP, so it ends after so many rounds, or so many in a row that fail.

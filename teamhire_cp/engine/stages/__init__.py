@@ -2,6 +2,7 @@
 
 from teamhire_cp.engine.stages.annealing import Annealing
 from teamhire_cp.engine.stages.branch_and_price import BranchAndPrice
+from teamhire_cp.engine.stages.case_split import CaseSplit
 from teamhire_cp.engine.stages.column_generation import ColumnGeneration
 from teamhire_cp.engine.stages.core_mip import CoreMip
 from teamhire_cp.engine.stages.cover_search import RowWeighting
@@ -17,6 +18,7 @@ from teamhire_cp.engine.stages.tiny_model import TinyModel
 
 OPENING = (Greedy, PeakLoad, TinyModel)  # once each, in this order
 SCHEDULED = (  # their first calls come in this order
+    CaseSplit,
     ColumnGeneration,
     Repair,
     TeamReduction,
