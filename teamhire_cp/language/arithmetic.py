@@ -24,7 +24,7 @@ def extreme(pool: Pool, name: str, items: Sequence[Linear]) -> Linear:
     if name == "min":
         return _opposite(extreme(pool, "max", list(map(_opposite, items))))
     if name == "abs":
-        items = [items[0], _opposite(items[0])]
+        items = [items[0], _opposite(items[0]), Linear({}, 1, 0)]  # the 0 narrows its range
     base = min(item.constant for item in items)
     steps: dict[Number, Number] = {item.unit: item.unit for item in items if item.terms}
     steps |= {item.constant - base: item.constant - base for item in items}
