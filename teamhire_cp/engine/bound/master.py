@@ -18,6 +18,7 @@ from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate
 from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.pricing import NEAR, PricedPairs, Prices
 from teamhire_cp.engine.bound.stabilisation import BOXED_ROUNDS, smoothed_duals, with_boxed_duals
+from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, Separator, SubteamCuts
 from teamhire_cp.engine.bound.warm_start import LpStart, Solution
 from teamhire_cp.engine.context import Search
 
@@ -71,6 +72,7 @@ class Master:
         self.search, self.problem = search, search.problem
         self.pairs, self.domains = _first_pairs(search), Domains.whole(self.problem)
         self._cuts, self._hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
+        self._subteam_cuts, self._separator = SubteamCuts.none(), Separator(search)
         weights, able = search.weights, (self.problem.limit > 0) | self.problem.wanted_idle
         self._penalty = 3 * float(
             abs(np.r_[weights.outlay[able], weights.variable_cost]).max(initial=1)
@@ -114,6 +116,7 @@ class Master:
             stated,
             self._cuts,
             self._hire_cuts,
+            self._subteam_cuts,
             asked,
             self.search,
             self.domains,
@@ -140,6 +143,7 @@ class Master:
         program = stated.program
         self._cuts.add_to(stated)
         self._hire_cuts.add_to(stated)
+        self._subteam_cuts.add_to(stated, LP_SCALE)
         self.domains.add_to(stated, trying)
         penalty = np.full(program.n_rows, self._penalty)
         for block in program.blocks:
@@ -154,12 +158,15 @@ class Master:
         """Add pairs and cuts, and return whether there were cuts worth another round."""
         problem, stated, values, gap = self.problem, last.stated, last.values, last.gap
         cuts, hire_cuts = Cuts.none(problem), HireCuts.none(problem)
-        tuning = self.search.tuning
+        tuning, subteam_cuts = self.search.tuning, SubteamCuts.none()
         if cut and gap < tuning.gap_for_cuts:
+            subteam_cuts = self._separator.broken_by(stated, values)
             cuts = separate(stated, values, tuning.needs_per_cut_search)
         if cut and gap < tuning.gap_for_hire_cuts and stated.by_pair and problem.needs.nnz:
             hire_cuts = separate_demand(stated, values)
-        few = len(cuts.keys) <= problem.n_kinds // 20 and not len(hire_cuts.keys)
+        few = len(cuts.keys) + len(subteam_cuts.keys) <= problem.n_kinds // 20 and not len(
+            hire_cuts.keys
+        )
         solved = cut and few and gap < TOLERANCE
         if solved and problem.only_hires_cost and self._cost_cuts_left:
             cost = self.search.weights.cost
@@ -176,6 +183,7 @@ class Master:
             self._drop_idle(last)
         self.pairs = distinct(self.pairs, last.entering)
         self._cuts, self._hire_cuts = self._cuts.plus(cuts), self._hire_cuts.plus(hire_cuts)
+        self._subteam_cuts = self._subteam_cuts.plus(subteam_cuts)
         return not few or len(hire_cuts.keys) > 0
 
     def _price(self, prices: Prices, threads: int) -> tuple[Floats, Ints]:
@@ -208,8 +216,11 @@ class Master:
         near = loss <= last.prices.near[experts]
         self.pairs = self.pairs[near | (last.values[columns] > 1e-6)]
         self._hire_cuts = last.hire_cuts
+        slack = lp.matrix @ last.values - lp.least
         if block := last.stated.program.block("rounding"):
-            self._cuts = self._cuts.only((lp.matrix @ last.values - lp.least)[block.rows] < 0.1)
+            self._cuts = self._cuts.only(slack[block.rows] < 0.1)
+        if block := last.stated.program.block("subteams"):
+            self._subteam_cuts = self._subteam_cuts.only(slack[block.rows] < 0.1)
 
     def _recall(self, name: str, keys: Ints) -> Floats:
         found = np.zeros(len(keys))

@@ -30,6 +30,7 @@ from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.pricing_filter import Candidates, Lists, PayTables
+from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, SubteamCuts
 from teamhire_cp.engine.context import Search
 
 ROUNDING_ERROR = 1e-11  # relative to all that was added up; far above what doubles lose
@@ -64,6 +65,7 @@ class Prices:
         stated: Formulation,
         cuts: Cuts,
         hire_cuts: HireCuts,
+        subteam_cuts: SubteamCuts,
         duals: Floats,
         search: Search,
         domains: Domains | None = None,
@@ -74,7 +76,7 @@ class Prices:
         domains = self.domains = domains or Domains.whole(problem)
         self.net_cost = weights.cost.copy()  # after what side rows and cuts pay for a hire
         self.need, self.cut = np.zeros(problem.needs.nnz), np.zeros(0)
-        self.side = np.zeros(len(problem.rows))
+        self.side, self.subteam = np.zeros(len(problem.rows)), np.zeros(0)
         self._demand = self._magnitude = 0.0
         self._bonus = empty(problem.n_experts, problem.n_kinds)
         paid, turnover = np.zeros((2, stated.program.n_columns))
@@ -87,6 +89,8 @@ class Prices:
                 price = self.need = price + TINY_PRICE
             elif block.name == "rounding":
                 self.cut = price
+            elif block.name == "subteams":
+                self.subteam = LP_SCALE * price
             elif block.name == "whole-hires":
                 self.net_cost -= price @ hire_cuts.by_hire
                 by_skill = hire_cuts.by_work.T.multiply(price) @ hire_cuts.skills
@@ -102,6 +106,9 @@ class Prices:
             self._demand += float(price @ block.least)
             self._magnitude += float(price @ np.abs(block.least))
         self.cuts, self.cut = cuts.only(self.cut > 0), self.cut[self.cut > 0]
+        self.subteam_cuts = subteam_cuts.only(self.subteam > 0)
+        self.subteam = self.subteam[self.subteam > 0]
+        self._role_pay = self.subteam @ self.subteam_cuts.prices
         self.net_cost -= problem.rows.by_hire @ self.side
         # A budget's price may be most of what people cost.
         self.outlay = np.maximum(weights.outlay, -(problem.rows.by_hire @ self.side))
@@ -237,6 +244,8 @@ class Prices:
         table, useful = pay.toarray(), self.problem.useful(experts)
         for rows, grid in self._grids:
             table += rows.across(experts, grid).toarray()
+        if diagrams := self.subteam_cuts.diagrams:
+            table += self._role_pay[diagrams.role[experts]]
         entries = table[entry_rows(useful), useful.indices], useful.indices, useful.indptr
         return csr_array(entries, shape=useful.shape)
 

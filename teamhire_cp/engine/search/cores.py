@@ -42,6 +42,7 @@ def solve_pairs(
     stated = formulate(search.problem, pairs, checkpoint=search.clock.checkpoint)
     if guide:
         guide.prices.cuts.add_to(stated)
+        guide.prices.subteam_cuts.add_to(stated)
         guide.hire_cuts.add_to(stated)
         guide.master.domains.confine(stated)
     _round_cutoff(stated, cutoff)

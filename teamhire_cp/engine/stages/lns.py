@@ -75,8 +75,8 @@ def solve_neighbourhood(
     experts, kinds = problem.split(core)
     usable = core[(np.r_[copies, 0][kinds] > 0) & (limit[experts] > 0)]
     stated = formulate(part, distinct(usable, part.pairs_of(now)), by_pair=True, beside=beside)
-    cuts = relaxation.prices.cuts
-    cuts.only(part.copies[cuts.kind] > 0).add_to(stated)
+    for cuts in (relaxation.prices.cuts, relaxation.prices.subteam_cuts):
+        cuts.only(part.copies[cuts.kind] > 0).add_to(stated)
     paths = add_paths(stated)
 
     def offer(values: Ints) -> None:
