@@ -7,8 +7,8 @@ broken row, until none is broken.
 
 Why it is valid: whatever a plan gives the project, some of that helps the first broken row, and so
 on. So each plan contains a path, and costs no less than the shortest one at any prices that are not
-negative. Leaving out rows, taking a row with much slack as settled, and ending a path that gets very
-long or meets itself all only make the paths shorter.
+negative. Leaving out rows, taking a row with much slack as settled, and ending a path that gets
+very long or meets itself all only make the paths shorter.
 """
 
 from __future__ import annotations

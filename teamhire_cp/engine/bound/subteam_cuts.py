@@ -18,6 +18,7 @@ from scipy.sparse import csr_array, vstack
 
 from teamhire_cp.compiler.arrays import Flags, Floats, Ints, empty, from_entries, ints
 from teamhire_cp.compiler.formulation import Formulation
+from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.program import product
 from teamhire_cp.engine.bound import diagram_search, path_packing
 from teamhire_cp.engine.bound.diagrams import Diagrams, diagrams_of, own_rows
@@ -91,6 +92,16 @@ class SubteamCuts:
             prices=vstack([self.prices, more.prices], format="csr"),
             least=np.r_[self.least, more.least],
         )
+
+    def spread(self, problem: Problem, duals: Floats) -> tuple[Floats, Floats]:
+        """Share each cut's worth evenly among the needs and rows that its empty project breaks."""
+        if not len(self.keys):
+            return np.zeros(problem.needs.nnz), np.zeros(len(problem.rows))
+        rows, resting = own_rows(problem), problem.upper * (problem.variable_cost < 0)
+        lacking = np.maximum(problem.rows.least - resting @ problem.rows.by_variable, 0)
+        worth = np.bincount(self.kind, duals * self.least, problem.n_kinds)
+        share = worth / np.maximum(problem.needs.sum(axis=1) + rows @ lacking, 1)
+        return share[problem.need_kind], share @ rows * (lacking > 0)
 
     def add_to(self, stated: Formulation, scale: float = 1) -> None:
         """Add the cuts to a formulation, as the block `subteams`."""

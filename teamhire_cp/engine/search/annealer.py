@@ -42,8 +42,8 @@ class Annealer:
         self, search: Search, guide: Guide, pairs: Ints, random: np.random.Generator
     ) -> None:
         self._search = search
-        self._at, self.experts, room, self._budgets = laid_out(search, guide, pairs)
-        self._now = empty_state(search.problem, self._at, room, random)
+        self._at, self.experts, room, self._budgets, self._side = laid_out(search, guide, pairs)
+        self._now = empty_state(self._at, room, random)
         self._lp_bias = lp_bias(search.problem, guide, self._at, self.experts)
         self.best: Plan | None = None
 
@@ -77,7 +77,9 @@ class Annealer:
     def _plan(self, job_pair: Ints, job_project: Ints, team: Ints, values: Ints) -> Plan:
         jobs = job_pair >= 0
         people = self.experts[self._at.pair_expert[job_pair[jobs]]]
-        return Plan(people, job_project[jobs], self.experts[team[: team[-1]]], values.copy())
+        return Plan(
+            people, job_project[jobs], self.experts[team[: team[-1]]], self._side.values(values)
+        )
 
 
 def first_steps(search: Search) -> int:

@@ -5,18 +5,19 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entry_rows, ints
-from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.search.annealing_state import Layout, State
 from teamhire_cp.engine.search.budgets import Budgets
+from teamhire_cp.engine.search.side_layout import SideLayout
 
 MOST_OUSTED = 4  # jobs, to make room for one
+MOST_FOLLOWING = 1000  # steps of followers in one move
 MARKUP = 1.2  # an unmet need must cost more than its dual, or it would never be met
 OPTIONAL_MARKUP = 1.0  # with more, a project that only just pays would never be taken
+CUT_MARKUP = 1.3  # a sub-team cut asks more for one need alone than its even share
 LEAST_ROW_WEIGHT = 0.1
 
 
@@ -32,10 +33,14 @@ class Guide(NamedTuple):
     @classmethod
     def of(cls, relaxation: Relaxation) -> Guide:
         prices, paid = relaxation.prices, relaxation.master.domains.hired
-        return cls(prices.need_with_cuts, prices.side, paid, relaxation.support, relaxation.amounts)
+        need, side = prices.subteam_cuts.spread(prices.problem, CUT_MARKUP * prices.subteam)
+        need, side = prices.need_with_cuts + need, prices.side + side
+        return cls(need, side, paid, relaxation.support, relaxation.amounts)
 
 
-def laid_out(search: Search, guide: Guide, pairs: Ints) -> tuple[Layout, Ints, Ints, Budgets]:
+def laid_out(
+    search: Search, guide: Guide, pairs: Ints
+) -> tuple[Layout, Ints, Ints, Budgets, SideLayout]:
     """Lay the problem out for the moves, with the experts that it numbers, and their rooms."""
     problem, weights, needs = search.problem, search.weights, search.problem.needs
     experts, capacities = np.unique(problem.split(pairs)[0]), problem.capacities.stated
@@ -57,16 +62,21 @@ def laid_out(search: Search, guide: Guide, pairs: Ints) -> tuple[Layout, Ints, I
     need_of_kind += needs.indptr[problem.kind_of[need_project]]
     price = guide.need[need_of_kind]
     need_switch = problem.switch[problem.need_kind[need_of_kind]]
+    side = SideLayout.of(problem, experts, owners, kinds)
+    need_switch = np.where(need_switch < 0, -1, np.searchsorted(side.variables, need_switch))
     switched = np.argsort(need_switch, kind="stable")[(need_switch < 0).sum() :]
 
-    rows = problem.rows.on(experts, owners, kinds)
-    upper = np.r_[np.ones(len(experts)), problem.copies[kinds], problem.upper]
-    binding = np.flatnonzero(rows.minimum(0) @ upper < problem.rows.least)
-    rows, size = _leveled(rows[binding])
-    effects, row_price = rows.T.tocsr(), guide.side[binding] * size
-    unit = max(price.mean() if price.any() else 0, 1e-3 if price.max(initial=0) > 1e-6 else 0.3)
+    rows, size = side.matrix, side.size
+    effects, row_price = rows.T.tocsr(), guide.side[side.rows] * size
+    asked = np.r_[price, row_price[side.least > 0]]  # the prices of all that an empty plan lacks
+    unit = max(asked.mean(), 1e-3) if asked.max(initial=0) > 1e-6 else 0.3
     unpaid = weights.cost * ~guide.paid
-    costs = unpaid[experts], weights.of_pairs(problem, owners, kinds), weights.variable_cost
+    variable_cost = side.sign * weights.variable_cost[side.variables]
+    costs = unpaid[experts], weights.of_pairs(problem, owners, kinds), variable_cost
+    row_price, followed = row_price / unit, side.follower >= 0
+    first_weight = MARKUP * row_price + LEAST_ROW_WEIGHT
+    worth = np.zeros(len(side.variables))
+    np.add.at(worth, side.follower[followed], (first_weight * side.pull)[followed])
 
     layout = Layout(
         objective=np.concatenate(costs) / unit,
@@ -90,8 +100,12 @@ def laid_out(search: Search, guide: Guide, pairs: Ints) -> tuple[Layout, Ints, I
         need_of_kind=need_of_kind,
         need_count=needs.data[need_of_kind].astype(np.int64),
         need_price=np.where(need_switch < 0, MARKUP, OPTIONAL_MARKUP) * price / unit,
-        upper=problem.upper,
-        switched_start=_starts(np.bincount(need_switch[switched], minlength=len(problem.upper))),
+        upper=problem.upper[side.variables],
+        follows=np.isin(np.arange(len(worth)), side.follower).astype(np.int64),
+        first_charge=np.minimum(worth, variable_cost / unit),
+        follower=side.follower,
+        pull=side.pull,
+        switched_start=_starts(np.bincount(need_switch[switched], minlength=len(worth))),
         switched=switched,
         effect_start=effects.indptr.astype(np.int64),
         effect_row=effects.indices.astype(np.int64),
@@ -99,21 +113,14 @@ def laid_out(search: Search, guide: Guide, pairs: Ints) -> tuple[Layout, Ints, I
         entry_start=rows.indptr.astype(np.int64),
         entry_column=rows.indices.astype(np.int64),
         entry=rows.data,
-        least=problem.rows.least[binding] / size,
-        row_price=MARKUP * row_price / unit + LEAST_ROW_WEIGHT,
-        stray=int(len(problem.gain.cells) > 0 or len(binding) > 0 or (problem.cost < 0).any()),
+        least=side.least,
+        row_price=first_weight,
+        stray=int(len(problem.gain.cells) > 0 or len(side.rows) > 0 or (problem.cost < 0).any()),
     )
-    return layout, experts, capacities.room[full], Budgets(rows, row_price / unit, layout)
+    return layout, experts, capacities.room[full], Budgets(rows, row_price, layout), side
 
 
-def _leveled(rows: csr_array) -> tuple[csr_array, Floats]:
-    """Divide each row by a power of two near its typical entry; return that too."""
-    logs = np.bincount(entry_rows(rows), np.log2(abs(rows.data)), minlength=rows.shape[0])
-    size = 2.0 ** np.floor(logs / np.maximum(np.diff(rows.indptr), 1))
-    return csr_array(rows.multiply(1 / size[:, None])), size
-
-
-def empty_state(problem: Problem, at: Layout, room: Ints, random: np.random.Generator) -> State:
+def empty_state(at: Layout, room: Ints, random: np.random.Generator) -> State:
     """Return the state in which nobody is hired, and every variable is at its least."""
     n_needs, n_experts, n_jobs = len(at.need_of_kind), len(at.limit), at.job_start[-1]
     cover = 1 - at.need_count
@@ -140,16 +147,19 @@ def empty_state(problem: Problem, at: Layout, room: Ints, random: np.random.Gene
         job_project=filled(n_jobs),
         team=filled(n_experts + 1),
         team_place=filled(n_experts),
-        value=filled(len(problem.upper)),
+        value=filled(len(at.upper)),
         best_pair=filled(n_jobs, -1),
         best_project=filled(n_jobs),
         best_team=filled(n_experts + 1),
-        best_value=filled(len(problem.upper)),
+        best_value=filled(len(at.upper)),
         option_pair=filled(most),
         option_project=filled(most),
         option_gain=np.zeros(most),
         ousted=filled(MOST_OUSTED),
-        tried=filled(2 * most + 1),
+        tried=filled(4 * most + 2 * MOST_FOLLOWING + 1),
+        charge=at.first_charge.copy(),
+        owing=filled(len(at.upper) + 1),
+        owing_place=filled(len(at.upper)),
         seed=random.integers(2**62, size=1),
         steps=filled(1),
         totals=np.array([0, np.inf]),

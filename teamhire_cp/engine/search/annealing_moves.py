@@ -12,18 +12,21 @@ from teamhire_cp.engine.search.annealing_state import (
     Pace,
     State,
     change_of_exchange,
-    commit,
     fill_need,
+    first_variable,
     full_row,
     is_in_row,
     job_on,
     join,
     keep_as_best,
+    lag,
     leave,
     loss_of_job,
     occupy,
     reweigh,
     set_hired,
+    settle,
+    side_gain,
     try_step,
     undo,
     weight_at,
@@ -32,6 +35,7 @@ from teamhire_cp.kernels import Kernel, inlined
 from teamhire_cp.kernels.tools import below, between
 
 COPIES_TRIED = 8
+DEEPEST_CAUSE = 3
 FIRING, SWAPPING, STRAYING = 15, 35, 15  # percent of the moves; the others mend what is broken
 
 
@@ -39,7 +43,10 @@ FIRING, SWAPPING, STRAYING = 15, 35, 15  # percent of the moves; the others mend
 def run(at: Layout, now: State, pace: Pace, steps: int, exponentials: Floats) -> None:
     """Try so many moves, keeping the best plan in which nothing is broken."""
     sweep = max(len(now.weight), len(now.slack) // 4, 20)
-    first_variable = len(at.limit) + len(at.pair_expert)
+    for variable in range(len(at.upper)):  # they lag only at the start
+        if at.follows[variable]:
+            try_step(at, now, first_variable(at) + variable, lag(at, now, variable))
+            settle(at, now, True)
     for _ in range(steps):
         now.steps[0] += 1
         if now.steps[0] >= sweep:
@@ -53,21 +60,26 @@ def run(at: Layout, now: State, pace: Pace, steps: int, exponentials: Floats) ->
             _try_swap(at, now, tolerance)
         elif draw >= 100 - STRAYING and (at.stray or len(at.upper)):
             column, up = _stray(at, now), below(now.seed, 2) == 0
-        elif now.unmet[-1] and below(now.seed, now.unmet[-1] + now.broken[-1]) < now.unmet[-1]:
-            need = now.unmet[below(now.seed, now.unmet[-1])]
-            project, kind_need = at.need_project[need], at.need_of_kind[need]
-            if at.candidate_start[kind_need] < at.candidate_start[kind_need + 1]:
-                column = (
-                    len(at.limit) + at.candidates[between(now.seed, at.candidate_start, kind_need)]
-                )
-        elif now.broken[-1]:
-            row = now.broken[below(now.seed, now.broken[-1])]
-            if at.entry_start[row] < at.entry_start[row + 1]:
-                entry = between(now.seed, at.entry_start, row)
-                column, up = at.entry_column[entry], at.entry[entry] > 0
+        else:
+            fault = below(now.seed, now.unmet[-1] + now.broken[-1] + now.owing[-1])
+            if fault < now.unmet[-1]:
+                project, column = at.need_project[now.unmet[fault]], _filler(at, now, fault)
+            elif fault < now.unmet[-1] + now.broken[-1]:
+                column, up = _helper(at, now, now.broken[fault - now.unmet[-1]])
+            elif now.owing[-1]:
+                follower = now.owing[fault - now.unmet[-1] - now.broken[-1]]
+                column, up = first_variable(at) + follower, False
 
-        if column >= first_variable:
-            _try_variable(at, now, column - first_variable, up, tolerance)
+        for _ in range(DEEPEST_CAUSE):  # to lower a follower, help one of its rows
+            if column >= first_variable(at) and at.follows[column - first_variable(at)]:
+                entry = between(now.seed, at.effect_start, column)
+                if up or at.effect[entry] < 0 or not now.value[column - first_variable(at)]:
+                    column = -1
+                else:
+                    column, up = _helper(at, now, at.effect_row[entry])
+
+        if column >= first_variable(at):
+            _try_variable(at, now, column - first_variable(at), up, tolerance)
         elif column >= len(at.limit):
             pair = column - len(at.limit)
             if project < 0:
@@ -80,6 +92,24 @@ def run(at: Layout, now: State, pace: Pace, steps: int, exponentials: Floats) ->
             _try_hire(at, now, column, up, tolerance)
         if now.totals[COST] < now.totals[BEST_COST] - HAIR and not now.unmet[-1] + now.broken[-1]:
             keep_as_best(now)
+
+
+@inlined
+def _filler(at: Layout, now: State, place: int) -> int:
+    """Draw the column of a pair that fills one of the unmet needs, or -1."""
+    need = at.need_of_kind[now.unmet[place]]
+    if at.candidate_start[need] == at.candidate_start[need + 1]:
+        return -1
+    return int(len(at.limit) + at.candidates[between(now.seed, at.candidate_start, need)])
+
+
+@inlined
+def _helper(at: Layout, now: State, row: int) -> tuple[int, bool]:
+    """Draw a column of a side row, or -1, and whether it helps by going up."""
+    if at.entry_start[row] == at.entry_start[row + 1]:
+        return -1, True
+    entry = between(now.seed, at.entry_start, row)
+    return at.entry_column[entry], at.entry[entry] > 0
 
 
 @inlined
@@ -114,8 +144,7 @@ def _try_hire(at: Layout, now: State, expert: int, up: bool, tolerance: float) -
     change += try_step(at, now, expert, step)
     for job in range(first, first + now.load[expert]):
         change += try_step(at, now, len(at.limit) + now.job_pair[job], -1)
-    undo(at, now, 0)
-    if change < tolerance:
+    if settle(at, now, change < tolerance):
         while now.load[expert] > 0:
             leave(at, now, first + now.load[expert] - 1)
         set_hired(at, now, expert, step)
@@ -147,13 +176,14 @@ def _try_joining(at: Layout, now: State, pair: int, project: int, tolerance: flo
         change += try_step(at, now, expert, 1)
     for option in range(others):
         before = now.tried[-1]
-        penalties = try_step(at, now, pairs + now.option_pair[option], 1)
-        change += min(penalties, now.option_gain[option])
-        if penalties >= now.option_gain[option]:
+        extra, place = now.option_pair[option], now.option_project[option]
+        gain = weight_at(at, now, extra, place, 0) - at.cost[pairs + extra]
+        gain -= try_step(at, now, pairs + extra, 1)
+        change += now.option_gain[option] - max(gain, 0)
+        if gain <= 0:
             now.option_pair[option] = -1
             undo(at, now, before)
-    undo(at, now, 0)
-    if change < tolerance:
+    if settle(at, now, change < tolerance):
         if load == NOT_HIRED:
             set_hired(at, now, expert, 1)
         for place in range(ousted):
@@ -203,8 +233,7 @@ def _try_leaving(at: Layout, now: State, job: int, tolerance: float) -> None:
         change = loss_of_job(at, now, job) + try_step(
             at, now, len(at.limit) + now.job_pair[job], -1
         )
-        undo(at, now, 0)
-        if change < tolerance:
+        if settle(at, now, change < tolerance):
             leave(at, now, job)
 
 
@@ -254,8 +283,7 @@ def _try_swap(at: Layout, now: State, tolerance: float) -> None:
         change += try_step(at, now, pairs + my_pair, -1) + try_step(at, now, pairs + handed, 1)
     elif goes:
         change += try_step(at, now, other, -1)
-    undo(at, now, 0)
-    if change < tolerance:
+    if settle(at, now, change < tolerance):
         leave(at, now, theirs)
         if my_pair >= 0:
             leave(at, now, mine)
@@ -268,19 +296,16 @@ def _try_swap(at: Layout, now: State, tolerance: float) -> None:
 @inlined
 def _try_variable(at: Layout, now: State, variable: int, up: bool, tolerance: float) -> None:
     room = at.upper[variable] - now.value[variable] if up else now.value[variable]
-    if not room:
+    if not room or at.follows[variable]:
         return
     step = max(room >> below(now.seed, 32), 1) * (1 if up else -1)
-    column = len(at.limit) + len(at.pair_expert) + variable
+    column = first_variable(at) + variable
     change = step * at.cost[column] + try_step(at, now, column, step)
-    undo(at, now, 0)
     for entry in range(at.switched_start[variable], at.switched_start[variable + 1]):
         need = at.switched[entry]
         lacking = max(1 - now.cover[need] + step * at.need_count[need], 0)
         change += now.weight[need] * (lacking - max(1 - now.cover[need], 0))
-    if change < tolerance:
-        now.value[variable] += step
-        commit(at, now, column, step)
+    if settle(at, now, change < tolerance):
         for entry in range(at.switched_start[variable], at.switched_start[variable + 1]):
             fill_need(now, at.switched[entry], -step * at.need_count[at.switched[entry]])
 
@@ -302,11 +327,13 @@ def _best_other_jobs(at: Layout, now: State, first_pair: int, taken: int) -> int
     for pair in range(at.pair_start[expert], at.pair_start[expert + 1] if most else 0):
         first = at.first_project[at.pair_kind[pair]]
         copies = at.first_project[at.pair_kind[pair] + 1] - first
-        copy = below(now.seed, copies)
+        copy, besides = below(now.seed, copies), -at.cost[len(at.limit) + pair]
+        if now.broken[-1] + now.owing[-1]:
+            besides += side_gain(at, now, len(at.limit) + pair)
         for _ in range(min(copies, max(COPIES_TRIED, most))):
             copy = copy + 1 if copy + 1 < copies else 0
             project = first + copy
-            gain = weight_at(at, now, pair, project, 0) - at.cost[len(at.limit) + pair]
+            gain = weight_at(at, now, pair, project, 0) + besides
             if gain <= 0 or project == taken:
                 continue
             place = found
@@ -350,5 +377,5 @@ def _those_that_fit(at: Layout, now: State, first_pair: int, found: int) -> int:
 
 @inlined
 def _is_hopeless(now: State, change: float, tolerance: float) -> bool:
-    """Whether a move fails before side rows are looked at: they only pay if one is broken."""
-    return bool(change >= tolerance and not now.broken[-1])
+    """Whether a move fails before side rows are looked at: only a strained one can pay."""
+    return bool(change >= tolerance and not now.broken[-1] + now.owing[-1])

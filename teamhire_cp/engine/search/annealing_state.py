@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from teamhire_cp.compiler.arrays import Floats, Ints
@@ -42,6 +43,8 @@ class Layout(NamedTuple):
     need_count: Ints
     need_price: Floats
     upper: Ints  # of each variable
+    follows: Ints  # of each variable: see `side_layout`
+    first_charge: Floats
     switched_start: Ints  # of each variable
     switched: Ints  # the needs that count only while it is 1
     effect_start: Ints  # of each column
@@ -51,6 +54,8 @@ class Layout(NamedTuple):
     entry_column: Ints
     entry: Floats
     least: Floats
+    follower: Ints  # of each side row, or -1
+    pull: Floats
     row_price: Floats
     stray: int  # whether a move can pay that meets no need and saves no hire
 
@@ -74,6 +79,9 @@ class State(NamedTuple):
     team: Ints
     team_place: Ints
     value: Ints
+    charge: Floats  # for each unit of a follower: like a weight, but at most its cost
+    owing: Ints  # the followers that cost something now
+    owing_place: Ints
     best_pair: Ints
     best_project: Ints
     best_team: Ints
@@ -127,6 +135,16 @@ def reweigh(at: Layout, now: State, pace: Pace) -> None:
         )
     for row in range(len(now.row_weight)):
         now.row_weight[row] += pace.decay * (at.row_price[row] - now.row_weight[row])
+    for variable in range(len(now.value)):
+        charge = now.charge[variable]
+        charge += pace.growth * (1 + charge) * (now.value[variable] > 0)
+        charge += pace.decay * (at.first_charge[variable] - charge)
+        now.charge[variable] = min(charge, at.cost[first_variable(at) + variable])
+
+
+@inlined
+def first_variable(at: Layout) -> int:
+    return len(at.limit) + len(at.pair_expert)
 
 
 @inlined
@@ -160,17 +178,61 @@ def change_of_exchange(at: Layout, now: State, leaving: int, joining: int, proje
 
 @inlined
 def try_step(at: Layout, now: State, column: int, step: int) -> float:
-    """Step a column in the side rows, on trial, and return the rise in their penalties."""
-    change = 0.0
-    if at.effect_start[column] < at.effect_start[column + 1]:
-        now.tried[now.tried[-1]], now.tried[now.tried[-1] + 1] = column, step
-        now.tried[-1] += 2
-        for entry in range(at.effect_start[column], at.effect_start[column + 1]):
-            row = at.effect_row[entry]
-            before = now.slack[row]
-            now.slack[row] += step * at.effect[entry]
-            change += now.row_weight[row] * (min(before, 0.0) - min(now.slack[row], 0.0))
+    """Step a column on trial, with its followers; return the rise in penalties and charges."""
+    if at.effect_start[column] == at.effect_start[column + 1] and column < first_variable(at):
+        return 0.0
+    change, done = _shift(at, now, column, step), now.tried[-1] - 2
+    most = len(now.tried) - 2 * len(now.option_pair) - 3  # with room left for the move itself
+    while done < now.tried[-1] and len(at.upper):
+        moved = now.tried[done]
+        for entry in range(at.effect_start[moved], at.effect_start[moved + 1]):
+            follower = at.follower[at.effect_row[entry]]
+            if follower >= 0 and now.tried[-1] < most:
+                more = lag(at, now, follower)
+                if more:
+                    change += more * now.charge[follower]
+                    change += _shift(at, now, first_variable(at) + follower, more)
+        done += 2
     return change
+
+
+@inlined
+def lag(at: Layout, now: State, follower: int) -> int:
+    """Return the step that takes a follower to the least value that its rows allow."""
+    column, step = first_variable(at) + follower, -1.0 * now.value[follower]
+    for entry in range(at.effect_start[column], at.effect_start[column + 1]):
+        if at.effect[entry] > 0:
+            step = max(step, -(now.slack[at.effect_row[entry]] + HAIR) / at.effect[entry])
+    return math.ceil(min(step, at.upper[follower] - now.value[follower]))
+
+
+@inlined
+def _shift(at: Layout, now: State, column: int, step: int) -> float:
+    now.tried[now.tried[-1]], now.tried[now.tried[-1] + 1] = column, step
+    now.tried[-1] += 2
+    if column >= first_variable(at):
+        now.value[column - first_variable(at)] += step
+    change = 0.0
+    for entry in range(at.effect_start[column], at.effect_start[column + 1]):
+        row = at.effect_row[entry]
+        before = now.slack[row]
+        now.slack[row] += step * at.effect[entry]
+        change += now.row_weight[row] * (min(before, 0.0) - min(now.slack[row], 0.0))
+    return change
+
+
+@inlined
+def side_gain(at: Layout, now: State, column: int) -> float:
+    """Return about how much a step up would take off the penalties and the charges."""
+    gain = 0.0
+    for entry in range(at.effect_start[column], at.effect_start[column + 1]):
+        row, effect = at.effect_row[entry], at.effect[entry]
+        follower = at.follower[row]
+        if effect > 0 and now.slack[row] < 0:
+            gain += now.row_weight[row] * min(effect, -now.slack[row])
+        elif effect > 0 and follower >= 0 and now.slack[row] < at.pull[row]:
+            gain += now.charge[follower] * min(effect / at.pull[row], now.value[follower])
+    return gain
 
 
 @inlined
@@ -179,22 +241,38 @@ def undo(at: Layout, now: State, kept: int) -> None:
     while now.tried[-1] > kept:
         now.tried[-1] -= 2
         column, step = now.tried[now.tried[-1]], now.tried[now.tried[-1] + 1]
+        if column >= first_variable(at):
+            now.value[column - first_variable(at)] -= step
         for entry in range(at.effect_start[column], at.effect_start[column + 1]):
             now.slack[at.effect_row[entry]] -= step * at.effect[entry]
 
 
 @inlined
-def commit(at: Layout, now: State, column: int, step: int) -> None:
-    now.totals[COST] += step * at.objective[column]
-    for entry in range(at.effect_start[column], at.effect_start[column + 1]):
-        row = at.effect_row[entry]
-        now.slack[row] += step * at.effect[entry]
-        place = now.broken_place[row]
-        listed = place < now.broken[-1] and now.broken[place] == row
-        if now.slack[row] < -HAIR and not listed:
-            insert(now.broken, now.broken_place, row)
-        elif now.slack[row] >= -HAIR and listed:
-            remove(now.broken, now.broken_place, row)
+def settle(at: Layout, now: State, is_accepted: bool) -> bool:
+    """Keep the steps on trial, or else take them back; return which."""
+    if not is_accepted:
+        undo(at, now, 0)
+    for done in range(0, now.tried[-1], 2):
+        column = now.tried[done]
+        variable = column - first_variable(at)
+        if variable >= 0:
+            now.totals[COST] += now.tried[done + 1] * at.objective[column]
+            owes = at.follows[variable] * now.value[variable] * at.objective[column] > 0
+            _list(now.owing, now.owing_place, variable, owes)
+        for entry in range(at.effect_start[column], at.effect_start[column + 1]):
+            row = at.effect_row[entry]
+            _list(now.broken, now.broken_place, row, now.slack[row] < -HAIR)
+    now.tried[-1] = 0
+    return is_accepted
+
+
+@inlined
+def _list(items: Ints, place: Ints, item: int, belongs: bool) -> None:
+    listed = place[item] < items[-1] and items[place[item]] == item
+    if belongs and not listed:
+        insert(items, place, item)
+    elif listed and not belongs:
+        remove(items, place, item)
 
 
 @inlined
@@ -235,7 +313,7 @@ def job_on(at: Layout, now: State, expert: int, project: int) -> int:
 @inlined
 def set_hired(at: Layout, now: State, expert: int, step: int) -> None:
     now.load[expert] += step
-    commit(at, now, expert, step)
+    now.totals[COST] += step * at.objective[expert]
     if step > 0:
         insert(now.team, now.team_place, expert)
     else:
@@ -259,7 +337,7 @@ def join(at: Layout, now: State, pair: int, project: int) -> None:
     now.job_pair[job], now.job_project[job] = pair, project
     now.load[expert] += 1
     occupy(at, now, pair, 1)
-    commit(at, now, len(at.limit) + pair, 1)
+    now.totals[COST] += at.objective[len(at.limit) + pair]
     for entry in range(at.offset_start[pair], at.offset_start[pair + 1]):
         need = at.first_need[project] + at.offsets[entry]
         now.occupants[need] += pair + 1
@@ -275,7 +353,7 @@ def leave(at: Layout, now: State, job: int) -> None:
     now.job_pair[job], now.job_project[job] = now.job_pair[last], now.job_project[last]
     now.job_pair[last] = -1
     occupy(at, now, pair, -1)
-    commit(at, now, len(at.limit) + pair, -1)
+    now.totals[COST] -= at.objective[len(at.limit) + pair]
     for entry in range(at.offset_start[pair], at.offset_start[pair + 1]):
         need = at.first_need[project] + at.offsets[entry]
         now.occupants[need] -= pair + 1
