@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from teamhire_cp.compiler.arrays import (
@@ -26,6 +27,8 @@ from teamhire_cp.compiler.rows import Rows, helps
 from teamhire_cp.language.atoms import Terms
 from teamhire_cp.language.specification import Stated
 from teamhire_cp.language.terms import Group, Number, Variable
+
+MOST_PAIRS = 20_000_000  # for a table with an entry for each
 
 
 class Plan(NamedTuple):
@@ -153,6 +156,14 @@ class Problem:
         return self.capacities.with_limits(self.limit)
 
     @cached_property
+    def capacities_overlap(self) -> bool:
+        """Whether some project is in two rows of one expert that can both bind."""
+        if not len(rows := self.capacities):
+            return False
+        is_limited = self.limit < np.minimum(rows.most_projects(self.copies), self.reach)
+        return bool(np.diff(rows.loads.indptr).max(initial=0) > 1 or is_limited.any())
+
+    @cached_property
     def usual_load(self) -> Floats:
         """About how many projects keep each expert busy, and at least 1."""
         usual = self.capacities.usual_projects() if len(self.capacities) else np.inf
@@ -224,6 +235,13 @@ class Problem:
         if len(self.capacities):
             found = found > self.capacities.too_heavy(experts)
         return csr_array(found)
+
+    @cached_property
+    def useful_table(self) -> NDArray[np.int8]:
+        """The same for all experts, as a dense table."""
+        everyone = np.arange(self.n_experts)
+        parts = np.array_split(everyone, 1 + self.n_experts * self.n_kinds // 1_000_000)
+        return np.vstack([self.useful(part).astype(np.int8).toarray() for part in parts])
 
     def useful_pairs(self, among: Ints | None = None) -> Ints:
         """Return every useful pair of available experts, those on the bench too."""

@@ -8,17 +8,21 @@ is near zero or below.
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entry_rows, from_entries
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entry_rows, from_entries, ints
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound.lp import Lp, improve
+from teamhire_cp.engine.bound.pricing_filter import Lists, OwnRows
 from teamhire_cp.running.clock import Clock
 
 WORTH_TRYING = 0.15  # a project is left out if it pays less than this share of its capacity charge
 RESTARTS = 2
+NO_ROWS = OwnRows(ints(), ints(), ints(), Lists.none(), np.zeros(0))
 
 
 class CapacityDuals:
@@ -27,7 +31,7 @@ class CapacityDuals:
     def __init__(self, stated: Formulation, duals: Floats, earlier: Floats | None) -> None:
         self._problem: Problem = stated.problem
         rows = self._rows = stated.problem.own_rows
-        self._from_lp = np.zeros(len(rows))
+        self._from_lp, self._members = np.zeros(len(rows)), Lists.of(rows.members)
         if block := stated.program.block("capacity"):
             places = block.keys + stated.problem.capacities.expert[block.keys]
             self._from_lp[places] = np.maximum(duals[block.rows], 0)
@@ -35,16 +39,26 @@ class CapacityDuals:
             self._from_lp[rows.starts[block.keys + 1] - 1] = np.maximum(duals[block.rows], 0)
         self.by_row = (self._from_lp if earlier is None else earlier).astype(np.float64)
 
-    def charged(
-        self, experts: Ints, pay: csr_array, by_row: Floats | None = None
-    ) -> tuple[csr_array, Floats]:
-        """Return each pair's pay less its capacity charge, and each expert's capacity's value."""
+    @property
+    def tables(self) -> OwnRows:
+        """The rows for the compiled filter."""
+        rows = self._rows
+        return OwnRows(rows.starts, rows.group, rows.room, self._members, self.by_row)
+
+    def copy(self) -> CapacityDuals:
+        (twin := copy.copy(self)).by_row = self.by_row.copy()
+        return twin
+
+    def charged(self, experts: Ints, pay: csr_array, by_row: Floats | None = None) -> csr_array:
+        """Return each pair's pay, less the dual value of its loads."""
+        charges = self._rows.across(experts, self.by_row if by_row is None else by_row).toarray()
+        net = pay.data - charges[entry_rows(pay), pay.indices]
+        return csr_array((net, pay.indices, pay.indptr), pay.shape)
+
+    def whole(self, experts: Ints, by_row: Floats | None = None) -> Floats:
+        """Return the dual value of each expert's capacities."""
         rows, by_row = self._rows, self.by_row if by_row is None else by_row
-        charge = rows.across(experts, by_row).toarray()[entry_rows(pay), pay.indices]
-        whole = np.bincount(rows.expert, by_row * rows.room, rows.n_experts)[experts]
-        return csr_array((pay.data - charge, pay.indices, pay.indptr), pay.shape), whole.astype(
-            float
-        )
+        return np.bincount(rows.expert, by_row * rows.room, rows.n_experts)[experts].astype(float)
 
     def lower(self, experts: Ints, pay: csr_array, enough: Floats, clock: Clock) -> None:
         """Seek duals that bound the earnings more tightly, for those who earn over `enough`."""
@@ -54,7 +68,7 @@ class CapacityDuals:
             self._adopt(experts, pay, self._solved(experts, pay, clock), earned[hopeful])
 
     def _earned(self, experts: Ints, pay: csr_array, by_row: Floats) -> Floats:
-        net, whole = self.charged(experts, pay, by_row)
+        net, whole = self.charged(experts, pay, by_row), self.whole(experts, by_row)
         surplus = np.maximum(net.data, 0) * self._problem.copies[net.indices]
         return whole + np.bincount(entry_rows(net), surplus, len(experts))
 
@@ -66,7 +80,7 @@ class CapacityDuals:
 
     def _solved(self, experts: Ints, pay: csr_array, clock: Clock) -> Floats:
         """Solve all their LPs as one, each with its best pay scaled to 1."""
-        rows, net = self._rows, self.charged(experts, pay)[0].data
+        rows, net = self._rows, self.charged(experts, pay).data
         tried = (pay.data > 1e-9) & (pay.data >= WORTH_TRYING * (pay.data - net))
         owner, kinds, earns = experts[entry_rows(pay)[tried]], pay.indices[tried], pay.data[tried]
         scale = np.full(rows.n_experts, 1e-9)

@@ -21,13 +21,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from teamhire_cp.compiler.arrays import Flags, Ints, entries_of, from_entries, ints, row
-from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.compiler.problem import MOST_PAIRS, Problem
 from teamhire_cp.compiler.scopes import has_work, projects_of
 from teamhire_cp.engine.bound.diagram_search import END, START, Arcs, Choices, Scratch, explored
 from teamhire_cp.language.checkpoints import Checkpoint
 
 MOST_ROWS = 150  # of one project
-MOST_PAIRS = 20_000_000  # as each has its role in a table
 MOST_FAILURES = 5  # in a row; the projects after those are no smaller
 USUAL_STEPS = 6  # a row is settled once its slack can bear so many of the worst steps
 WIDEST = 2**20  # of a side or a variable's range, so that no slack comes near overflowing

@@ -20,9 +20,12 @@ from teamhire_cp.compiler.arrays import (
     Floats,
     Ints,
     empty,
+    entries_of,
     entry_rows,
+    from_entries,
     from_rows,
     ints,
+    row,
 )
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.compiler.problem import Problem
@@ -30,6 +33,7 @@ from teamhire_cp.compiler.program import product
 
 DIVISORS = (2, 3, 4, 5)
 LEAST_VIOLATION = 0.03  # in people
+MOST_GROUPS = 8
 MOST_BOUGHT = 1000  # people; with more, rounding their number gains nothing
 COST_STEPS = 500  # the cost row is rounded to whole multiples of the divisor over this
 
@@ -39,7 +43,7 @@ class HireCuts:
     """Each cut counts some experts by their hire, and others by the needs of a skill they fill."""
 
     keys: Ints
-    skills: csr_array  # cuts x skills
+    needs: csr_array  # cuts x needs, all of one skill
     by_work: csr_array  # cuts x experts, 0/1
     by_hire: csr_array  # cuts x experts
     least: Ints
@@ -48,7 +52,7 @@ class HireCuts:
     def none(cls, problem: Problem) -> HireCuts:
         """Return no cuts."""
         nobody = empty(0, problem.n_experts)
-        return cls(ints(), empty(0, problem.needs.shape[1]), nobody, nobody, ints())
+        return cls(ints(), empty(0, problem.needs.nnz), nobody, nobody, ints())
 
     def only(self, kept: Flags) -> HireCuts:
         """Return some of the cuts."""
@@ -60,17 +64,23 @@ class HireCuts:
             return self
         return HireCuts(
             np.r_[self.keys, more.keys + self.keys.max(initial=-1) + 1],
-            vstack([self.skills, more.skills], format="csr"),
+            vstack([self.needs, more.needs], format="csr"),
             vstack([self.by_work, more.by_work], format="csr"),
             vstack([self.by_hire, more.by_hire], format="csr"),
             np.r_[self.least, more.least],
         )
 
+    def pay_for_work(self, problem: Problem, duals: Floats) -> csr_array:
+        """Return experts x kinds: what the cuts pay for each pair, at these duals."""
+        cuts, kinds = entry_rows(self.needs), problem.need_kind[self.needs.indices]
+        by_kind = from_entries(cuts, kinds, duals[cuts], (len(duals), problem.n_kinds))
+        return csr_array(self.by_work.T @ by_kind)
+
     def add_to(self, stated: Formulation) -> None:
         """Add the cuts to a formulation, as the block `whole-hires`."""
         if len(self.keys):
             problem, hire, assign = stated.problem, stated.hire, stated.assign
-            filled = self.skills[:, problem.needs.indices] @ stated.covers
+            filled = self.needs @ stated.covers
             work = filled.multiply(self.by_work[:, problem.split(assign.keys)[0]]).tocsr()
             hires = product(self.by_hire[:, hire.keys], hire.columns)
             terms = product(work, assign.columns), hires
@@ -80,19 +90,46 @@ class HireCuts:
 def separate_demand(stated: Formulation, values: Floats) -> HireCuts:
     """Return the cuts on single skills that an LP solution breaks.
 
+    They are on all projects, or on one of the groups of projects that people have capacities for.
+    """
+    problem, rows = stated.problem, stated.problem.capacities.stated
+    cuts = _on_projects(stated, values, np.arange(problem.n_kinds), problem.limit)
+    for group in _busiest(problem):
+        _, kinds, loads = entries_of(rows.members, ints([group]))
+        limit, theirs = problem.limit.copy(), rows.group == group
+        fitting = rows.room[theirs] // int(loads.min())
+        limit[rows.expert[theirs]] = np.minimum(limit[rows.expert[theirs]], fitting)
+        cuts = cuts.plus(_on_projects(stated, values, kinds, limit))
+    return cuts
+
+
+def _busiest(problem: Problem) -> list[int]:
+    """Return some groups of the capacities, the largest first, which have no project in common."""
+    members, taken, found = problem.capacities.stated.members, set[int](), list[int]()
+    sizes = members.sign() @ problem.copies if members.nnz else np.zeros(0)
+    for group in np.argsort(-sizes, kind="stable").tolist():
+        kinds = row(members, group).tolist()
+        if 0 < len(kinds) < problem.n_kinds and taken.isdisjoint(kinds):
+            taken.update(kinds)
+            found.append(group)
+    return found[:MOST_GROUPS]
+
+
+def _on_projects(stated: Formulation, values: Floats, kinds: Ints, limit: Ints) -> HireCuts:
+    """Return the cuts on these kinds of project, of which each expert joins at most so many.
+
     An expert may count with the needs that they fill instead of their rounded hire: that work is
     the continuous part of the rounding. Each counts in the way that makes the cut deepest.
     """
-    problem, covers = stated.problem, stated.covers
-    needs, holders = problem.needs, problem.holders
-    skill, expert, n_skills = entry_rows(holders), holders.indices, needs.shape[1]
-    demand = np.bincount(needs.indices, problem.firm_demand, n_skills).astype(np.int64)
-    asking = np.bincount(needs.indices, problem.copies[problem.need_kind], n_skills).astype(
-        np.int64
-    )
-    most = np.minimum(problem.limit[expert], asking[skill])
+    problem, holders = stated.problem, stated.problem.holders
+    inside = np.flatnonzero(np.isin(problem.need_kind, kinds))
+    covers, skills = stated.covers[inside], problem.needs.indices[inside]
+    skill, expert, n_skills = entry_rows(holders), holders.indices, holders.shape[0]
+    demand = np.bincount(skills, problem.firm_demand[inside], n_skills).astype(np.int64)
+    asking = np.bincount(skills, problem.copies[problem.need_kind[inside]], n_skills)
+    most = np.minimum(limit[expert], asking[skill].astype(np.int64))
     hired = _hired(stated, values)[expert]
-    places = needs.indices[entry_rows(covers)], problem.split(stated.assign.keys)[0][covers.indices]
+    places = skills[entry_rows(covers)], problem.split(stated.assign.keys)[0][covers.indices]
     amounts = values[stated.assign.columns][covers.indices]
     work = csr_array((amounts, places), shape=holders.shape)[skill, expert]
 
@@ -110,9 +147,11 @@ def separate_demand(stated: Formulation, values: Floats) -> HireCuts:
         chosen.eliminate_zeros()
         return chosen
 
-    skills = from_rows([[s] for s in np.flatnonzero(broken).tolist()], n_skills)
+    needs = from_entries(skills, inside, np.ones_like(inside), (n_skills, problem.needs.nnz))
     keys = np.arange(broken.sum())
-    return HireCuts(keys, skills, matrix(by_work * 1), matrix(~by_work * weight), least[broken])
+    return HireCuts(
+        keys, needs[broken], matrix(by_work * 1), matrix(~by_work * weight), least[broken]
+    )
 
 
 def separate_cost(
@@ -135,8 +174,8 @@ def separate_cost(
     weight, least, step = _rounded(most, demand, COST_STEPS, np.zeros_like(most))
     if least[0] - weight @ hired < 3 * LEAST_VIOLATION * step[0] or step[0] < COST_STEPS / 20:
         return HireCuts.none(problem)
-    no_skill, nobody = from_rows([[]], problem.needs.shape[1]), from_rows([[]], problem.n_experts)
-    return HireCuts(ints([0]), no_skill, nobody, csr_array(weight[None, :]), least)
+    no_need, nobody = from_rows([[]], problem.needs.nnz), from_rows([[]], problem.n_experts)
+    return HireCuts(ints([0]), no_need, nobody, csr_array(weight[None, :]), least)
 
 
 def _hired(stated: Formulation, values: Floats) -> Floats:
@@ -145,9 +184,9 @@ def _hired(stated: Formulation, values: Floats) -> Floats:
     return hired
 
 
-def _rounded(most: Ints, demand: Ints, divisor: Ints | int, row: Ints) -> tuple[Ints, Ints, Ints]:
-    """Round rows: return their entries, their right sides, and what one whole divisor counts."""
+def _rounded(most: Ints, demand: Ints, divisor: Ints | int, of: Ints) -> tuple[Ints, Ints, Ints]:
+    """Round rows, given by their entries; return those, the sides, and what a divisor counts."""
     divisors = np.broadcast_to(divisor, demand.shape)
     step = (demand - 1) % divisors + 1
-    whole, rest = np.divmod(most, divisors[row])
-    return step[row] * whole + np.minimum(step[row], rest), step * -(-demand // divisors), step
+    whole, rest = np.divmod(most, divisors[of])
+    return step[of] * whole + np.minimum(step[of], rest), step * -(-demand // divisors), step

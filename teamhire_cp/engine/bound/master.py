@@ -203,7 +203,9 @@ class Master:
         if len(problem.capacities) and not (len(problem.rows.cells) or len(problem.gain.cells)):
             # Someone with room to spare would take any project, also one that pays nothing.
             working = problem.at_work(absent)
-            unpaid = problem.fills(working) @ prices.need_with_cuts < 1e-3 * np.median(prices.near)
+            pay = problem.fills(working) @ prices.pay.need_with_cuts
+            pay += prices.pay.bonus[problem.split(working)] if len(working) else 0
+            unpaid = pay < 1e-3 * np.median(prices.near)
             absent = absent[~np.isin(absent, working[unpaid])]
         return reduced_cost, absent[: max(300, 2 * problem.needs.nnz)]
 

@@ -16,20 +16,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from teamhire_cp.compiler.arrays import Floats, Ints, empty, entry_rows
+from teamhire_cp.compiler.arrays import Floats, Ints, empty
 from teamhire_cp.compiler.formulation import OWN_ROWS, Formulation
+from teamhire_cp.compiler.problem import MOST_PAIRS
 from teamhire_cp.engine.bound import pricing_filter
-from teamhire_cp.engine.bound.capacity_duals import CapacityDuals
+from teamhire_cp.engine.bound.capacity_duals import NO_ROWS, CapacityDuals
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
-from teamhire_cp.engine.bound.pricing_filter import Candidates, Lists, PayTables
+from teamhire_cp.engine.bound.pay import Pay
+from teamhire_cp.engine.bound.pricing_filter import Candidates
 from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, SubteamCuts
 from teamhire_cp.engine.context import Search
 
@@ -75,10 +75,10 @@ class Prices:
         weights, self._search = search.weights, search
         domains = self.domains = domains or Domains.whole(problem)
         self.net_cost = weights.cost.copy()  # after what side rows and cuts pay for a hire
-        self.need, self.cut = np.zeros(problem.needs.nnz), np.zeros(0)
+        self.need, cut_price = np.zeros(problem.needs.nnz), np.zeros(0)
         self.side, self.subteam = np.zeros(len(problem.rows)), np.zeros(0)
         self._demand = self._magnitude = 0.0
-        self._bonus = empty(problem.n_experts, problem.n_kinds)
+        bonus = empty(problem.n_experts, problem.n_kinds)
         paid, turnover = np.zeros((2, stated.program.n_columns))
         for block in stated.program.blocks:
             if block.name in OWN_ROWS:
@@ -88,13 +88,12 @@ class Prices:
                 # No price is quite zero, so that every useful pair shows in a sparse product.
                 price = self.need = price + TINY_PRICE
             elif block.name == "rounding":
-                self.cut = price
+                cut_price = price
             elif block.name == "subteams":
                 self.subteam = LP_SCALE * price
             elif block.name == "whole-hires":
                 self.net_cost -= price @ hire_cuts.by_hire
-                by_skill = hire_cuts.by_work.T.multiply(price) @ hire_cuts.skills
-                self._bonus = csr_array(by_skill.multiply(problem.holds) @ problem.needs.sign().T)
+                bonus = hire_cuts.pay_for_work(problem, price)
             elif block.name == "head-count":
                 self.net_cost -= (pay := domains.pay(block.keys, price))
                 self._magnitude += float(abs(pay).sum())
@@ -105,10 +104,9 @@ class Prices:
             turnover += np.bincount(columns, abs(values) * price[places], minlength=len(paid))
             self._demand += float(price @ block.least)
             self._magnitude += float(price @ np.abs(block.least))
-        self.cuts, self.cut = cuts.only(self.cut > 0), self.cut[self.cut > 0]
+        self.cuts = cuts.only(cut_price > 0)
         self.subteam_cuts = subteam_cuts.only(self.subteam > 0)
         self.subteam = self.subteam[self.subteam > 0]
-        self._role_pay = self.subteam @ self.subteam_cuts.prices
         self.net_cost -= problem.rows.by_hire @ self.side
         # A budget's price may be most of what people cost.
         self.outlay = np.maximum(weights.outlay, -(problem.rows.by_hire @ self.side))
@@ -128,22 +126,21 @@ class Prices:
             if len(problem.capacities)
             else None
         )
-        self._grids = []
+        grids = []
         for rows, price in (
             (problem.rows, self.side),
             (problem.gain, np.array([weights.gain_price])),
         ):
             self._magnitude += float((abs(rows.by_hire) @ price).sum())
             if len(rows.cells):
-                self._grids.append((rows, rows.spread(rows.by_cell @ price)))
+                grids.append((rows, rows.spread(rows.by_cell @ price)))
                 sizes = rows.spread(abs(rows.by_cell) @ price) @ rows.where.max(axis=0).toarray()
                 self._magnitude += float(problem.limit @ (rows.who @ sizes))
-
-    @cached_property
-    def need_with_cuts(self) -> Floats:
-        """The price of each need, with that of each cut shared among its needs."""
-        size = self.cuts.needs @ np.ones(len(self.need))
-        return self.need + (self.cut * np.ceil(size / self.cuts.divisor) / size) @ self.cuts.needs
+        by_role = self.subteam @ self.subteam_cuts.prices
+        roles = self.subteam_cuts.diagrams, by_role
+        self.pay = Pay(
+            problem, self.need, self.cuts, cut_price[cut_price > 0], bonus, grids, *roles
+        )
 
     def bound(self, reduced_cost: Floats) -> float:
         """Return the Lagrangian bound, lowered by more than rounding can have raised it."""
@@ -161,34 +158,24 @@ class Prices:
 
         The `first` pass at these prices also finds the capacity duals.
         """
-        problem, (skill_pay, cut_skills) = self.problem, self._by_skill
-        compiled = pricing_filter.run.is_loaded and not problem.tells_pairs_apart
-        work = problem.holds @ (np.diff(skill_pay.indptr) + np.diff(cut_skills.indptr))
-        work += problem.n_kinds * problem.tells_pairs_apart + problem.capacities.loads.nnz // 4
-        clock = self._search.clock
-        at_once = self._search.tuning.pricing_block * (4 if compiled and first else 1)
+        problem, clock, duals = self.problem, self._search.clock, self.capacity_duals
+        duals = duals.copy() if duals and not first else duals  # other threads may read them
+        fits = problem.n_experts * problem.n_kinds <= MOST_PAIRS or not problem.tells_pairs_apart
+        compiled = pricing_filter.run.is_loaded and fits
+        is_light = compiled and first and not problem.capacities_overlap
+        at_once = self._search.tuning.pricing_block * (4 if is_light else 1)
         possible = np.flatnonzero(~self.domains.excluded)
-        block = np.cumsum(work[possible]) // at_once
+        block = np.cumsum(self.pay.work[possible]) // at_once
         blocks = np.split(possible, np.flatnonzero(np.diff(block)) + 1)
 
         def price(experts: Ints) -> PricedPairs:
-            limit, cost, near = problem.limit[experts], self.net_cost[experts], within()
-            if compiled:
-                most = int(np.minimum(work[experts], problem.n_kinds).sum())
-                found = pricing_filter.compiled_candidates(
-                    self._tables, experts, limit, cost, near, most
-                )
-                return self._choose(experts, found, cost, near)
-            pay = self._pay(experts)
-            if self.capacity_duals:
-                if first:
-                    self.capacity_duals.lower(
-                        experts, pay, cost - NEAR * self.outlay[experts], clock
-                    )
-                pay, charge = self.capacity_duals.charged(experts, pay)
-                cost = cost - charge
-            found = pricing_filter.candidates(pay, problem.copies, limit, cost, near)
-            return self._choose(experts, found, cost, near)
+            near, cost = within(), self.net_cost[experts]
+            found = (self._by_code if compiled else self._by_scipy)(
+                experts, near, duals, first=first
+            )
+            return self._choose(
+                experts, found, cost - duals.whole(experts) if duals else cost, near
+            )
 
         with ThreadPoolExecutor(threads) as pool:  # both filters free the GIL
             for start in range(0, len(blocks), threads):
@@ -196,58 +183,32 @@ class Prices:
                 batch = blocks[start : start + threads]
                 yield from pool.map(price, batch) if len(batch) > 1 else map(price, batch)
 
-    @cached_property
-    def _by_skill(self) -> tuple[csr_array, csr_array]:
-        """What each kind pays for each skill, and the cuts that count it."""
-        needs, cuts = self.problem.needs, self.cuts
-        pay = csr_array((self.need, needs.indices, needs.indptr), needs.shape)
-        entries = cuts.needs.data, needs.indices[cuts.needs.indices], cuts.needs.indptr
-        return pay.T.tocsr(), csr_array(entries, (len(cuts.keys), needs.shape[1])).T.tocsr()
+    def _by_code(
+        self, experts: Ints, within: float, duals: CapacityDuals | None, *, first: bool
+    ) -> Candidates:
+        limit, cost = self.problem.limit[experts], self.net_cost[experts]
+        most = int(np.minimum(self.pay.work[experts], self.problem.n_kinds).sum())
+        tables = self.pay.by_skills, self.pay.by_pairs, duals.tables if duals else NO_ROWS
+        found = pricing_filter.compiled_candidates(tables, experts, limit, cost, within, most)
+        near = experts[found.reduced_cost < NEAR * self.outlay[experts]]
+        if not (duals and first and self.problem.capacities_overlap and len(near)):
+            return found
+        duals.lower(near, self.pay.of(near), self._break_even(near), self._search.clock)
+        return pricing_filter.compiled_candidates(tables, experts, limit, cost, within, most)
 
-    @cached_property
-    def _tables(self) -> PayTables:
-        problem, (skill_pay, cut_skills) = self.problem, self._by_skill
-        worth = (1 + 1e-9) * np.bincount(
-            problem.need_kind, self.need_with_cuts, problem.n_kinds
-        ).astype(float)
-        rank = np.argsort(order := np.argsort(-worth))
-        return PayTables(
-            holds=Lists.of(problem.holds),
-            by_skill=Lists.ranked(skill_pay, rank),
-            by_expert=Lists.of(self._bonus),
-            cuts=Lists.ranked(cut_skills, rank[self.cuts.kind]),
-            cut_kind=self.cuts.kind.astype(np.uint32),
-            cut_price=self.cut,
-            cut_divisor=self.cuts.divisor.astype(np.int8),
-            copies=problem.copies,
-            worth=worth,
-            usual_worth=worth[order[len(order) // 2]],
-            high_worth=worth[order[len(order) // 20]],
-        )
+    def _by_scipy(
+        self, experts: Ints, within: float, duals: CapacityDuals | None, *, first: bool
+    ) -> Candidates:
+        problem, pay, cost = self.problem, self.pay.of(experts), self.net_cost[experts]
+        if duals:
+            if first:
+                duals.lower(experts, pay, self._break_even(experts), self._search.clock)
+            pay, cost = duals.charged(experts, pay), cost - duals.whole(experts)
+        return pricing_filter.candidates(pay, problem.copies, problem.limit[experts], cost, within)
 
-    def _pay(self, experts: Ints) -> csr_array:
-        """Return what each useful pair of these experts pays."""
-        problem, cuts, (skill_pay, cut_skills) = self.problem, self.cuts, self._by_skill
-        held = problem.holds[experts]
-        pay = held @ skill_pay
-        if len(cuts.keys):
-            filled = held @ cut_skills
-            times = np.ceil(filled.data / cuts.divisor[filled.indices])
-            entries = times * self.cut[filled.indices], cuts.kind[filled.indices], filled.indptr
-            pay += csr_array(entries, pay.shape)
-        if self._bonus.nnz:
-            pay += self._bonus[experts]
-        return self._with_side_rows(experts, pay) if problem.tells_pairs_apart else pay
-
-    def _with_side_rows(self, experts: Ints, pay: csr_array) -> csr_array:
-        """Add what side rows and the objective pay, and keep just the useful pairs."""
-        table, useful = pay.toarray(), self.problem.useful(experts)
-        for rows, grid in self._grids:
-            table += rows.across(experts, grid).toarray()
-        if diagrams := self.subteam_cuts.diagrams:
-            table += self._role_pay[diagrams.role[experts]]
-        entries = table[entry_rows(useful), useful.indices], useful.indices, useful.indptr
-        return csr_array(entries, shape=useful.shape)
+    def _break_even(self, experts: Ints) -> Floats:
+        """Return the earnings from which these experts are nearly worth hiring."""
+        return self.net_cost[experts] - NEAR * self.outlay[experts]
 
     def _choose(self, experts: Ints, found: Candidates, cost: Floats, within: float) -> PricedPairs:
         limit, (owner, kinds, earns, rough) = self.problem.limit[experts], found

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from teamhire_cp.compiler.arrays import Floats, Ints, entry_rows
+from teamhire_cp.compiler.arrays import Floats, Ints, empty, entry_rows
 from teamhire_cp.kernels import Kernel, inlined
 from teamhire_cp.kernels.tools import Places
 
@@ -46,6 +46,10 @@ class Lists(NamedTuple):
         return cls(*places, matrix.data.astype(np.float64))
 
     @classmethod
+    def none(cls) -> Lists:
+        return cls.of(empty(0, 0))
+
+    @classmethod
     def ranked(cls, matrix: csr_array, rank: Ints) -> Lists:
         """Put each row in the order of its columns' ranks."""
         order = np.argsort(entry_rows(matrix) * (rank.max(initial=0) + 1) + rank[matrix.indices])
@@ -54,7 +58,7 @@ class Lists(NamedTuple):
 
 
 class PayTables(NamedTuple):
-    """What projects pay for skills, where nothing else tells pairs apart. No pay is negative."""
+    """What projects pay for skills. No such pay is negative."""
 
     holds: Lists
     by_skill: Lists  # skills x kinds
@@ -69,6 +73,26 @@ class PayTables(NamedTuple):
     high_worth: float
 
 
+class PairTables(NamedTuple):
+    """What tells pairs apart beside their skills. All are empty if nothing does."""
+
+    is_useful: Counts  # experts x kinds, flat
+    groups: Lists  # experts x their groups in the side rows and the objective
+    by_group: Lists  # those groups x kinds
+    role: NDArray[np.int32]  # experts x kinds, flat
+    by_role: Floats
+
+
+class OwnRows(NamedTuple):
+    """Each expert's capacity rows, with a dual for each, which the filter improves in place."""
+
+    starts: Ints
+    group: Ints
+    room: Ints
+    members: Lists  # groups x kinds
+    duals: Floats
+
+
 class _Scratch(NamedTuple):
     pay: Floats  # of each kind
     unpaid: Counts  # of each cut: the multiples that it will not pay for, before it does again
@@ -77,18 +101,23 @@ class _Scratch(NamedTuple):
 
 
 def compiled_candidates(
-    tables: PayTables, experts: Ints, limit: Ints, cost: Floats, within: float, most: int
+    tables: tuple[PayTables, PairTables, OwnRows],
+    experts: Ints,
+    limit: Ints,
+    cost: Floats,
+    within: float,
+    most: int,
 ) -> Candidates:
     """Filter with the compiled code. These experts have no more than `most` useful pairs."""
     owner, kinds = np.empty((2, most), np.int64)
     out = Candidates(owner, kinds, np.empty(most), np.empty(len(experts)))
     scratch = _Scratch(
-        pay=np.zeros(len(tables.copies)),
-        unpaid=np.zeros(len(tables.cut_kind), np.int8),
+        pay=np.zeros(len(tables[0].copies)),
+        unpaid=np.zeros(len(tables[0].cut_kind), np.int8),
         best=np.zeros(limit.max(initial=0)),
         found=np.zeros(1, np.int64),
     )
-    run(tables, experts, limit, cost, within, out, scratch)
+    run(*tables, experts, limit, cost, within, out, scratch)
     found = slice(scratch.found[0])
     return Candidates(owner[found], kinds[found], out.earns[found], out.reduced_cost)
 
@@ -119,6 +148,8 @@ def candidates(
 @Kernel
 def run(
     tables: PayTables,
+    apart: PairTables,
+    own: OwnRows,
     experts: Ints,
     limit: Ints,
     cost: Floats,
@@ -126,24 +157,96 @@ def run(
     out: Candidates,
     now: _Scratch,
 ) -> None:
+    is_plain = len(apart.is_useful) == 0
     for place in range(len(experts)):
-        enough = 0.99 * (cost[place] - within) / max(limit[place], 1)  # for a project to pay
-        floor = min(enough, tables.high_worth) if enough > tables.usual_worth else 0.0
-        most = _add_up(tables, experts[place], floor, now)
-        if cost[place] - limit[place] * most <= within and floor > 0:
-            most = _add_up(tables, experts[place], 0.0, now)
-        out.reduced_cost[place] = cost[place] - limit[place] * most
+        expert, rest = experts[place], cost[place]
+        enough = 0.99 * (rest - within) / max(limit[place], 1)  # for a project to pay
+        floor = min(enough, tables.high_worth) if enough > tables.usual_worth and is_plain else 0.0
+        most = _add_up(tables, expert, floor, now) if limit[place] else 0.0
+        if rest - limit[place] * most <= within and floor > 0:
+            most = _add_up(tables, expert, 0.0, now)
+        if limit[place] and not is_plain:
+            most = _tell_apart(apart, expert, now)
+        out.reduced_cost[place] = rest - limit[place] * most
         if out.reduced_cost[place] > within or not limit[place]:
+            _forget(own, expert)  # as this bound has, so that no later pass finds a lower one
             continue
-        out.reduced_cost[place] = cost[place] - _best_projects(tables, limit[place], now)
+        if len(own.duals):
+            rest -= _charge(own, expert, tables.copies, now)
+        out.reduced_cost[place] = rest - _best_projects(tables, limit[place], now)
         if out.reduced_cost[place] > within:
             continue
         floor = now.best[0] - within
         for kind in range(len(now.pay)):
-            if now.pay[kind] >= floor and now.pay[kind] > 0:
+            if now.pay[kind] >= floor and now.pay[kind] > (0 if is_plain else -np.inf):
                 found = now.found[0]
                 out.owner[found], out.kinds[found], out.earns[found] = place, kind, now.pay[kind]
                 now.found[0] += 1
+
+
+@inlined
+def _tell_apart(at: PairTables, expert: int, now: _Scratch) -> float:
+    """Add what else the kinds pay an expert, and rule out the useless; return the best pay."""
+    for held in range(at.groups.starts[expert], at.groups.starts[expert + 1]):
+        group, weight = at.groups.columns[held], at.groups.entries[held]
+        for entry in range(at.by_group.starts[group], at.by_group.starts[group + 1]):
+            now.pay[at.by_group.columns[entry]] += weight * at.by_group.entries[entry]
+    first, most = expert * len(now.pay), 0.0
+    for kind in range(len(now.pay) if len(at.role) else 0):
+        now.pay[kind] += at.by_role[at.role[first + kind]]
+    for kind in range(len(now.pay)):
+        now.pay[kind] = now.pay[kind] if at.is_useful[first + kind] else -np.inf
+        most = max(most, now.pay[kind])
+    return most
+
+
+@inlined
+def _charge(own: OwnRows, expert: int, copies: Ints, now: _Scratch) -> float:
+    """Take the dual value of its loads off each pay, and return that of the whole capacities.
+
+    First each dual in turn is set to its best, given the others. That is exact if no two rows
+    share a project.
+    """
+    whole = 0.0
+    for row in range(own.starts[expert], own.starts[expert + 1]):
+        _take_off(own.members, own.group[row], own.duals[row], now)
+    for row in range(own.starts[expert], own.starts[expert + 1]):
+        _take_off(own.members, own.group[row], -own.duals[row], now)
+        own.duals[row] = _critical_rate(own.members, own.group[row], own.room[row], copies, now)
+        _take_off(own.members, own.group[row], own.duals[row], now)
+        whole += own.duals[row] * own.room[row]
+    return whole
+
+
+@inlined
+def _forget(own: OwnRows, expert: int) -> None:
+    if len(own.duals):
+        for row in range(own.starts[expert], own.starts[expert + 1]):
+            own.duals[row] = 0
+
+
+@inlined
+def _take_off(members: Lists, group: int, dual: float, now: _Scratch) -> None:
+    if dual != 0:
+        for entry in range(members.starts[group], members.starts[group + 1]):
+            now.pay[members.columns[entry]] -= dual * members.entries[entry]
+
+
+@inlined
+def _critical_rate(members: Lists, group: int, room: int, copies: Ints, now: _Scratch) -> float:
+    """Fill a fractional knapsack, best pay for its load first; return the rate that fills it."""
+    rate, left = np.inf, float(room)
+    while left > 0 and rate > 0:
+        next_rate, load = 0.0, 0.0
+        for entry in range(members.starts[group], members.starts[group + 1]):
+            kind = members.columns[entry]
+            if now.pay[kind] > 0:
+                its = now.pay[kind] / members.entries[entry]
+                if next_rate <= its < rate:
+                    load = load * (its == next_rate) + members.entries[entry] * copies[kind]
+                    next_rate = its
+        rate, left = next_rate, left - load
+    return rate if room else 0.0  # without room, no pair is useful
 
 
 @inlined

@@ -34,7 +34,7 @@ class Guide(NamedTuple):
     def of(cls, relaxation: Relaxation) -> Guide:
         prices, paid = relaxation.prices, relaxation.master.domains.hired
         need, side = prices.subteam_cuts.spread(prices.problem, CUT_MARKUP * prices.subteam)
-        need, side = prices.need_with_cuts + need, prices.side + side
+        need, side = prices.pay.need_with_cuts + need, prices.side + side
         return cls(need, side, paid, relaxation.support, relaxation.amounts)
 
 

@@ -8,18 +8,21 @@ import teamhire_cp as th
 from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.master import Master
 from teamhire_cp.engine.bound.relaxation import Relaxation
+from teamhire_cp.engine.weights import RANGE_BITS
 
 
-def test_the_tree_never_passes_the_optimum_and_mostly_reaches_it():
-    split = proved = 0
+def test_the_tree_never_passes_the_optimum_and_reaches_it_unless_costs_are_capped():
+    proved = 0
     for case in cases(140):
         relaxation = relax(case.search)
         if case.incumbent.bound < case.optimum:
             case.offer_worst_plan()
             Tree(relaxation).grow(1, case.search.raise_bound)
             assert case.incumbent.bound <= case.optimum
-            split, proved = split + 1, proved + (case.incumbent.bound >= 0.999 * case.optimum)
-    assert proved > 0.8 * split > 10
+            if case.search.weights.cost.max() < 2**RANGE_BITS:
+                assert case.incumbent.bound >= 0.999 * case.optimum
+                proved += 1
+    assert proved > 10
 
 
 def test_the_tree_loses_no_node_if_no_split_can_be_rated(monkeypatch):
