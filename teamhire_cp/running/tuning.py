@@ -17,6 +17,7 @@ SHARES = FrozenDict(
     {
         "case split": 100,  # where it applies, the other stages see little of the problem
         "column generation": 50,  # nearly every other stage waits for it
+        "feasibility search": 10,  # it has only a few calls, and only while there is no plan
         "repair": 10,  # it has only a few calls, and they are the likeliest to gain
         "annealing": 1.5,  # four times that while its plans are close to the best
         "row weighting": 1.5,  # it stands in for annealing on set cover

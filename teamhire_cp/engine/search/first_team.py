@@ -27,7 +27,7 @@ def first_team(
 ) -> Plan | None:
     """Staff a problem, keeping what it can of a plan already begun."""
     draft = Draft(problem, weights, clock, begun)
-    draft.mend()  # first, as pins and the like cover skills too
+    draft.mend(narrow=True)  # first, as pins and the like cover skills too
     return draft.plan if draft.fill() and draft.mend() else None
 
 
@@ -103,12 +103,12 @@ class Draft:
                 return False
         return True
 
-    def mend(self) -> bool:
+    def mend(self, *, narrow: bool = False) -> bool:
         """Add what the broken side rows ask for, and return whether all then hold."""
         tally, problem = self.tally, self.problem
         for _ in range(100 + 3 * (len(problem.rows) + problem.n_experts)):
             self.clock.checkpoint()
-            if not len(broken := tally.broken()):
+            if not len(broken := tally.broken(narrow=narrow)):
                 return True
             if tally.adjust_variables(broken[:1]):
                 continue

@@ -8,7 +8,7 @@ import numpy as np
 
 from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entries_of, ints, row
 from teamhire_cp.compiler.problem import Problem
-from teamhire_cp.compiler.rows import CELLS, Entries
+from teamhire_cp.compiler.rows import CELLS, Entries, helps
 from teamhire_cp.engine.weights import Weights
 
 EXPERTS_TRIED, KINDS_TRIED = 40, 8
@@ -16,23 +16,25 @@ HAIR = 1e-9
 
 
 class Tally:
-    """The hires, the variables, and each side row's slack. Variables start at their cheaper end."""
+    """The hires, the variables, and each side row's slack.
+
+    Variables start at their cheaper end. One that harms no row starts at the other, as pruning will
+    take back what is not needed.
+    """
 
     def __init__(self, problem: Problem, weights: Weights, values: Ints | None) -> None:
         self._problem, self._rows, self._weights = problem, problem.rows, weights
         self.hired = np.zeros(problem.n_experts, dtype=bool)
-        self.values = (
-            problem.upper * (weights.variable_cost < 0) if values is None else values.copy()
-        )
+        only_helps = helps(self._rows.by_variable) & ~helps(-self._rows.by_variable)
+        only_helps[problem.switch[problem.switch >= 0]] = False
+        start = problem.upper * ((weights.variable_cost < 0) | only_helps)
+        self.values = start if values is None else values.copy()
         self._upper = problem.upper.copy()
-        self._slack = -self._rows.least
-        for variable in np.flatnonzero(self.values).tolist():
-            steps, self.values[variable] = self.values[variable], 0
-            self._move(variable, steps)
+        self._slack = self.values @ self._rows.by_variable - self._rows.least
 
-    def broken(self) -> Ints:
-        """Return the rows that do not hold."""
-        return np.flatnonzero(self._slack < -HAIR)
+    def broken(self, *, narrow: bool = False) -> Ints:
+        """Return the rows that do not hold; `narrow` leaves out those that are like needs."""
+        return np.flatnonzero((self._slack < -HAIR) & (self._is_narrow | (not narrow)))
 
     def hire(self, expert: int) -> None:
         self.hired[expert] = True
@@ -155,6 +157,12 @@ class Tally:
     @cached_property
     def _has_variable(self) -> Flags:
         return np.diff(self._variables_by_row.indptr) > 0
+
+    @cached_property
+    def _is_narrow(self) -> Flags:
+        sizes = np.diff(self._members.indptr)[self._rows.cells // CELLS]
+        places = np.diff(self._kinds.indptr)[self._rows.cells % CELLS]
+        return ((sizes > 1) * (places == 1)) @ (self._rows.by_cell > 0) == 0
 
     @cached_property
     def _mendable(self) -> Flags:

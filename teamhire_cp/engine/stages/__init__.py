@@ -7,6 +7,7 @@ from teamhire_cp.engine.stages.column_generation import ColumnGeneration
 from teamhire_cp.engine.stages.core_mip import CoreMip
 from teamhire_cp.engine.stages.cover_search import RowWeighting
 from teamhire_cp.engine.stages.diving import Diving
+from teamhire_cp.engine.stages.feasibility import Feasibility
 from teamhire_cp.engine.stages.greedy import Greedy
 from teamhire_cp.engine.stages.lns import Lns
 from teamhire_cp.engine.stages.node_mip import NodeMip
@@ -20,6 +21,7 @@ OPENING = (Greedy, PeakLoad, TinyModel)  # once each, in this order
 SCHEDULED = (  # their first calls come in this order
     CaseSplit,
     ColumnGeneration,
+    Feasibility,
     Repair,
     TeamReduction,
     Diving,
