@@ -6,9 +6,6 @@ by `sorting`. A row that says the objective itself is at most so much becomes th
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
@@ -16,6 +13,7 @@ import numpy as np
 
 from teamhire_cp.compiler.arrays import distinct, from_rows
 from teamhire_cp.compiler.arrays import row as columns_of
+from teamhire_cp.compiler.collector import collector_paused
 from teamhire_cp.compiler.lowering import Auxiliary, Lowering
 from teamhire_cp.compiler.polarity import UsefulPlaces
 from teamhire_cp.compiler.problem import Problem
@@ -32,19 +30,7 @@ from teamhire_cp.language.terms import Group
 SEPARATIONS_AT_ONCE = 200
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Spare the garbage collector's passes, which find nothing here and can double the time."""
-    if was_on := gc.isenabled():
-        gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def compiled(
     spec: Specification,
     checkpoint: Checkpoint = no_limit,

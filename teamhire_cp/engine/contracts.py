@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teamhire_cp.compiler.arrays import Flags, Ints, ints
+from teamhire_cp.compiler.collector import collector_paused
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.restating import Restatement, Substitute
 from teamhire_cp.compiler.scopes import has_work, people_of
@@ -110,6 +111,7 @@ class Contracts:
         return values
 
 
+@collector_paused()
 def in_contracts(problem: Problem, checkpoint: Checkpoint) -> Contracts | None:
     """Restate a problem whose kinds are single projects, if anyone's variables can be replaced."""
     if not (people := _people(problem, checkpoint)):

@@ -49,6 +49,7 @@ class Builder(Functions):
         self._variables = {variable.name: variable for variable in spec.variables}
         self._added = dict.fromkeys(spec.added)  # hard and soft, in order
         self._checked: set[Operation] = set()  # those known to have only this model's variables
+        spec.vocabulary.n_models += 1
 
     def copy(self) -> Self:
         """Make a model that changes on its own. `copy.copy(model)` does the same.
@@ -69,6 +70,7 @@ class Builder(Functions):
         twin = object.__new__(type(self))
         own = {name: copy.copy(vars(self)[name]) for name in ("_variables", "_added", "_checked")}
         vars(twin).update(vars(self), **own)
+        self._vocabulary.n_models += 1
         return twin
 
     def boolean(self, name: str) -> Expression:
@@ -298,6 +300,8 @@ class Builder(Functions):
     def _own(self, given: object) -> Expression:
         """Return an expression, unless it has a variable that was made on a copy of this model."""
         expression = as_expression(self._vocabulary, given)
+        if self._vocabulary.n_models == 1:
+            return expression
         inner = [e for one in operations_in(expression, self._checked) for e in one.operands]
         for part in (expression, *inner):
             for _, who, _ in part.terms:

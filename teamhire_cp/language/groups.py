@@ -119,6 +119,7 @@ class Vocabulary:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self.warnings: list[str] = []  # about what was asked for
+        self.n_models = 0  # that share it: one, and its copies
         self._hints = Hints()
         self.experts = Roster("expert", instance.experts)
         self.projects = Roster("project", instance.projects)

@@ -133,12 +133,14 @@ def _on_projects(stated: Formulation, values: Floats, kinds: Ints, limit: Ints) 
     amounts = values[stated.assign.columns][covers.indices]
     work = csr_array((amounts, places), shape=holders.shape)[skill, expert]
 
-    violations = []
+    violations, used = [], np.flatnonzero(hired)
     for divisor in DIVISORS:
-        weight, least, step = _rounded(most, demand, divisor, skill)
-        counted = np.bincount(skill, np.minimum(work, weight * hired), minlength=n_skills)
+        weight, least, step = _rounded(most[used], demand, divisor, skill[used])
+        counted = np.bincount(skill[used], np.minimum(work[used], weight * hired[used]), n_skills)
         violations.append(np.where(step < divisor, (least - counted) / step, 0))
     broken = np.max(violations, axis=0) > LEAST_VIOLATION
+    if not broken.any():
+        return HireCuts.none(problem)
     weight, least, _ = _rounded(most, demand, ints(DIVISORS)[np.argmax(violations, axis=0)], skill)
     by_work = work < weight * hired - 1e-3
 

@@ -9,6 +9,7 @@ knapsack that buys this much capacity.
 from __future__ import annotations
 
 import math
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -44,7 +45,8 @@ def peak_load_bound(problem: Problem) -> int:
         wanted, cost = int(demand[group]), Fraction()
         room = np.full(problem.n_experts, wanted)
         room[rows.expert[rows.group == group]] = rows.room[rows.group == group]
-        offers = [(Fraction(problem.cost[e], n), n) for e in able if (n := int(room[e]))]
+        alike = Counter(zip(problem.cost[able], room[able].tolist(), strict=True))
+        offers = [(Fraction(pay, n), n * times) for (pay, n), times in alike.items() if n]
         for price, amount in sorted(offers):
             cost, wanted = cost + price * min(amount, wanted), max(wanted - amount, 0)
         bounds.append(math.ceil(cost))
