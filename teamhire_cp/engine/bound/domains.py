@@ -18,6 +18,9 @@ from teamhire_cp.compiler.arrays import Flags, Floats, Ints, empty, entries_of
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.program import each, sums
+from teamhire_cp.compiler.rows import CELLS
+
+MOST_GROUPS = 200
 
 
 class Domains(NamedTuple):
@@ -124,10 +127,15 @@ class Domains(NamedTuple):
 
 
 def head_counts(problem: Problem, weightings: Sequence[Ints]) -> csr_array:
-    """Return the counts to branch on: the team, the team by weights, each skill's holders."""
+    """Return the counts to branch on: the team, the team by weights, each skill's holders,
+    and the groups of people that most side rows speak of.
+    """
     shares = [np.ones(problem.n_experts, np.int64), *weightings]
     of_able = csr_array(np.array(shares) * ((problem.limit > 0) | problem.wanted_idle))
-    counts = vstack([of_able, problem.holders], format="csr", dtype=np.int64)
+    rows = problem.rows
+    mentions = np.bincount(rows.cells // CELLS, np.diff(rows.by_cell.indptr), rows.who.shape[1])
+    groups = rows.who.T.tocsr()[np.argsort(-mentions, kind="stable")[:MOST_GROUPS]].sign()
+    counts = vstack([of_able, problem.holders, groups], format="csr", dtype=np.int64)
     return counts[np.diff(counts.indptr) > 1]
 
 

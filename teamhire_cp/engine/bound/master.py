@@ -17,7 +17,12 @@ from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.pricing import NEAR, PricedPairs, Prices
-from teamhire_cp.engine.bound.stabilisation import BOXED_ROUNDS, smoothed_duals, with_boxed_duals
+from teamhire_cp.engine.bound.stabilisation import (
+    BOXED_ROUNDS,
+    smoothed_duals,
+    with_boxed_duals,
+    without_far_ends,
+)
 from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, Separator, SubteamCuts
 from teamhire_cp.engine.bound.warm_start import LpStart, Solution
 from teamhire_cp.engine.context import Search
@@ -112,6 +117,7 @@ class Master:
         values, duals = improve(stabilised, values, duals, restarts, self.search.clock)
         self.remember(stated, values, duals)
         asked = smoothed_duals(stated, duals, number) if is_large else duals
+        asked = without_far_ends(lp, stated.own.columns, values, asked)
         prices = Prices(
             stated,
             self._cuts,
@@ -222,7 +228,7 @@ class Master:
         if block := last.stated.program.block("rounding"):
             self._cuts = self._cuts.only(slack[block.rows] < 0.1)
         if block := last.stated.program.block("subteams"):
-            self._subteam_cuts = self._subteam_cuts.only(slack[block.rows] < 0.1)
+            self._subteam_cuts = self._subteam_cuts.only(last.duals[block.rows] > 0)
 
     def _recall(self, name: str, keys: Ints) -> Floats:
         found = np.zeros(len(keys))

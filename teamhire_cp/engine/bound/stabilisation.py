@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from teamhire_cp.compiler.arrays import Floats
+from teamhire_cp.compiler.arrays import Floats, Ints
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.lp import Lp
@@ -20,6 +20,7 @@ from teamhire_cp.engine.bound.lp import Lp
 SMOOTHED_ROUNDS, FIRST_SMOOTHING = 6, 0.7
 BOXED_ROUNDS = 14
 CUT_STEP = 0.15  # of all that its project pays
+FAR = 2  # from a variable's value in the LP
 
 
 def with_boxed_duals(lp: Lp, stated: Formulation, cuts: Cuts, duals: Floats, number: int) -> Lp:
@@ -42,3 +43,22 @@ def smoothed_duals(stated: Formulation, duals: Floats, number: int) -> Floats:
     mean = np.bincount(skills, prices) / np.maximum(np.bincount(skills), 1)
     moved[cover.rows] += FIRST_SMOOTHING * (1 - number / SMOOTHED_ROUNDS) * (mean[skills] - prices)
     return moved
+
+
+def without_far_ends(lp: Lp, columns: Ints, values: Floats, duals: Floats) -> Floats:
+    """Return duals at which no wide variable pays to run to a far end of its range.
+
+    The bound puts each variable at one end. So the slightest error in its reduced cost would count
+    as many times as the range is wide, and it is cheaper to turn its rows' duals down a little.
+    """
+    if not len(columns := columns[lp.upper[columns] - lp.lower[columns] > FAR]):
+        return duals
+    matrix = lp.matrix[:, columns].tocoo()
+    reduced_cost = lp.cost[columns] - duals @ matrix
+    end = np.where(reduced_cost < 0, lp.upper[columns], lp.lower[columns])
+    excess = abs(reduced_cost) * (abs(end - values[columns]) > FAR)
+    push = np.maximum(-np.sign(reduced_cost)[matrix.col] * matrix.data * duals[matrix.row], 0)
+    share = excess / np.maximum(np.bincount(matrix.col, push, len(columns)), 1e-30)
+    less = np.zeros(len(duals))
+    np.maximum.at(less, matrix.row[push > 0], share[matrix.col[push > 0]])
+    return duals * (1 - np.minimum(less, 1))

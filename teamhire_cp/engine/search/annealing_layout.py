@@ -17,7 +17,6 @@ MOST_OUSTED = 4  # jobs, to make room for one
 MOST_FOLLOWING = 1000  # steps of followers in one move
 MARKUP = 1.2  # an unmet need must cost more than its dual, or it would never be met
 OPTIONAL_MARKUP = 1.0  # with more, a project that only just pays would never be taken
-CUT_MARKUP = 1.3  # a sub-team cut asks more for one need alone than its even share
 LEAST_ROW_WEIGHT = 0.1
 
 
@@ -33,7 +32,7 @@ class Guide(NamedTuple):
     @classmethod
     def of(cls, relaxation: Relaxation) -> Guide:
         prices, paid = relaxation.prices, relaxation.master.domains.hired
-        need, side = prices.subteam_cuts.spread(prices.problem, CUT_MARKUP * prices.subteam)
+        need, side = prices.subteam_cuts.spread(prices.problem, prices.subteam)
         need, side = prices.pay.need_with_cuts + need, prices.side + side
         return cls(need, side, paid, relaxation.support, relaxation.amounts)
 
