@@ -9,6 +9,7 @@ and a bound that breaks that row proves that the range has no plan.
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -30,14 +31,18 @@ from teamhire_cp.running.incumbent import Incumbent
 
 
 class Case:
-    """A variable from `low` to `high`, in a search whose kinds are single projects."""
+    """A variable from `low` to `high`, in a search whose kinds are single projects.
 
-    def __init__(self, whole: Search, variable: int, low: int, high: int, bound: float) -> None:
+    The `rest` of the objective is known to come to so much at least.
+    """
+
+    def __init__(self, whole: Search, variable: int, low: int, high: int, rest: float) -> None:
         self.whole, self.variable, self.low, self.high = whole, variable, low, high
-        self._known, self._price = bound, int(whole.problem.variable_cost[variable])
+        self._rest, self._price = rest, int(whole.problem.variable_cost[variable])
         self._shared, self._clock = Shared(), Clock(parent=whole.clock, cancel=self)
         self._incumbent: _CaseIncumbent | None = None
         self._step: Callable[[], bool] | None = None
+        self._opening = threading.Lock()
 
     @property
     def fixed_cost(self) -> int:
@@ -47,12 +52,13 @@ class Case:
     @property
     def bound(self) -> float:
         """No plan in the range is better than this."""
-        inner = self._incumbent
-        if inner is None or inner.bound is None:
-            return self._known
-        if (limit := inner.problem.objective_limit) is None:
-            return max(self._known, self.fixed_cost + inner.bound)
-        return math.inf if inner.bound > limit else self._known
+        rest, inner = self._rest, self._incumbent
+        if inner and (found := inner.bound) is not None:
+            if (limit := inner.problem.objective_limit) is None:
+                rest = max(rest, found)
+            elif found > limit:
+                return math.inf
+        return self.fixed_cost + rest
 
     @property
     def effort(self) -> float:
@@ -67,11 +73,9 @@ class Case:
         return self._clock.reason is not None
 
     @property
-    def is_explored(self) -> bool:
-        """Whether its search has given what comes cheap."""
-        return self.has_ended or bool(
-            self._shared.lp == LpState.SOLVED and self._shared.local_optima
-        )
+    def is_bounded(self) -> bool:
+        """Whether its LP has told what it can."""
+        return self.has_ended or self._shared.lp == LpState.SOLVED
 
     def is_set(self) -> bool:
         """Whether its search has nothing more to tell, so that its clock may stop."""
@@ -79,21 +83,29 @@ class Case:
         is_feasible = inner and inner.problem.objective_limit is not None and inner.answer
         return bool(is_feasible or self.is_beaten)
 
-    def part(self, low: int, high: int) -> Case:
-        """Return a part of the range, with the bound that is known for it."""
-        part = Case(self.whole, self.variable, low, high, self.bound)
-        if part._known < math.inf:
-            part._known += part.fixed_cost - self.fixed_cost
-        return part
+    def halves(self) -> list[Case]:
+        """Halve what is left of the range, without the values that cost too much by themselves."""
+        low, high, price = self.low, self.high, self._price
+        if price and not self.is_beaten:
+            steps = (self.whole.incumbent.cutoff - int(self.bound)) // abs(price)
+            low, high = (
+                (low, min(high, low + steps)) if price > 0 else (max(low, high - steps), high)
+            )
+        middle, rest = (low + high) // 2, self.bound - self.fixed_cost
+        self._clock.stop("split")
+        parts = [(low, middle), (middle + 1, high)] if low < high else [(low, high)]
+        return [Case(self.whole, self.variable, *ends, rest) for ends in parts]
 
-    def step(self, open_search: Callable[[Search, Shared], Callable[[], bool]]) -> None:
-        """Make one call of the case's own stages."""
+    def step(self, open_search: Callable[[Search, Shared], Callable[[], bool]]) -> bool:
+        """Make one call of the case's own stages, and return whether there was any to make."""
+        has_worked = True
         with suppress(Stopped):
-            if self._step:
-                self._step()
-            else:
+            if self._opening.acquire(blocking=False):  # never released, as it is done only once
                 self._step = open_search(self._search(), self._shared)
+            else:
+                has_worked = self._step is not None and self._step()
         self.whole.clock.checkpoint()
+        return has_worked
 
     def _search(self) -> Search:
         whole, clock = self.whole, self._clock

@@ -55,7 +55,7 @@ class _Scheduler:
         self._search, self._shared, self.stages = search, shared, stages
         self._tuning, self._threads = search.tuning, search.options.cores
         self._accounts = [
-            policy.Account(self._tuning.share(stage.name) / _copies(type(stage), search))
+            policy.Account(self._tuning.share(stage.name) / stage.copies(self._threads))
             for stage in stages
         ]
         self._now = 0.0  # the virtual time
@@ -119,12 +119,11 @@ class _Scheduler:
 
 def _instances(kinds: Stages, search: Search, shared: Shared) -> list[Stage]:
     kinds = [kind for kind in kinds if search.tuning.share(kind.name) and kind.suits(search)]
-    return [kind(search, shared, copy) for kind in kinds for copy in range(_copies(kind, search))]
-
-
-def _copies(kind: type[Stage], search: Search) -> int:
-    """Return how many instances a stage has. One thread is always left for the other stages."""
-    return max(search.options.cores - 1, 1) if kind.has_copies else 1
+    return [
+        kind(search, shared, copy)
+        for kind in kinds
+        for copy in range(kind.copies(search.options.cores))
+    ]
 
 
 def _call(stage: Stage) -> Work:

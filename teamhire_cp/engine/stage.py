@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from teamhire_cp.compiler.arrays import Ints
 from teamhire_cp.compiler.problem import Plan
@@ -16,6 +16,9 @@ from teamhire_cp.engine.bound.warm_start import LpStart
 from teamhire_cp.engine.context import Search
 from teamhire_cp.kernels import Kernel
 from teamhire_cp.running.tuning import Tuning
+
+if TYPE_CHECKING:
+    from teamhire_cp.engine.stages.case_split import Split
 
 LOCAL_OPTIMA = 6
 
@@ -40,6 +43,7 @@ class Shared:
     tree: Tree | None = None  # once the LP is solved
     node: Relaxation | None = None  # the node that the solver searched last
     local_optima: list[Ints] = field(default_factory=list)  # the pairs of the latest ones
+    split: Split | None = None  # the cases of a variable that is branched on first
     steps: int = 0  # the length of the longest annealing run so far
     core_size: int = 0  # the pairs in the widest core that the solver has been given
     elapsed: float = 0.0  # the effort so far, for each thread
@@ -89,6 +93,11 @@ class Stage(ABC):
     def suits(cls, search: Search) -> bool:
         """Whether the stage could ever apply to this problem."""
         return True
+
+    @classmethod
+    def copies(cls, cores: int) -> int:
+        """Return how many instances it has. As a rule, one thread is left for the other stages."""
+        return max(cores - 1, 1) if cls.has_copies else 1
 
     def prepare(self) -> None:  # noqa: B027 - most stages keep no state
         """Set up the stage's own state."""

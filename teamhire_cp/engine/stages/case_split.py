@@ -9,6 +9,8 @@ Why its bound is valid: the parts cover the range, so the least of their bounds 
 
 from __future__ import annotations
 
+import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +20,7 @@ from teamhire_cp.compiler.scopes import SEVERAL, has_work, people_of
 from teamhire_cp.engine.cases import Case
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.stage import Stage, Work
+from teamhire_cp.running.workers import POLL_SECONDS
 
 
 class CaseSplit(Stage):
@@ -27,51 +30,69 @@ class CaseSplit(Stage):
     def suits(cls, search: Search) -> bool:
         return _hub(search.reduction.original, search.tuning.people_for_cases) is not None
 
+    @classmethod
+    def copies(cls, cores: int) -> int:
+        return cores
+
     def prepare(self) -> None:
-        search = self.search
-        whole = replace(search, reduction=search.reduction.by_single_projects())
-        variable = _hub(whole.problem, self.tuning.people_for_cases)
-        assert variable is not None
-        high, least = int(whole.problem.upper[variable]), whole.problem.span[0]
-        self._cases = [Case(whole, variable, 0, high, least)]
-        self._is_fresh = True
+        if self.shared.split is None:
+            whole = replace(self.search, reduction=self.search.reduction.by_single_projects())
+            variable = _hub(whole.problem, self.tuning.people_for_cases)
+            assert variable is not None
+            self.shared.split = Split(whole, variable)
+        self._split = self.shared.split
 
     def applies(self) -> bool:
-        return any(case.low < case.high or not case.has_ended for case in self._cases)
+        return self._split.is_open
 
     def run(self) -> Work:
         assert self.shared.open_search
-        self._split()
-        ongoing = sorted((c for c in self._cases if not c.has_ended), key=lambda c: c.bound)
-        effort = 0.0
-        if ongoing:
-            # The lowest bound gets most of the time, but the others may hold better plans.
-            case = min(enumerate(ongoing, 1), key=lambda item: item[0] * item[1].effort)[1]
-            effort -= case.effort
-            case.step(self.shared.open_search)
-            effort += case.effort
-        self._cases = [case for case in self._cases if not case.is_beaten]
-        cutoff = self.search.incumbent.cutoff
-        self.search.raise_bound(min([cutoff + 1, *(case.bound for case in self._cases)]))
-        return Work(effort * self.search.options.cores)
-
-    def _split(self) -> None:
-        """Halve the range with the lowest bound, and any whose search is over."""
-        lowest, cases = min(self._cases, key=lambda case: (case.bound, case.low)), []
-        for case in self._cases:
-            is_due = case.has_ended or (case is lowest and (case.is_explored or self._is_fresh))
-            cases += _halves(case) if is_due and case.low < case.high else [case]
-        self._cases, self._is_fresh = cases, False
+        for case in self._split.in_turn():
+            before = case.effort
+            if case.step(self.shared.open_search):
+                self.search.raise_bound(self._split.bound)
+                return Work(case.effort - before)
+        self.search.raise_bound(self._split.bound)
+        time.sleep(POLL_SECONDS)  # other threads have all the calls that are due
+        return Work(0)
 
 
-def _halves(case: Case) -> list[Case]:
-    """Halve what is left of a range, without the values that cost too much by themselves."""
-    low, high, price = case.low, case.high, case.whole.problem.variable_cost[case.variable]
-    if price and not case.is_beaten:
-        steps = (case.whole.incumbent.cutoff - int(case.bound)) // abs(price)
-        low, high = (low, min(high, low + steps)) if price > 0 else (max(low, high - steps), high)
-    middle = (low + high) // 2
-    return [case.part(*ends) for ends in ((low, middle), (middle + 1, high)) if ends[0] <= ends[1]]
+class Split:
+    """The cases that may still hold a better plan, for all threads."""
+
+    def __init__(self, whole: Search, variable: int) -> None:
+        high, price = int(whole.problem.upper[variable]), whole.problem.variable_cost[variable]
+        rest = whole.problem.span[0] - min(price * high, 0)
+        self._incumbent, self._lock = whole.incumbent, threading.Lock()
+        self._cases = Case(whole, variable, 0, high, rest).halves()
+
+    @property
+    def bound(self) -> float:
+        return min([self._incumbent.cutoff + 1, *(case.bound for case in self._cases)])
+
+    @property
+    def is_open(self) -> bool:
+        return any(case.low < case.high or not case.has_ended for case in self._cases)
+
+    def in_turn(self) -> list[Case]:
+        """Halve the ranges that are due, and return the cases in the order to work on them.
+
+        The lowest bound gets most of the time, but the other cases may hold better plans.
+        """
+        with self._lock:
+            cases = sorted((c for c in self._cases if not c.is_beaten), key=_rank)
+            kept: list[Case] = []
+            for case in cases:
+                is_due = case.has_ended or (case is cases[0] and case.is_bounded)
+                kept += case.halves() if is_due and case.low < case.high else [case]
+            self._cases = sorted(kept, key=_rank)
+            ongoing = enumerate((case for case in self._cases if not case.has_ended), 1)
+        turns = {case: place * (case.effort + 1) for place, case in ongoing}
+        return sorted(turns, key=turns.__getitem__)
+
+
+def _rank(case: Case) -> tuple[float, int]:
+    return case.bound, case.low
 
 
 def _hub(problem: Problem, fewest_people: int) -> int | None:
