@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 from teamhire_cp.compiler.arrays import Ints
 from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.engine.bound.branching import Tree
+from teamhire_cp.engine.bound.master import Master
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.bound.warm_start import LpStart
 from teamhire_cp.engine.context import Search
@@ -40,6 +41,7 @@ class Shared:
     hint: Plan | None = None  # a good plan of an earlier solve, which is no longer valid
     lp: LpState = LpState.STARTING
     root: Relaxation | None = None  # the LP's best round so far
+    stalled: Master | None = None  # if column generation has ended short of solved
     tree: Tree | None = None  # once the LP is solved
     node: Relaxation | None = None  # the node that the solver searched last
     local_optima: list[Ints] = field(default_factory=list)  # the pairs of the latest ones

@@ -24,6 +24,7 @@ SHARES = FrozenDict(
         "team reduction": 3,  # with heavy loads, these two choose the team that annealing cannot
         "diving": 6,
         "proof": 4,  # it gains nothing until it is done, so it cannot earn its time
+        "stalled LP": 4,  # every bound and core waits for what it gains
         "LNS": 2,  # its gains are small but steady
         "branch and price": 1.3,  # with the boost, that is a thread of its own
         "node MIP": 1.5,  # it finds the last few plans of a proof
@@ -73,6 +74,11 @@ class Tuning:
     # The tree waits for the LP, so it ends after so many rounds, or so many in a row that fail.
     most_rounds: int = 60
     patience: int = 4
+    # An LP that ends further than this share from its bound has stalled. It then goes on beside the
+    # other stages until so many rounds in a row fail, exactly if it has no more entries than this.
+    stalled_gap: float = 0.005
+    stalled_patience: int = 12
+    exact_lp_entries: int = 60_000
     # The duals can guide a search once the LP is within this share of its bound.
     rough_gap: float = 0.03
     # If that takes more than this effort, a first search starts from within this share.

@@ -88,6 +88,13 @@ class Tree:
         return min(come / way, 1) if way > 0 else 1
 
     @property
+    def lowest_bound(self) -> float:
+        """The least of the nodes' LP bounds."""
+        with self._lock:
+            lowest = *self._nodes[:1], *self._aside[:1], *self._busy
+        return min((node.bound for node in lowest), default=math.inf)
+
+    @property
     def can_grow(self) -> bool:
         with self._lock:
             return bool(self._nodes) and not self._is_full()

@@ -14,6 +14,7 @@ from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound import lp_steps, pricing_filter
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.domains import Domains
+from teamhire_cp.engine.bound.exact_lp import solved_exactly
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.lp import Lp, improve
 from teamhire_cp.engine.bound.pricing import NEAR, PricedPairs, Prices
@@ -106,15 +107,17 @@ class Master:
         child.domains, child._cost_cuts_left = domains, 0
         return child
 
-    def solve(self, restarts: int, threads: int = 1) -> Round:
-        """Go on from the last solution, and price all pairs."""
+    def solve(self, restarts: int, threads: int = 1, *, exactly: bool = False) -> Round:
+        """Go on from the last solution, or solve a small LP `exactly`; then price all pairs."""
         for kernel in LP_KERNELS:
             kernel.ready()  # on a first run, the code arrives between two rounds
         stated, lp, values, duals = self.resumed()
         number, self._rounds = self._rounds, self._rounds + 1
         is_large = self.problem.n_kinds >= self.search.tuning.kinds_to_stabilise
         stabilised = with_boxed_duals(lp, stated, self._cuts, duals, number) if is_large else lp
-        values, duals = improve(stabilised, values, duals, restarts, self.search.clock)
+        clock, is_small = self.search.clock, lp.matrix.nnz <= self.search.tuning.exact_lp_entries
+        solution = solved_exactly(lp, clock) if exactly and is_small else None
+        values, duals = solution or improve(stabilised, values, duals, restarts, clock)
         self.remember(stated, values, duals)
         asked = smoothed_duals(stated, duals, number) if is_large else duals
         asked = without_far_ends(lp, stated.own.columns, values, asked)

@@ -14,6 +14,7 @@ from teamhire_cp.engine.stages.node_mip import NodeMip
 from teamhire_cp.engine.stages.peak_load import PeakLoad
 from teamhire_cp.engine.stages.proof import Proof
 from teamhire_cp.engine.stages.repair import Repair
+from teamhire_cp.engine.stages.stalled_lp import StalledLp
 from teamhire_cp.engine.stages.team_reduction import TeamReduction
 from teamhire_cp.engine.stages.tiny_model import TinyModel
 
@@ -28,6 +29,7 @@ SCHEDULED = (  # their first calls come in this order
     Annealing,
     RowWeighting,
     Proof,
+    StalledLp,
     BranchAndPrice,
     CoreMip,
     NodeMip,

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator
 
 from teamhire_cp.engine.bound.branching import Tree
-from teamhire_cp.engine.bound.master import LP_KERNELS, TOLERANCE, Master
+from teamhire_cp.engine.bound.master import LP_KERNELS, TOLERANCE, Master, Round
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.stage import LpState, Stage, Work
 from teamhire_cp.running.tuning import Tuning
@@ -53,12 +53,18 @@ class ColumnGeneration(Stage):
                 search.raise_bound(search.weights.units(last.bound))
             stalled = 0 if rise > TOLERANCE * abs(last.bound) else stalled + 1
             is_settled = last.gap < 5 * TOLERANCE or not len(last.entering)
+            shared.stalled = master if is_stalled(last, shared.relaxation.bound, tuning) else None
             if stalled >= tuning.patience * (1 if is_settled else 4):
                 return
             yield usefulness(last.gap, self._effort, tuning)
             has_new_cuts = master.grow(last, drop=number % 3 == 2)
             if last.gap < TOLERANCE and not has_new_cuts:
                 return
+
+
+def is_stalled(last: Round, bound: float, tuning: Tuning) -> bool:
+    """Whether an LP that ended with this round and this best bound would be short of solved."""
+    return abs(last.objective - bound) > tuning.stalled_gap * max(abs(bound), 1)
 
 
 def usefulness(gap: float, effort: float, tuning: Tuning) -> LpState:
