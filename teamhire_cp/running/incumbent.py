@@ -7,6 +7,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from fractions import Fraction
 from typing import Literal
 
 from teamhire_cp.compiler.problem import Plan
@@ -81,18 +82,19 @@ class Incumbent:
         return min(self._most, best.value - 1) if best else self._most
 
     @property
+    def gap(self) -> Fraction | float:
+        """The relative gap; infinite without a plan that counts, or without a bound."""
+        bound, answer, real = self._bound, self.answer, self.problem.real
+        if bound is None or answer is None:
+            return math.inf
+        return relative_gap(real(answer.value), real(int(min(bound, answer.value))))
+
+    @property
     def goal(self) -> str | None:
         """The stop reason, if the search has got as far as it was asked to."""
-        bound, answer, real = self._bound, self.answer, self.problem.real
-        if bound is None:
-            return None
-        if bound > self.cutoff:
+        if (bound := self._bound) is not None and bound > self.cutoff:
             return "proved"
-        if answer and relative_gap(real(answer.value), real(int(bound))) <= exact(
-            self._options.gap
-        ):
-            return "gap"
-        return None
+        return "gap" if self.gap <= exact(self._options.gap) else None
 
     def timing(self, stage: str) -> AbstractContextManager[None]:
         """Count a block as one call of a stage."""

@@ -24,6 +24,7 @@ SHARES = FrozenDict(
         "team reduction": 3,  # with heavy loads, these two choose the team that annealing cannot
         "diving": 6,
         "proof": 4,  # it gains nothing until it is done, so it cannot earn its time
+        "whole model": 4,  # the same
         "stalled LP": 4,  # every bound and core waits for what it gains
         "LNS": 2,  # its gains are small but steady
         "branch and price": 1.3,  # with the boost, that is a thread of its own
@@ -65,6 +66,14 @@ class Tuning:
     # With up to so many pairs the solver needs no good duals, so the LP gets only so many rounds.
     few_pairs: int = 1500
     few_rounds: int = 12
+
+    # --- Wide gaps
+    # A gap is wide from this share on.
+    wide_gap: float = 0.05
+    # The solver then gets the whole model, if that has side rows and no more pairs than this.
+    whole_pairs: int = 20_000
+    # If it is still wide when the time is up, after this long, the result names the hard rows.
+    seconds_to_blame: float = 5
 
     # --- Case splits
     # A variable is split on first if it is in so many rows on the work of single people.

@@ -16,7 +16,7 @@ from teamhire_cp.engine.stages.proof import Proof
 from teamhire_cp.engine.stages.repair import Repair
 from teamhire_cp.engine.stages.stalled_lp import StalledLp
 from teamhire_cp.engine.stages.team_reduction import TeamReduction
-from teamhire_cp.engine.stages.whole_model import TinyModel
+from teamhire_cp.engine.stages.whole_model import TinyModel, WholeModel
 
 OPENING = (Greedy, PeakLoad, TinyModel)  # once each, in this order
 SCHEDULED = (  # their first calls come in this order
@@ -34,4 +34,5 @@ SCHEDULED = (  # their first calls come in this order
     CoreMip,
     NodeMip,
     Lns,
+    WholeModel,
 )

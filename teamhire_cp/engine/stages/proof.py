@@ -39,6 +39,7 @@ class Proof(Stage):
 
     def run(self) -> Work:
         search, root, effort = self.search, self.shared.relaxation, 0.0
+        self.shared.is_proving = True
         while True:
             pairs, beyond = root.core(EVERY_PAIR)
             run = self._attempt(len(pairs))
@@ -48,7 +49,7 @@ class Proof(Stage):
             search.clock.checkpoint()
             effort += run.seconds
             if search.incumbent.value > run.outdated_at:
-                self._effort *= 4
+                self._effort, self.shared.is_proving = 4 * self._effort, False
                 return Work(effort)
 
     def _attempt(self, n_pairs: int) -> Effort:
