@@ -86,8 +86,8 @@ class Case:
     def halves(self) -> list[Case]:
         """Halve what is left of the range, without the values that cost too much by themselves."""
         low, high, price = self.low, self.high, self._price
-        if price and not self.is_beaten:
-            steps = (self.whole.incumbent.cutoff - int(self.bound)) // abs(price)
+        if price and (bound := self.bound) < math.inf:
+            steps = max(self.whole.incumbent.cutoff - int(bound), 0) // abs(price)
             low, high = (
                 (low, min(high, low + steps)) if price > 0 else (max(low, high - steps), high)
             )

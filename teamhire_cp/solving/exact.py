@@ -13,6 +13,7 @@ from teamhire_cp.compiler.formulation import formulate
 from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.engine.bound.warm_start import SavedLp
 from teamhire_cp.engine.context import Search, settings_for, solver_gap, solver_threads
+from teamhire_cp.engine.hard_rows import warning_about_hard_rows
 from teamhire_cp.engine.presolve import merge_only, presolve
 from teamhire_cp.engine.scheduler import run_stages
 from teamhire_cp.engine.stage import Shared
@@ -53,11 +54,12 @@ def _run_engine(
         saved = memory.recall_lp(incumbent, options) if memory else None
         lp_start = saved.carried_to(reduction) if saved else None
     shared = Shared(lp_start, hint and reduction.reduce(hint))
+    search = Search(incumbent, reduction, options, clock, "presolve")
     try:
-        run_stages(
-            Search(incumbent, reduction, options, clock, "presolve"), OPENING, SCHEDULED, shared
-        )
+        run_stages(search, OPENING, SCHEDULED, shared)
     finally:
+        if warning := warning_about_hard_rows(search, shared):
+            incumbent.warn(warning)
         if memory and shared.root:
             memory.keep_lp(incumbent, options, SavedLp.of(shared.root.master.state, reduction))
 

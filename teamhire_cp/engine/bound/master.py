@@ -78,7 +78,7 @@ class Master:
         self.search, self.problem = search, search.problem
         self.pairs, self.domains = _first_pairs(search), Domains.whole(self.problem)
         self._cuts, self._hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
-        self._subteam_cuts, self._separator = SubteamCuts.none(), Separator(search)
+        self._subteam_cuts, self.separator = SubteamCuts.none(), Separator(search)
         weights, able = search.weights, (self.problem.limit > 0) | self.problem.wanted_idle
         self._penalty = 3 * float(
             abs(np.r_[weights.outlay[able], weights.variable_cost]).max(initial=1)
@@ -169,7 +169,7 @@ class Master:
         cuts, hire_cuts = Cuts.none(problem), HireCuts.none(problem)
         tuning, subteam_cuts = self.search.tuning, SubteamCuts.none()
         if cut and gap < tuning.gap_for_cuts:
-            subteam_cuts = self._separator.broken_by(stated, values)
+            subteam_cuts = self.separator.broken_by(stated, values)
             cuts = separate(stated, values, tuning.needs_per_cut_search)
         if cut and gap < tuning.gap_for_hire_cuts and stated.by_pair and problem.needs.nnz:
             hire_cuts = separate_demand(stated, values)

@@ -41,6 +41,13 @@ class Separator:
     def _diagrams(self) -> Diagrams | None:
         return diagrams_of(self._search.problem, self._rows, self._search.clock.checkpoint)
 
+    @property
+    def rows_in_diagrams(self) -> Ints:
+        """The side rows that have their cuts; or that may yet get them, if no diagram is built."""
+        if "_diagrams" not in vars(self):
+            return self._rows.indices
+        return self._rows[self._diagrams.kinds].indices if self._diagrams else ints()
+
     def broken_by(self, stated: Formulation, values: Floats) -> SubteamCuts:
         """Return each project's deepest cut, if an LP solution breaks it."""
         has_code = self._rows.nnz and all(map(self._search.has_code, KERNELS))

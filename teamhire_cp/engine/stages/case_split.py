@@ -63,6 +63,7 @@ class Split:
     def __init__(self, whole: Search, variable: int) -> None:
         high, price = int(whole.problem.upper[variable]), whole.problem.variable_cost[variable]
         rest = whole.problem.span[0] - min(price * high, 0)
+        self.variable = variable
         self._incumbent, self._lock = whole.incumbent, threading.Lock()
         self._cases = Case(whole, variable, 0, high, rest).halves()
 
