@@ -16,6 +16,7 @@ import plain_model
 from firms import MiddleFirm
 from hostile_models import HostileModel
 from own_models import OwnModel
+from shaped_models import MiddleModel
 
 import teamhire_cp as th
 from teamhire_cp import rules
@@ -161,6 +162,7 @@ def main():
     parser.add_argument("--workers", type=int, help="by default one for each core")
     for flag, kind, about in (
         ("--own-models", OwnModel, "random constraints and goals"),
+        ("--shaped", MiddleModel, "logic and extremes for each person or project"),
         ("--firms", MiddleFirm, "dates, hours, levels and values"),
         ("--hostile", HostileModel, "tiny models with long rows, wide integers and odd scales"),
     ):

@@ -5,9 +5,11 @@ import functools
 import numpy as np
 from enumeration import optimum, price, staffings
 from samples import small, with_rules
+from shaped_models import shaped_model
 
 import teamhire_cp as th
 from teamhire_cp.compiler.compiling import compiled
+from teamhire_cp.compiler.pruning import pruned
 from teamhire_cp.compiler.referee import Referee
 from teamhire_cp.engine.context import Search
 from teamhire_cp.engine.presolve import presolve
@@ -83,6 +85,44 @@ def search_of(model, tuning=TUNING):
     spec, options = specification_of(model), Options(threads=1, tuning=tuning)
     incumbent = Incumbent(Referee(spec, compiled(spec)), options, Endless())
     return Search(incumbent, presolve(incumbent.problem), options, Endless(), "test")
+
+
+class ShapedCase:
+    """A tiny shaped model, with some of its valid plans as the engine's, the best among them."""
+
+    def __init__(self, seed, tuning=TUNING):
+        self.seed, self._model = seed, shaped_model(seed)
+        spec, options = specification_of(self._model.model()[0]), Options(threads=1, tuning=tuning)
+        self.incumbent = Incumbent(Referee(spec, compiled(spec, by_pair=True)), options, Endless())
+        everyone = np.arange(len(spec.instance.experts))
+        reduction = presolve(self.incumbent.problem, keep=everyone)
+        self.search = Search(self.incumbent, reduction, options, Endless(), "test")
+        self.problem = reduction.problem
+
+    def __repr__(self):
+        return f"<shaped case {self.seed}>"
+
+    @functools.cached_property
+    def compiled_plans(self):
+        every, referee, found = self._model.plans, self.incumbent.referee, []
+        valid, (loss,) = self._model.outcomes(every, self._model.goals)
+        ranked = sorted(np.flatnonzero(valid), key=loss.__getitem__)
+        for n in ranked[:10] + ranked[10 :: len(ranked) // 20 + 1]:
+            team = [e for e, hired in every.hire.items() if hired[n]]
+            projects = self._model.instance.project_by_id
+            staff = {p: [e for e in team if every.assign[e, p][n]] for p in projects}
+            found.append(pruned(referee.problem, referee.plan_of(team, staff, {})))
+        return found
+
+    @functools.cached_property
+    def plans(self):
+        """Each with its value in units."""
+        reduce, value_of = self.search.reduction.reduce, self.incumbent.problem.value_of
+        return [(reduce(plan), value_of(plan)) for plan in self.compiled_plans]
+
+
+def shaped_cases(seeds, tuning=TUNING):
+    return (ShapedCase(seed, tuning) for seed in seeds if shaped_model(seed).optimum is not None)
 
 
 def cases(count, backend="cpsat", problem="pcth", rules=True, tuning=TUNING):

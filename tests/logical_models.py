@@ -218,6 +218,11 @@ class LogicalModel:
 
     def losses(self, plans, goals, without=None):
         """For each valid plan, what these goals lose, with the penalties in the first."""
+        valid, losses = self.outcomes(plans, goals, without)
+        return set(zip(*(loss[valid] for loss in losses), strict=True))
+
+    def outcomes(self, plans, goals, without=None):
+        """Whether each plan is valid, and for each goal what each plan loses."""
         state_problem(plans, self.problem)
         losses = [worked_out(plans, tree) * sign for sign, tree in goals]
         valid = np.broadcast_to(np.array(plans.holds, dtype=bool), len(losses[0]))
@@ -229,7 +234,7 @@ class LogicalModel:
                 valid = valid & (broken == 0)
             else:
                 losses[0] = losses[0] + broken * Fraction(str(penalty))
-        return set(zip(*(loss[valid] for loss in losses), strict=True))
+        return valid, losses
 
     @functools.cached_property
     def plans(self):

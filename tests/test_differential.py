@@ -5,6 +5,7 @@ from differential import Case
 from hostile_models import HostileModel
 from own_models import OwnModel
 from samples import seeds
+from shaped_models import MiddleModel
 
 case_of, own_model = functools.cache(Case), functools.cache(OwnModel)
 # Hostile models that get a false claim from a solver that is handed their numbers as they are.
@@ -25,6 +26,12 @@ def test_claims_at_middle_size_match_the_plain_model(backend, dealt):
 def test_own_models_at_middle_size_match_the_plain_model(seed, backend):
     for how, _, faults in own_model(seed).trials(backend):
         assert not faults, how
+
+
+def test_shaped_models_at_middle_size_match_cpsats_own_constraints(backend, dealt):
+    for seed in dealt([2, 7, 10, 13, 15, 25]):
+        for how, _, faults in MiddleModel(seed).trials(backend):
+            assert not faults, how
 
 
 def test_hostile_numbers_match_exact_enumeration(backend):

@@ -26,7 +26,7 @@ Stages = Sequence[type[Stage]]
 
 def run_stages(search: Search, opening: Stages, scheduled: Stages, shared: Shared) -> None:
     """Search a presolved problem until the clock stops, which the incumbent or a stage sees to."""
-    scheduler = _opened(opening, scheduled, search, shared)
+    scheduler = opened(opening, scheduled, search, shared)
     kernels = [kernel for stage in scheduler.stages for kernel in stage.kernels]
     for kernel in kernels:
         kernel.ready()  # on a first run, this has them all compiled at once
@@ -39,18 +39,20 @@ def run_stages(search: Search, opening: Stages, scheduled: Stages, shared: Share
             search.incumbent.warn(STILL_COMPILING)
 
 
-def _opened(opening: Stages, scheduled: Stages, search: Search, shared: Shared) -> _Scheduler:
+def opened(opening: Stages, scheduled: Stages, search: Search, shared: Shared) -> Scheduler:
     """Run the opening stages, and return the scheduler of the others."""
-    shared.open_search = lambda inner, its: _opened(opening, scheduled, inner, its).step
+    shared.open_search = lambda inner, its: opened(opening, scheduled, inner, its).step
     for stage in _instances(opening, search, shared):
         search.clock.checkpoint()
         if stage.applies():
             _call(stage)
     search.clock.checkpoint()
-    return _Scheduler(search, shared, _instances(scheduled, search, shared))
+    return Scheduler(search, shared, _instances(scheduled, search, shared))
 
 
-class _Scheduler:
+class Scheduler:
+    """Calls the scheduled stages of one search."""
+
     def __init__(self, search: Search, shared: Shared, stages: list[Stage]) -> None:
         self._search, self._shared, self.stages = search, shared, stages
         self._tuning, self._threads = search.tuning, search.options.cores

@@ -28,7 +28,7 @@ class CaseSplit(Stage):
 
     @classmethod
     def suits(cls, search: Search) -> bool:
-        return _hub(search.reduction.original, search.tuning.people_for_cases) is not None
+        return hub_of(search.reduction.original, search.tuning.people_for_cases) is not None
 
     @classmethod
     def copies(cls, cores: int) -> int:
@@ -37,7 +37,7 @@ class CaseSplit(Stage):
     def prepare(self) -> None:
         if self.shared.split is None:
             whole = replace(self.search, reduction=self.search.reduction.by_single_projects())
-            variable = _hub(whole.problem, self.tuning.people_for_cases)
+            variable = hub_of(whole.problem, self.tuning.people_for_cases)
             assert variable is not None
             self.shared.split = Split(whole, variable)
         self._split = self.shared.split
@@ -96,7 +96,7 @@ def _rank(case: Case) -> tuple[float, int]:
     return case.bound, case.low
 
 
-def _hub(problem: Problem, fewest_people: int) -> int | None:
+def hub_of(problem: Problem, fewest_people: int) -> int | None:
     """Return the variable that is in the most rows on one person's work, if it is in enough."""
     rows = problem.rows
     if rows.by_variable.nnz < fewest_people or not len(rows.cells):
