@@ -29,7 +29,7 @@ def test_own_models_at_middle_size_match_the_plain_model(seed, backend):
 
 
 def test_shaped_models_at_middle_size_match_cpsats_own_constraints(backend, dealt):
-    for seed in dealt([2, 7, 10, 13, 15, 25]):
+    for seed in dealt([2, 28, 10, 13, 15, 25]):
         for how, _, faults in MiddleModel(seed).trials(backend):
             assert not faults, how
 
