@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.compiler.arrays import ExactInts, Ints, distinct, ints
+from teamhire_cp.compiler.arrays import ExactInts, Flags, Ints, distinct, ints
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.program import (
     EXACT_IN_FLOATS,
@@ -20,6 +20,7 @@ from teamhire_cp.compiler.program import (
     product,
     sums,
 )
+from teamhire_cp.compiler.rows import shut_out
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
 
 OWN_ROWS = ("limit", "hired", "capacity")  # the blocks that each expert obeys alone
@@ -47,6 +48,7 @@ class Formulation:
     own: Variables  # the user's variables
     covers: csr_array  # needs x `assign`
     by_pair: bool
+    shut: Flags  # the side rows that an LP leaves out, with the variables that they hold at 0
 
     @cached_property
     def objective(self) -> Objective:
@@ -121,7 +123,9 @@ def formulate(
     checkpoint()
     covers = problem.fills(assign.keys).T.tocsr()
     checkpoint()
-    stated = Formulation(problem, program, hire, assign, own, covers, by_pair)
+    stated = Formulation(
+        problem, program, hire, assign, own, covers, by_pair, np.zeros(len(problem.rows), bool)
+    )
 
     least, switches = stated.demanding(problem.need_kind, problem.demand)
     program.at_least(
@@ -165,6 +169,10 @@ def _add_side_rows(
     matrix, upper = rows.on(hire.keys, *pairs), program.upper[columns]
     outside = rows.at_pairs(beside.experts, beside.projects)
     least = rows.least - np.bincount(outside.rows, outside.values, minlength=len(rows))
+    if not exact:
+        shut = shut_out(matrix, least, first := len(columns) - len(stated.own.keys))
+        stated.shut[:], stated.own.upper[shut.columns[first:]] = shut.rows, 0
+        matrix = shut.removed_from(matrix)
     binding = (matrix.minimum(0) @ upper < least) | rows.rounded
     if not exact:
         plain = np.flatnonzero(binding)

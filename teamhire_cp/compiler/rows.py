@@ -212,6 +212,26 @@ class Rows:
         return self.where.T.tocsr()
 
 
+class Shut(NamedTuple):
+    """Rows that can only hold their variables at 0, such as "only if assigned" without its pair."""
+
+    rows: Flags
+    columns: Flags  # of those variables
+
+    def removed_from(self, matrix: csr_array) -> csr_array:
+        """Return the matrix with no entries in those columns."""
+        if self.columns.any():
+            (matrix := csr_array(matrix.multiply(~self.columns))).eliminate_zeros()
+        return matrix
+
+
+def shut_out(matrix: csr_array, least: Floats, first_variable: int) -> Shut:
+    """Find such rows in a matrix whose last columns are the variables."""
+    rows, is_other = entry_rows(matrix), (matrix.data > 0) | (matrix.indices < first_variable)
+    is_shut = (least == 0) & (np.bincount(rows, is_other, len(least)) == 0)
+    return Shut(is_shut, np.bincount(matrix.indices, is_shut[rows], matrix.shape[1]) > 0)
+
+
 def helps(by_item: csr_array) -> Flags:
     """Return whether each item has a positive coefficient in some row."""
     return np.bincount(entry_rows(by_item)[by_item.data > 0], minlength=by_item.shape[0]) > 0

@@ -78,7 +78,10 @@ class Domains(NamedTuple):
         """Return the lower and upper bound of each column of a formulation."""
         lower, upper = np.zeros(stated.program.n_columns), stated.program.upper
         decisions, columns = self._places(stated)
-        lower[columns], upper[columns] = self.low[decisions], self.high[decisions]
+        lower[columns] = self.low[decisions]
+        upper[columns] = np.maximum(
+            np.minimum(upper[columns], self.high[decisions]), lower[columns]
+        )
         return lower, upper
 
     def confine(self, stated: Formulation) -> None:

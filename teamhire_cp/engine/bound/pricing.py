@@ -19,8 +19,9 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from teamhire_cp.compiler.arrays import Floats, Ints, empty
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, empty, entry_rows
 from teamhire_cp.compiler.formulation import OWN_ROWS, Formulation
 from teamhire_cp.compiler.problem import MOST_PAIRS
 from teamhire_cp.engine.bound import pricing_filter
@@ -99,20 +100,27 @@ class Prices:
                 self._magnitude += float(abs(pay).sum())
             else:
                 self.side[block.keys] = price
-            places, columns, values = block.terms
-            paid += np.bincount(columns, values * price[places], minlength=len(paid))
-            turnover += np.bincount(columns, abs(values) * price[places], minlength=len(paid))
+            if block.name != "side":
+                places, columns, values = block.terms
+                paid += np.bincount(columns, values * price[places], minlength=len(paid))
+                turnover += np.bincount(columns, abs(values) * price[places], minlength=len(paid))
             self._demand += float(price @ block.least)
             self._magnitude += float(price @ np.abs(block.least))
         self.cuts = cuts.only(cut_price > 0)
         self.subteam_cuts = subteam_cuts.only(self.subteam > 0)
         self.subteam = self.subteam[self.subteam > 0]
+        by_variable, net = (
+            problem.rows.by_variable,
+            weights.variable_cost - paid[stated.own.columns],
+        )
+        self.side += _shutting(by_variable, stated.shut, net - by_variable @ self.side)
+        turnover[stated.own.columns] += abs(by_variable) @ self.side
         self.net_cost -= problem.rows.by_hire @ self.side
         # A budget's price may be most of what people cost.
         self.outlay = np.maximum(weights.outlay, -(problem.rows.by_hire @ self.side))
         self.near = NEAR * self.outlay / np.maximum(problem.usual_load / 3, 1)
         # Every variable is in every formulation, and is at whichever end pays better.
-        self.variable_cost = weights.variable_cost - paid[stated.own.columns]
+        self.variable_cost = net - by_variable @ self.side
         own = slice(domains.n_experts, domains.first_count)
         ends = np.where(self.variable_cost < 0, domains.high[own], domains.low[own])
         self._demand += float(self.variable_cost @ ends + self.net_cost[domains.hired].sum())
@@ -235,3 +243,15 @@ class Prices:
             reduced_cost[np.r_[owner, idle]],
             np.r_[np.maximum(-above, 0), np.zeros(len(idle))],
         )
+
+
+def _shutting(by_variable: csr_array, is_shut: Flags, reduced_cost: Floats) -> Floats:
+    """Return the least duals of the shut rows at which none of their variables pays.
+
+    Those rows then offer each pair outside the LP what its own variables could earn.
+    """
+    entries = np.flatnonzero(is_shut[by_variable.indices])
+    variables, rows = entry_rows(by_variable)[entries], by_variable.indices[entries]
+    share = np.minimum(reduced_cost[variables], 0) / np.bincount(variables)[variables]
+    np.maximum.at(duals := np.zeros(len(is_shut)), rows, share / by_variable.data[entries])
+    return duals

@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 
 from teamhire_cp.compiler.arrays import Flags, Floats, Ints, distinct, entry_rows
 from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.compiler.rows import shut_out
 
 MOST_FOLLOWED = 12  # rows of one follower; with more, each move would be slow
 
@@ -37,9 +38,12 @@ class SideLayout(NamedTuple):
         """Lay the rows out for these hires and pairs."""
         matrix, first = problem.rows.on(experts, owners, kinds), len(experts) + len(owners)
         upper = np.r_[np.ones(len(experts)), problem.copies[kinds], problem.upper]
+        shut = shut_out(matrix, problem.rows.least, first)
+        shut.columns[first + problem.switch[problem.switch >= 0]] = False
+        matrix = shut.removed_from(matrix)
         rows = np.flatnonzero(matrix.minimum(0) @ upper < problem.rows.least)
         matrix, is_switch = matrix[rows], np.isin(np.arange(len(problem.upper)), problem.switch)
-        sign = np.where((problem.variable_cost < 0) & ~is_switch, -1, 1)
+        sign = np.where((problem.variable_cost < 0) & ~is_switch & ~shut.columns[first:], -1, 1)
         resting = problem.upper * (sign < 0)
         least = problem.rows.least[rows] - matrix[:, first:] @ resting
         matrix = csr_array(matrix.multiply(np.r_[np.ones(first), sign]))
