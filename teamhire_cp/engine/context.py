@@ -15,6 +15,7 @@ from teamhire_cp.backends.optimize import Minimum, minimize
 from teamhire_cp.compiler.arrays import Ints
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.program import Program
+from teamhire_cp.engine.elastic import ElasticRows
 from teamhire_cp.engine.presolve import Reduction
 from teamhire_cp.engine.weights import Weights
 from teamhire_cp.kernels import Kernel
@@ -84,6 +85,10 @@ class Search:
     @cached_property
     def weights(self) -> Weights:
         return Weights.of(self.problem)
+
+    @cached_property
+    def elastic_rows(self) -> ElasticRows:
+        return ElasticRows.of(self.problem)
 
     @cached_property
     def size(self) -> int:

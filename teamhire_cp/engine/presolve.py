@@ -1,6 +1,7 @@
 """Presolve: a smaller problem with the same optimum. It asks the rows what they tell apart.
 
-* A person's own variables become a choice among `contracts`.
+* A person's own variables become a choice among `contracts`; or if there would be too many,
+  their rows are tightened by `elastic`.
 * Where no limit binds and nothing cares who works where, everyone hired can join every project,
   so the projects merge into one: set cover.
 * Projects with the same needs and the same weights in every row become copies of one kind.
@@ -31,6 +32,7 @@ from teamhire_cp.compiler.arrays import (
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.shortage import available_holders
 from teamhire_cp.engine.contracts import Contracts, in_contracts
+from teamhire_cp.engine.elastic import in_perspective
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
 
 WIDEST_KIND = 7  # the exact rows for copies grow with the subsets of a project's skills
@@ -78,6 +80,7 @@ def presolve(
     """Reduce a problem whose kinds are single projects, never dropping the experts in `keep`."""
     if contracts := in_contracts(original, checkpoint):
         original = contracts.problem
+    original = in_perspective(original, checkpoint)
     problem, origin = _without_hopeless(original), None
     reach = problem.reach
     limit = np.minimum(original.limit, reach) * original.hirable

@@ -13,7 +13,7 @@ import copy
 import numpy as np
 from scipy.sparse import csr_array
 
-from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entry_rows, from_entries, ints
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entry_rows, from_entries
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound.lp import Lp, improve
@@ -22,7 +22,6 @@ from teamhire_cp.running.clock import Clock
 
 WORTH_TRYING = 0.15  # a project is left out if it pays less than this share of its capacity charge
 RESTARTS = 2
-NO_ROWS = OwnRows(ints(), ints(), ints(), Lists.none(), np.zeros(0))
 
 
 class CapacityDuals:
@@ -43,7 +42,8 @@ class CapacityDuals:
     def tables(self) -> OwnRows:
         """The rows for the compiled filter."""
         rows = self._rows
-        return OwnRows(rows.starts, rows.group, rows.room, self._members, self.by_row)
+        sides = rows.room.astype(float), np.full(len(rows), np.inf)
+        return OwnRows(rows.starts, rows.group, *sides, self._members, self.by_row)
 
     def copy(self) -> CapacityDuals:
         (twin := copy.copy(self)).by_row = self.by_row.copy()

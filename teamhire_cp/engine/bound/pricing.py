@@ -25,12 +25,12 @@ from teamhire_cp.compiler.arrays import Flags, Floats, Ints, empty, entry_rows
 from teamhire_cp.compiler.formulation import OWN_ROWS, Formulation
 from teamhire_cp.compiler.problem import MOST_PAIRS
 from teamhire_cp.engine.bound import pricing_filter
-from teamhire_cp.engine.bound.capacity_duals import NO_ROWS, CapacityDuals
+from teamhire_cp.engine.bound.capacity_duals import CapacityDuals
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.pay import Pay
-from teamhire_cp.engine.bound.pricing_filter import Candidates
+from teamhire_cp.engine.bound.pricing_filter import Candidates, Lists, OwnRows
 from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, SubteamCuts
 from teamhire_cp.engine.context import Search
 
@@ -75,6 +75,8 @@ class Prices:
         problem = self.problem = stated.problem
         weights, self._search = search.weights, search
         domains = self.domains = domains or Domains.whole(problem)
+        fits = problem.n_experts * problem.n_kinds <= MOST_PAIRS or not problem.tells_pairs_apart
+        self._is_compiled = pricing_filter.run.is_loaded and fits  # all passes must price alike
         self.net_cost = weights.cost.copy()  # after what side rows and cuts pay for a hire
         self.need, cut_price = np.zeros(problem.needs.nnz), np.zeros(0)
         self.side, self.subteam = np.zeros(len(problem.rows)), np.zeros(0)
@@ -155,7 +157,9 @@ class Prices:
         gaining = reduced_cost < 0
         gains = -float(reduced_cost[gaining].sum())
         magnitude = self._magnitude + gains + float(np.abs(self.net_cost[gaining]).sum())
-        if self.capacity_duals:  # no pair is charged more than the whole capacity
+        if self.capacity_duals or len(
+            self._search.elastic_rows.room
+        ):  # no pair is charged more than the whole capacity
             magnitude *= 1 + self.problem.limit.max()
         return self._demand - gains - ROUNDING_ERROR * magnitude - TINY_PRICE**2
 
@@ -168,8 +172,7 @@ class Prices:
         """
         problem, clock, duals = self.problem, self._search.clock, self.capacity_duals
         duals = duals.copy() if duals and not first else duals  # other threads may read them
-        fits = problem.n_experts * problem.n_kinds <= MOST_PAIRS or not problem.tells_pairs_apart
-        compiled = pricing_filter.run.is_loaded and fits
+        compiled = self._is_compiled
         is_light = compiled and first and not problem.capacities_overlap
         at_once = self._search.tuning.pricing_block * (4 if is_light else 1)
         possible = np.flatnonzero(~self.domains.excluded)
@@ -177,13 +180,8 @@ class Prices:
         blocks = np.split(possible, np.flatnonzero(np.diff(block)) + 1)
 
         def price(experts: Ints) -> PricedPairs:
-            near, cost = within(), self.net_cost[experts]
-            found = (self._by_code if compiled else self._by_scipy)(
-                experts, near, duals, first=first
-            )
-            return self._choose(
-                experts, found, cost - duals.whole(experts) if duals else cost, near
-            )
+            near, filtered = within(), self._by_code if compiled else self._by_scipy
+            return self._choose(experts, filtered(experts, near, duals, first=first), near)
 
         with ThreadPoolExecutor(threads) as pool:  # both filters free the GIL
             for start in range(0, len(blocks), threads):
@@ -196,13 +194,31 @@ class Prices:
     ) -> Candidates:
         limit, cost = self.problem.limit[experts], self.net_cost[experts]
         most = int(np.minimum(self.pay.work[experts], self.problem.n_kinds).sum())
-        tables = self.pay.by_skills, self.pay.by_pairs, duals.tables if duals else NO_ROWS
+        tables = (
+            self.pay.by_skills,
+            self.pay.by_pairs,
+            self._elastic(),
+            duals.tables if duals else OwnRows.none(),
+        )
         found = pricing_filter.compiled_candidates(tables, experts, limit, cost, within, most)
         near = experts[found.reduced_cost < NEAR * self.outlay[experts]]
         if not (duals and first and self.problem.capacities_overlap and len(near)):
             return found
         duals.lower(near, self.pay.of(near), self._break_even(near), self._search.clock)
         return pricing_filter.compiled_candidates(tables, experts, limit, cost, within, most)
+
+    def _elastic(self) -> OwnRows:
+        """Return the elastic rows for the compiled filter, which always finds their duals anew."""
+        problem, rows = self.problem, self._search.elastic_rows
+        if not len(rows.room):
+            return OwnRows.none()
+        least = self.domains.low[problem.n_experts : self.domains.first_count]
+        starts = np.searchsorted(rows.person, np.arange(problem.n_experts + 1))
+        members, ceilings = (
+            Lists.of(problem.rows.where.T.tocsr()),
+            rows.ceilings(self.variable_cost, least),
+        )
+        return OwnRows(starts, rows.group, rows.room, ceilings, members, np.zeros(len(ceilings)))
 
     def _by_scipy(
         self, experts: Ints, within: float, duals: CapacityDuals | None, *, first: bool
@@ -218,8 +234,8 @@ class Prices:
         """Return the earnings from which these experts are nearly worth hiring."""
         return self.net_cost[experts] - NEAR * self.outlay[experts]
 
-    def _choose(self, experts: Ints, found: Candidates, cost: Floats, within: float) -> PricedPairs:
-        limit, (owner, kinds, earns, rough) = self.problem.limit[experts], found
+    def _choose(self, experts: Ints, found: Candidates, within: float) -> PricedPairs:
+        limit, (owner, kinds, earns, rough, cost) = self.problem.limit[experts], found
         order = np.argsort(owner - earns / (4 * np.abs(earns).max(initial=1)))
         kinds, earns = kinds[order], earns[order]
         copies, count = self.problem.copies[kinds], np.bincount(owner, minlength=len(experts))

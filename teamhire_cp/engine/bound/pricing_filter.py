@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from teamhire_cp.compiler.arrays import Floats, Ints, empty, entry_rows
+from teamhire_cp.compiler.arrays import Floats, Ints, empty, entry_rows, ints
 from teamhire_cp.kernels import Kernel, inlined
 from teamhire_cp.kernels.tools import Places
 
@@ -31,6 +31,7 @@ class Candidates(NamedTuple):
     kinds: Ints
     earns: Floats
     reduced_cost: Floats
+    cost: Floats  # of each expert, less the dual value of their own rows
 
 
 class Lists(NamedTuple):
@@ -88,20 +89,26 @@ class OwnRows(NamedTuple):
 
     starts: Ints
     group: Ints
-    room: Ints
+    room: Floats
+    ceiling: Floats  # on each dual
     members: Lists  # groups x kinds
     duals: Floats
+
+    @classmethod
+    def none(cls) -> OwnRows:
+        return cls(ints(), ints(), np.zeros(0), np.zeros(0), Lists.none(), np.zeros(0))
 
 
 class _Scratch(NamedTuple):
     pay: Floats  # of each kind
+    gross: Floats  # the same before any charge for loads
     unpaid: Counts  # of each cut: the multiples that it will not pay for, before it does again
     best: Floats  # a heap of what the best projects pay
     found: Ints  # how many candidates
 
 
 def compiled_candidates(
-    tables: tuple[PayTables, PairTables, OwnRows],
+    tables: tuple[PayTables, PairTables, OwnRows, OwnRows],
     experts: Ints,
     limit: Ints,
     cost: Floats,
@@ -110,16 +117,17 @@ def compiled_candidates(
 ) -> Candidates:
     """Filter with the compiled code. These experts have no more than `most` useful pairs."""
     owner, kinds = np.empty((2, most), np.int64)
-    out = Candidates(owner, kinds, np.empty(most), np.empty(len(experts)))
+    out = Candidates(owner, kinds, np.empty(most), np.empty(len(experts)), cost.copy())
     scratch = _Scratch(
         pay=np.zeros(len(tables[0].copies)),
+        gross=np.zeros(len(tables[0].copies)),
         unpaid=np.zeros(len(tables[0].cut_kind), np.int8),
         best=np.zeros(limit.max(initial=0)),
         found=np.zeros(1, np.int64),
     )
     run(*tables, experts, limit, cost, within, out, scratch)
     found = slice(scratch.found[0])
-    return Candidates(owner[found], kinds[found], out.earns[found], out.reduced_cost)
+    return Candidates(owner[found], kinds[found], out.earns[found], out.reduced_cost, out.cost)
 
 
 def candidates(
@@ -142,13 +150,14 @@ def candidates(
     floor = np.where((lengths >= PARTS) & (limit <= PARTS), np.maximum(floor, 0), 0) - within
     near = np.flatnonzero(pay.data >= np.repeat(floor, lengths))
     owner = np.flatnonzero(hopeful & any_pay)[np.searchsorted(pay.indptr, near, side="right") - 1]
-    return Candidates(owner, pay.indices[near], pay.data[near], rough)
+    return Candidates(owner, pay.indices[near], pay.data[near], rough, cost)
 
 
 @Kernel
 def run(
     tables: PayTables,
     apart: PairTables,
+    elastic: OwnRows,
     own: OwnRows,
     experts: Ints,
     limit: Ints,
@@ -168,14 +177,27 @@ def run(
         if limit[place] and not is_plain:
             most = _tell_apart(apart, expert, now)
         out.reduced_cost[place] = rest - limit[place] * most
+        if out.reduced_cost[place] <= within and limit[place]:
+            out.reduced_cost[place] = rest - _best_projects(tables, limit[place], now)
         if out.reduced_cost[place] > within or not limit[place]:
-            _forget(own, expert)  # as this bound has, so that no later pass finds a lower one
+            _forget(own, expert)
             continue
-        if len(own.duals):
+        if len(own.duals) or len(elastic.duals):
+            for kind in range(len(now.pay)):
+                now.gross[kind] = now.pay[kind]
+            _forget(elastic, expert)
+            rest -= _charge(elastic, expert, tables.copies, now)
             rest -= _charge(own, expert, tables.copies, now)
-        out.reduced_cost[place] = rest - _best_projects(tables, limit[place], now)
-        if out.reduced_cost[place] > within:
-            continue
+            charged = rest - _best_projects(tables, limit[place], now)
+            if charged >= out.reduced_cost[place]:
+                out.cost[place], out.reduced_cost[place] = rest, charged
+            else:  # a descent can stall, and no pass may find a lower bound than an earlier one
+                for kind in range(len(now.pay)):
+                    now.pay[kind] = now.gross[kind]
+                _forget(own, expert)
+                _best_projects(tables, limit[place], now)
+            if out.reduced_cost[place] > within:
+                continue
         floor = now.best[0] - within
         for kind in range(len(now.pay)):
             if now.pay[kind] >= floor and now.pay[kind] > (0 if is_plain else -np.inf):
@@ -208,11 +230,14 @@ def _charge(own: OwnRows, expert: int, copies: Ints, now: _Scratch) -> float:
     share a project.
     """
     whole = 0.0
+    if not len(own.duals):
+        return whole
     for row in range(own.starts[expert], own.starts[expert + 1]):
         _take_off(own.members, own.group[row], own.duals[row], now)
     for row in range(own.starts[expert], own.starts[expert + 1]):
         _take_off(own.members, own.group[row], -own.duals[row], now)
-        own.duals[row] = _critical_rate(own.members, own.group[row], own.room[row], copies, now)
+        rate = _critical_rate(own.members, own.group[row], own.room[row], copies, now)
+        own.duals[row] = min(rate, own.ceiling[row])
         _take_off(own.members, own.group[row], own.duals[row], now)
         whole += own.duals[row] * own.room[row]
     return whole
@@ -233,9 +258,9 @@ def _take_off(members: Lists, group: int, dual: float, now: _Scratch) -> None:
 
 
 @inlined
-def _critical_rate(members: Lists, group: int, room: int, copies: Ints, now: _Scratch) -> float:
+def _critical_rate(members: Lists, group: int, room: float, copies: Ints, now: _Scratch) -> float:
     """Fill a fractional knapsack, best pay for its load first; return the rate that fills it."""
-    rate, left = np.inf, float(room)
+    rate, left = np.inf, max(room, 1e-9)
     while left > 0 and rate > 0:
         next_rate, load = 0.0, 0.0
         for entry in range(members.starts[group], members.starts[group + 1]):
@@ -246,7 +271,7 @@ def _critical_rate(members: Lists, group: int, room: int, copies: Ints, now: _Sc
                     load = load * (its == next_rate) + members.entries[entry] * copies[kind]
                     next_rate = its
         rate, left = next_rate, left - load
-    return rate if room else 0.0  # without room, no pair is useful
+    return rate
 
 
 @inlined
