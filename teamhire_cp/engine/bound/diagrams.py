@@ -5,6 +5,8 @@ its variables, and its *roles*: people with the same coefficients in those rows 
 state is the slack of every row. From each state, an arc chooses a column that helps the first
 broken row, until none is broken.
 
+If the diagram would be too large, the project gets several, each with just two of its needs.
+
 Why it is valid: whatever a plan gives the project, some of that helps the first broken row, and so
 on. So each plan contains a path, and costs no less than the shortest one at any prices that are not
 negative. Leaving out rows, taking a row with much slack as settled, and ending a path that gets
@@ -13,6 +15,7 @@ very long or meets itself all only make the paths shorter.
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +31,8 @@ from teamhire_cp.language.checkpoints import Checkpoint
 
 MOST_ROWS = 150  # of one project
 MOST_FAILURES = 5  # in a row; the projects after those are no smaller
+MOST_PARTS = 8  # the diagrams of one project
+MOST_ARCS = 4_000_000  # of all projects
 USUAL_STEPS = 6  # a row is settled once its slack can bear so many of the worst steps
 WIDEST = 2**20  # of a side or a variable's range, so that no slack comes near overflowing
 
@@ -42,8 +47,8 @@ class Paths(NamedTuple):
     is_free: Ints  # of each column: it costs nothing, and matters to no other project
 
 
-class _Diagram(NamedTuple):
-    arcs: Arcs
+class _Project(NamedTuple):
+    diagrams: list[Arcs]
     experts: Ints
     roles: Ints  # of each of those
     variables: Ints  # the columns after the roles
@@ -53,10 +58,11 @@ class _Diagram(NamedTuple):
 
 @dataclass(frozen=True)
 class Diagrams:
-    """The diagrams of some kinds of project. Their columns are numbered through, from 1."""
+    """The diagrams of some kinds of project. The projects' columns are numbered through, from 1."""
 
-    kinds: Ints
+    kinds: Ints  # of each diagram
     paths: Paths
+    columns: Ints  # the project's column that each of a diagram's stands for
     role: NDArray[np.int32]  # experts x kinds: the pair's column, or 0
     by_variable: csr_array  # columns x variables: 1, or -1 where it counts down
     start: Ints  # the value of each column while all variables are 0
@@ -82,22 +88,23 @@ def own_rows(problem: Problem) -> csr_array:
 
 def diagrams_of(problem: Problem, rows: csr_array, checkpoint: Checkpoint) -> Diagrams | None:
     """Build the diagram of each kind that has some of these rows, unless it is too large."""
-    sizes, scratch, failures = np.diff(rows.indptr), Scratch.new(), 0
-    able, found = np.flatnonzero(problem.limit > 0), dict[int, _Diagram]()
+    sizes, scratch, failures, n_arcs = np.diff(rows.indptr), Scratch.new(), 0, 0
+    able, found = np.flatnonzero(problem.limit > 0), dict[int, _Project]()
     useful, by_row = problem.useful(able).T.tocsr(), problem.rows.by_variable.T.tocsr()
     for kind in np.argsort(sizes, kind="stable").tolist():
         checkpoint()
-        if 0 < sizes[kind] <= MOST_ROWS and failures < MOST_FAILURES:
+        if 0 < sizes[kind] <= MOST_ROWS and failures < MOST_FAILURES and n_arcs < MOST_ARCS:
             experts, own = able[row(useful, kind)], row(rows, kind)
-            if diagram := _diagram(problem, kind, experts, own, by_row, scratch):
-                found[kind] = diagram
-            failures = 0 if diagram else failures + 1
+            if project := _project(problem, kind, experts, own, by_row, scratch):
+                found[kind] = project
+                n_arcs += sum(len(arcs.tail) for arcs in project.diagrams)
+            failures = 0 if project else failures + 1
     return _joined(problem, found) if found else None
 
 
-def _diagram(
+def _project(
     problem: Problem, kind: int, experts: Ints, own: Ints, by_row: csr_array, scratch: Scratch
-) -> _Diagram | None:
+) -> _Project | None:
     needs = slice(*problem.needs.indptr[kind : kind + 2])
     counts, switch = problem.needs.data[needs].astype(np.int64), problem.switch[kind]
     by_role, roles = _roles(problem, kind, experts, own)
@@ -113,15 +120,26 @@ def _diagram(
     is_flipped = (cost < 0) | ((cost == 0) & (by_variable.max(axis=1, initial=0) <= 0))
     slack = (upper * is_flipped) @ by_variable - least
     by_variable[is_flipped] *= -1
-    if (slack >= 0).all():
-        return None
-    choices = _choices(slack, np.r_[by_role, by_variable], upper)
-    if not (arcs := explored(choices, scratch)):
+    effects, n_needs = np.r_[by_role, by_variable], len(counts)
+
+    def on(*needs: int) -> Arcs | None:
+        rows = np.r_[ints(needs), np.arange(n_needs, len(slack))]
+        is_broken = (slack[rows] < 0).any()
+        return (
+            explored(_choices(slack[rows], effects[:, rows], upper), scratch) if is_broken else None
+        )
+
+    if whole := on(*range(n_needs)):
+        diagrams = [whole]
+    else:
+        parts = (on(n, (n + 1) % n_needs) for n in range(min(n_needs, MOST_PARTS) * (n_needs > 2)))
+        diagrams = [arcs for arcs in itertools.takewhile(bool, parts) if arcs]
+    if not diagrams:
         return None
     n_rows = np.diff(problem.rows.by_variable.indptr)[variables]
     is_inner = n_rows == np.bincount(np.searchsorted(variables, theirs), minlength=len(variables))
     is_free = np.r_[np.zeros(len(by_role), bool), (cost == 0) & is_inner & (variables != switch)]
-    return _Diagram(arcs, experts, roles, variables, is_flipped, is_free)
+    return _Project(diagrams, experts, roles, variables, is_flipped, is_free)
 
 
 def _roles(problem: Problem, kind: int, experts: Ints, own: Ints) -> tuple[Ints, Ints]:
@@ -157,28 +175,37 @@ def _choices(slack: Ints, effects: Ints, upper: Ints) -> Choices:
     return Choices(slack, enough, effects.ravel(), starts, helpers.copy(), jumping)
 
 
-def _joined(problem: Problem, found: dict[int, _Diagram]) -> Diagrams:
-    diagrams = list(found.values())
-    column_start = np.cumsum([1, *(len(one.is_free) for one in diagrams)])
-    role, n_states, columns = np.zeros((problem.n_experts, problem.n_kinds), np.int32), [], []
-    for kind, one, first, end in zip(found, diagrams, column_start, column_start[1:], strict=False):
-        role[one.experts, kind] = first + one.roles
-        columns.append(np.arange(end - len(one.variables), end))
-        states = np.unique(np.r_[END, START, one.arcs.tail])  # without the dead ones
-        for ends in (one.arcs.tail, one.arcs.head):
-            ends[:] = np.searchsorted(states, ends)
-        n_states.append(len(states))
-    variables = np.concatenate([one.variables for one in diagrams])
-    is_flipped = np.concatenate([one.is_flipped for one in diagrams])
-    theirs, start = np.concatenate(columns), np.zeros(column_start[-1], np.int64)
+def _joined(problem: Problem, found: dict[int, _Project]) -> Diagrams:
+    firsts = np.cumsum([1, *(len(project.is_free) for project in found.values())])
+    role, own_columns = np.zeros((problem.n_experts, problem.n_kinds), np.int32), []
+    kinds, columns, diagrams = [], [], []
+    for (kind, project), first, end in zip(found.items(), firsts, firsts[1:], strict=False):
+        role[project.experts, kind] = first + project.roles
+        own_columns.append(np.arange(end - len(project.variables), end))
+        kinds += [kind] * len(project.diagrams)
+        columns += [np.arange(first, end)] * len(project.diagrams)
+        diagrams += project.diagrams
+    variables = np.concatenate([project.variables for project in found.values()])
+    is_flipped = np.concatenate([project.is_flipped for project in found.values()])
+    is_free = np.concatenate([[1], *(project.is_free for project in found.values())])
+    theirs, start = np.concatenate(own_columns), np.zeros(firsts[-1], np.int64)
     start[theirs] = problem.upper[variables] * is_flipped
+    n_states = ints(map(_renumber_states, diagrams))
     paths = Paths(
-        arc_start=np.cumsum([0, *(len(one.arcs.tail) for one in diagrams)]),
-        arcs=Arcs(*map(np.concatenate, zip(*(one.arcs for one in diagrams), strict=True))),
-        n_states=ints(n_states),
-        column_start=column_start,
-        is_free=np.concatenate([[1], *(one.is_free for one in diagrams)]).astype(np.int64),
+        arc_start=np.cumsum([0, *(len(arcs.tail) for arcs in diagrams)]),
+        arcs=Arcs(*map(np.concatenate, zip(*diagrams, strict=True))),
+        n_states=n_states,
+        column_start=np.cumsum([0, *map(len, columns)]),
+        is_free=is_free[np.concatenate(columns)].astype(np.int64),
     )
     shape = len(start), len(problem.upper)
     by_variable = from_entries(theirs, variables, np.where(is_flipped, -1, 1), shape)
-    return Diagrams(ints(found), paths, role, by_variable, start)
+    return Diagrams(ints(kinds), paths, np.concatenate(columns), role, by_variable, start)
+
+
+def _renumber_states(arcs: Arcs) -> int:
+    """Close the gaps that dead states have left, and return how many states there are."""
+    states = np.unique(np.r_[END, START, arcs.tail])
+    for ends in (arcs.tail, arcs.head):
+        ends[:] = np.searchsorted(states, ends)
+    return len(states)

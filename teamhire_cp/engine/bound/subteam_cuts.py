@@ -43,23 +43,25 @@ class Separator:
 
     @property
     def rows_in_diagrams(self) -> Ints:
-        """The side rows that have their cuts; or that may yet get them, if no diagram is built."""
+        """The side rows that have their convex hull; or that may get it, if none is built yet."""
         if "_diagrams" not in vars(self):
             return self._rows.indices
-        return self._rows[self._diagrams.kinds].indices if self._diagrams else ints()
+        kinds, count = np.unique(
+            self._diagrams.kinds if self._diagrams else ints(), return_counts=True
+        )
+        return self._rows[kinds[count == 1]].indices  # a diagram in parts sees only some of a row
 
     def broken_by(self, stated: Formulation, values: Floats) -> SubteamCuts:
-        """Return each project's deepest cut, if an LP solution breaks it."""
+        """Return each diagram's deepest cut, if an LP solution breaks it."""
         has_code = self._rows.nnz and all(map(self._search.has_code, KERNELS))
         if not (has_code and (diagrams := self._diagrams)):
             return SubteamCuts.none()
         roles = diagrams.role[stated.problem.split(stated.assign.keys)]
         amounts = np.bincount(roles, values[stated.assign.columns], diagrams.n_columns)
         amounts = amounts + diagrams.start + diagrams.by_variable @ values[stated.own.columns]
-        price, least = path_packing.deepest_prices(diagrams.paths, amounts)
-        starts = diagrams.paths.column_start
-        owner, columns = np.arange(len(least)).repeat(np.diff(starts)), np.arange(1, starts[-1])
-        matrix = from_entries(owner, columns, price[1:], (len(least), starts[-1]))
+        price, least = path_packing.deepest_prices(diagrams.paths, amounts[diagrams.columns])
+        owner = np.arange(len(least)).repeat(np.diff(diagrams.paths.column_start))
+        matrix = from_entries(owner, diagrams.columns, price, (len(least), diagrams.n_columns))
         broken = matrix @ amounts < path_packing.MOST_PACKED * least
         return SubteamCuts(np.arange(len(least)), diagrams.kinds, matrix, least, diagrams).only(
             broken
