@@ -48,6 +48,11 @@ def has_work(rows: Rows) -> Flags:
     return np.bincount(rows.by_cell.indices, minlength=len(rows)) > 0
 
 
+def has_variable(rows: Rows) -> Flags:
+    """Return whether each row has variables among its terms."""
+    return np.bincount(rows.by_variable.indices, minlength=len(rows)) > 0
+
+
 def _with_variables(of_row: Ints, by_variable: csr_array) -> Owners:
     variables, rows, is_bare = entry_rows(by_variable), by_variable.indices, of_row == NOBODY
     of_variable = np.full(by_variable.shape[0], NOBODY)

@@ -24,7 +24,14 @@ from teamhire_cp.compiler.arrays import Flags, Ints, ints
 from teamhire_cp.compiler.collector import collector_paused
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.restating import Restatement, Substitute
-from teamhire_cp.compiler.scopes import has_work, people_of
+from teamhire_cp.compiler.scopes import (
+    SEVERAL,
+    Owners,
+    has_variable,
+    has_work,
+    people_of,
+    projects_of,
+)
 from teamhire_cp.compiler.sorting import SideRow
 from teamhire_cp.language.atoms import Inequality, Terms
 from teamhire_cp.language.checkpoints import Checkpoint
@@ -51,7 +58,7 @@ class _Shape(NamedTuple):
     """All that decides a person's contracts. People of one shape share the search for them."""
 
     upper: tuple[int, ...]
-    own: Table  # rows x variables; then four sides for each: see `_settings`
+    own: Table  # rows x variables, and then the three `_sides` of each row
     shared: Table  # the same for the other rows and the negated objective, where more is better
 
 
@@ -165,35 +172,40 @@ def _state_contracts(new: Restatement, one: _Person, old: Problem) -> None:
 
 
 def _people(problem: Problem, checkpoint: Checkpoint) -> dict[int, _Person]:
-    """Find those whose work depends on variables of their own, which have few enough settings."""
+    """Return those who get contracts, each with their variables, rows and settings."""
     rows = problem.rows
     if not (rows.by_variable.nnz and len(rows.cells)):
         return {}
     owners = people_of(rows)
-    has_variable = np.bincount(rows.by_variable.indices, minlength=len(rows)) > 0
+    is_own = owners.is_closed & has_variable(rows)
+    if not (candidates := _candidates(problem, owners, is_own).tolist()):
+        return {}
     rows_of, variables_of = defaultdict(list), defaultdict(list)
-    for row in np.flatnonzero(owners.is_closed & has_variable).tolist():
+    for row in np.flatnonzero(is_own).tolist():
         rows_of[int(owners.of_row[row])].append(row)
     for variable, owner in enumerate(owners.of_variable.tolist()):
         variables_of[owner].append(variable)
-    shared, switches = _shared_coefficients(problem, owners.is_closed), set(problem.switch.tolist())
-    found, upper, rooms = {}, problem.upper.tolist(), _rooms(problem)
-    for person in np.unique(
-        owners.of_row[owners.is_closed & has_variable & has_work(rows)]
-    ).tolist():
+    found, shared, rooms = {}, _shared_coefficients(problem, is_own), _rooms(problem)
+    for person in candidates:
         checkpoint()
-        variables = variables_of[person]
-        ranges = tuple(upper[variable] for variable in variables)
-        if math.prod(most + 1 for most in ranges) > MOST_SETTINGS or switches & {*variables}:
-            continue
+        variables, limit = variables_of[person], int(problem.limit[person])
         own = [_own_row(row, rows.stated[row], variables) for row in rows_of[person]]
-        limit = int(problem.limit[person])
         table = tuple((*row.by_variable, *_sides(row, limit, rooms[person])) for row in own)
         keys = sorted({key for variable in variables for key in shared[variable]})
         others = tuple(_lowest_terms([shared[v].get(key, 0) for v in variables]) for key in keys)
-        if settings := _settings(_Shape(ranges, table, others)):
+        if settings := _settings(_Shape(tuple(problem.upper[variables].tolist()), table, others)):
             found[person] = _Person(ints(variables), own, settings, [])
     return found
+
+
+def _candidates(problem: Problem, owners: Owners, is_own: Flags) -> Ints:
+    """Return those whose work on several projects depends on own variables with few settings."""
+    is_broad = has_work(problem.rows) & (projects_of(problem.rows).of_row == SEVERAL)
+    people = np.unique(owners.of_row[is_own & is_broad])
+    people = np.setdiff1d(people, owners.of_variable[problem.switch[problem.switch >= 0]])
+    owned = owners.of_variable >= 0
+    bits = np.bincount(owners.of_variable[owned], np.log2(np.maximum(problem.upper[owned], 1) + 1))
+    return people[bits[people] <= math.log2(MOST_SETTINGS)]
 
 
 def _shared_coefficients(problem: Problem, is_own: Flags) -> defaultdict[int, dict[int, int]]:

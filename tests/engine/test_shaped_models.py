@@ -29,7 +29,7 @@ def test_a_gap_that_stays_wide_is_blamed_on_the_constraint_that_no_stage_could_u
     tuning = replace(tuned.USUAL, seconds_to_blame=0)
     stuck = tuning.without("column generation", "whole model")
     (warning,) = tuned.solve(with_a_hard_constraint(), stuck, time_limit=1).warnings
-    assert "could do little with uneven halves: that ties together" in warning
+    assert "could do little with uneven halves: it ties together" in warning
     assert not tuned.solve(with_a_hard_constraint(), tuning, gap=0.04).warnings
 
 
