@@ -109,7 +109,8 @@ def test_both_pricing_filters_give_the_same_bound_and_cores(monkeypatch):
         return offered.bound(np.concatenate([block.reduced_cost for block in priced])), set(listed)
 
     bound, core = priced()
-    do_without(pricing_filter.run, monkeypatch)
+    assert offered._is_compiled
+    monkeypatch.setattr(offered, "_is_compiled", False)
     assert priced() == (pytest.approx(bound), core)
     assert 60 < len(core) < len(offered.problem.useful_pairs())
 

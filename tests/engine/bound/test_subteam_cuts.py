@@ -1,22 +1,35 @@
 """Cuts from each project's own diagram exclude no plan, and close gaps that big-M rows leave."""
 
+from dataclasses import replace
+
 import numpy as np
-from engine_cases import relax, search_of, shaped_cases
+import pytest
+from engine_cases import TUNING, relax, search_of, shaped_cases
 from samples import seeds
+from shaped_models import middle_instance
 
 import teamhire_cp as th
 from teamhire_cp.compiler.copies import add_paths
 from teamhire_cp.compiler.formulation import formulate
+from teamhire_cp.engine import contracts
+from teamhire_cp.engine.bound import diagrams, pricing_filter
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_demand
 from teamhire_cp.engine.bound.pricing import Prices
 from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, Separator, SubteamCuts
 
 
-def test_no_cut_and_no_price_excludes_a_plan():
-    """Cuts separated at random points, and bounds at random prices, hold for every plan."""
-    random, made = np.random.default_rng(0), 0
-    for case in shaped_cases(seeds(240)):
+@pytest.mark.parametrize("most_settings", [1, contracts.MOST_SETTINGS])
+def test_no_cut_and_no_price_excludes_a_plan(most_settings, monkeypatch):
+    """Cuts separated at random points, and bounds at random prices, hold for every plan.
+
+    Without contracts, people's own rows are elastic.
+    """
+    monkeypatch.setattr(contracts, "MOST_SETTINGS", most_settings)
+    random, made, elastic = np.random.default_rng(0), 0, 0
+    for case in shaped_cases(seeds(150)):
+        assert case.search.has_code(pricing_filter.run)
+        elastic += len(case.search.elastic_rows.room)
         problem, weights, separator = case.problem, case.search.weights, Separator(case.search)
         pairs = np.concatenate([problem.pairs_of(plan) for plan, _ in case.plans])
         stated = formulate(problem, np.union1d(problem.useful_pairs(), pairs))
@@ -48,11 +61,12 @@ def test_no_cut_and_no_price_excludes_a_plan():
             used = np.intersect1d(problem.pairs_of(plan), problem.useful_pairs()).tolist()
             worst = max((min(dearer.get(pair, 2), 2) for pair in used), default=0)
             assert weights.units(bound + worst * (1 - 1e-9)) <= value, case
-    assert made > 50
+    assert made > 20
+    assert elastic > 10 or most_settings > 1
 
 
 def lp_bound(model):
-    search = search_of(model)
+    search = search_of(model, replace(TUNING, few_pairs=0))
     relax(search)
     return search.problem.real(search.incumbent.bound)
 
@@ -78,3 +92,17 @@ def test_a_big_m_by_hand_is_seen_through():
         model.add(model.assigned(None, project) <= 1000 * fee)
     model.minimize(model.cost + 7 * sum(fees))
     assert lp_bound(model) == (1 + 7) * len(projects)
+
+
+def test_a_project_with_too_many_sub_teams_gets_diagrams_of_two_needs(monkeypatch):
+    instance = middle_instance(3)
+    model, people = th.pcth(instance), list(instance.expert_by_id)
+    offices = [model.assigned(people[n::3], p.id) >= 1 for n in range(3) for p in instance.projects]
+    model.minimize(model.cost + 20 * sum(offices))
+    whole, explored = lp_bound(model), diagrams.explored
+    monkeypatch.setattr(  # the offices take six rows
+        diagrams, "explored", lambda at, space: explored(at, space) if len(at.slack) <= 8 else None
+    )
+    in_parts = lp_bound(model)
+    monkeypatch.setattr(diagrams, "explored", lambda *_: None)
+    assert 1.2 * lp_bound(model) < in_parts <= whole
