@@ -4,6 +4,6 @@ Compiling takes seconds, holds Python's lock and cannot be interrupted, so no so
 A solve only loads the finished code, which needs no Numba, and searches without it until then.
 """
 
-from teamhire_cp.kernels.kernel import Kernel, inlined
+from teamhire_cp.kernels.kernel import Kernel, called, inlined
 
-__all__ = ["Kernel", "inlined"]
+__all__ = ["Kernel", "called", "inlined"]

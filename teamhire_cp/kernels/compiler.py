@@ -16,7 +16,7 @@ from typing import Any
 from filelock import FileLock
 
 from teamhire_cp.kernels import cache
-from teamhire_cp.kernels.kernel import ENTRY, Kernel, helpers
+from teamhire_cp.kernels.kernel import ENTRY, Kernel, calls, helpers
 
 SECONDS_FOR_OTHERS = 120  # to wait for another process that is compiling the same kernel
 # Nothing here allocates or raises, so the code needs nothing of Numba's when it runs.
@@ -41,11 +41,13 @@ def machine_code(kernel: Kernel[...]) -> bytes:
 
     module, machine = llvm.parse_assembly(entry.inspect_llvm()), cache.this_machine()
     module.get_function(entry.native_name).name = ENTRY
+    mangled = [f"{len(call.__name__)}{call.__name__}B" for call in calls]  # as in Numba's symbols
     for value in (*module.functions, *module.global_variables):
         if value.name != ENTRY and not value.is_declaration:
             value.linkage = "internal"
             if value.is_function:
-                value.add_function_attribute("alwaysinline")
+                is_called = any(name in value.name for name in mangled)
+                value.add_function_attribute("noinline" if is_called else "alwaysinline")
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
     passes.getModulePassManager().run(module, passes)
     needed = {v.name for v in (*module.functions, *module.global_variables) if v.is_declaration}

@@ -23,6 +23,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 ENTRY = "entry"  # the symbol that the code is called by
 
 helpers: list[Callable[..., Any]] = []
+calls: list[Callable[..., Any]] = []  # the helpers that are not inlined
 _kernels: list[Kernel[...]] = []
 
 
@@ -30,6 +31,12 @@ def inlined(function: F) -> F:
     """Let kernels call this function."""
     helpers.append(function)
     return function
+
+
+def called(function: F) -> F:
+    """The same for a long one that is used in many places, as its copies are slow to compile."""
+    calls.append(function)
+    return inlined(function)
 
 
 class Kernel(Generic[P]):

@@ -70,14 +70,8 @@ def run(at: Layout, now: State, pace: Pace, steps: int, exponentials: Floats) ->
                 follower = now.owing[fault - now.unmet[-1] - now.broken[-1]]
                 column, up = first_variable(at) + follower, False
 
-        for _ in range(DEEPEST_CAUSE):  # to lower a follower, help one of its rows
-            if column >= first_variable(at) and at.follows[column - first_variable(at)]:
-                entry = between(now.seed, at.effect_start, column)
-                if up or at.effect[entry] < 0 or not now.value[column - first_variable(at)]:
-                    column = -1
-                else:
-                    column, up = _helper(at, now, at.effect_row[entry])
-
+        if column >= first_variable(at):
+            column, up = _cause(at, now, column, up)
         if column >= first_variable(at):
             _try_variable(at, now, column - first_variable(at), up, tolerance)
         elif column >= len(at.limit):
@@ -110,6 +104,18 @@ def _helper(at: Layout, now: State, row: int) -> tuple[int, bool]:
         return -1, True
     entry = between(now.seed, at.entry_start, row)
     return at.entry_column[entry], at.entry[entry] > 0
+
+
+@inlined
+def _cause(at: Layout, now: State, column: int, up: bool) -> tuple[int, bool]:
+    """To lower a follower, draw a step that helps one of its rows. Other steps stay as they are."""
+    for _ in range(DEEPEST_CAUSE):
+        if column >= first_variable(at) and at.follows[column - first_variable(at)]:
+            entry = between(now.seed, at.effect_start, column)
+            if up or at.effect[entry] < 0 or not now.value[column - first_variable(at)]:
+                return -1, up
+            column, up = _helper(at, now, at.effect_row[entry])
+    return column, up
 
 
 @inlined
@@ -323,12 +329,12 @@ def _pair_of(at: Layout, expert: int, kind: int) -> int:
 def _best_other_jobs(at: Layout, now: State, first_pair: int, taken: int) -> int:
     """List the other projects on which a new hire would gain most; return how many."""
     expert = at.pair_expert[first_pair]
-    most, found = at.limit[expert] - 1, 0
+    most, found, is_strained = at.limit[expert] - 1, 0, now.broken[-1] + now.owing[-1] > 0
     for pair in range(at.pair_start[expert], at.pair_start[expert + 1] if most else 0):
         first = at.first_project[at.pair_kind[pair]]
         copies = at.first_project[at.pair_kind[pair] + 1] - first
         copy, besides = below(now.seed, copies), -at.cost[len(at.limit) + pair]
-        if now.broken[-1] + now.owing[-1]:
+        if is_strained:
             besides += side_gain(at, now, len(at.limit) + pair)
         for _ in range(min(copies, max(COPIES_TRIED, most))):
             copy = copy + 1 if copy + 1 < copies else 0

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from teamhire_cp.compiler.arrays import Floats, Ints
-from teamhire_cp.kernels import inlined
+from teamhire_cp.kernels import called, inlined
 from teamhire_cp.kernels.tools import insert, remove
 
 COST, BEST_COST = range(2)  # the places in `State.totals`
@@ -181,6 +181,11 @@ def try_step(at: Layout, now: State, column: int, step: int) -> float:
     """Step a column on trial, with its followers; return the rise in penalties and charges."""
     if at.effect_start[column] == at.effect_start[column + 1] and column < first_variable(at):
         return 0.0
+    return _follow(at, now, column, step)
+
+
+@called
+def _follow(at: Layout, now: State, column: int, step: int) -> float:
     change, done = _shift(at, now, column, step), now.tried[-1] - 2
     most = len(now.tried) - 2 * len(now.option_pair) - 3  # with room left for the move itself
     while done < now.tried[-1] and len(at.upper):
@@ -235,7 +240,7 @@ def side_gain(at: Layout, now: State, column: int) -> float:
     return gain
 
 
-@inlined
+@called
 def undo(at: Layout, now: State, kept: int) -> None:
     """Take back the steps on trial, but for the first."""
     while now.tried[-1] > kept:
@@ -250,8 +255,16 @@ def undo(at: Layout, now: State, kept: int) -> None:
 @inlined
 def settle(at: Layout, now: State, is_accepted: bool) -> bool:
     """Keep the steps on trial, or else take them back; return which."""
-    if not is_accepted:
-        undo(at, now, 0)
+    if now.tried[-1]:
+        if is_accepted:
+            _keep(at, now)
+        else:
+            undo(at, now, 0)
+    return is_accepted
+
+
+@called
+def _keep(at: Layout, now: State) -> None:
     for done in range(0, now.tried[-1], 2):
         column = now.tried[done]
         variable = column - first_variable(at)
@@ -263,7 +276,6 @@ def settle(at: Layout, now: State, is_accepted: bool) -> bool:
             row = at.effect_row[entry]
             _list(now.broken, now.broken_place, row, now.slack[row] < -HAIR)
     now.tried[-1] = 0
-    return is_accepted
 
 
 @inlined
