@@ -3,8 +3,8 @@
 Four projects that need a skill take two people of limit 3, though the LP manages with 1⅓.
 
 Why they are valid: a row `sum(most * hire) >= demand` that every team satisfies stays valid under
-MIR by any divisor. Two such rows are rounded here: the total demand for one skill, and the
-Lagrangian bound on cost. SCIP's general form of the method is in `sepa_aggregation.h`.
+MIR by any divisor. Two such rows are rounded here: the demand for one skill on some projects, and
+the Lagrangian bound on cost. SCIP's general form of the method is in `sepa_aggregation.h`.
 """
 
 from __future__ import annotations

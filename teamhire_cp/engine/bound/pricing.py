@@ -7,7 +7,8 @@ limit, and be hired if they pay more than the expert costs.
 Why it is valid: every team costs at least the right-hand sides at these prices, less all the
 experts' gains. That holds at any prices, so the bound survives a time-out and does not rest on the
 LP solver's accuracy. A team that uses a pair which its expert would not have chosen costs more
-still, by that pair's reduced cost. `capacity_duals` does the same for capacity rows.
+still, by that pair's reduced cost. `capacity_duals` does the same for capacity rows, and `elastic`
+for those that a variable stretches.
 
 Coluna's manual describes this Dantzig-Wolfe decomposition, in `docs/src/man/decomposition.md`.
 """
@@ -24,6 +25,7 @@ from scipy.sparse import csr_array
 from teamhire_cp.compiler.arrays import Flags, Floats, Ints, empty, entry_rows
 from teamhire_cp.compiler.formulation import OWN_ROWS, Formulation
 from teamhire_cp.compiler.problem import MOST_PAIRS
+from teamhire_cp.compiler.rows import Rows
 from teamhire_cp.engine.bound import pricing_filter
 from teamhire_cp.engine.bound.capacity_duals import CapacityDuals
 from teamhire_cp.engine.bound.cuts import Cuts
@@ -111,56 +113,61 @@ class Prices:
         self.cuts = cuts.only(cut_price > 0)
         self.subteam_cuts = subteam_cuts.only(self.subteam > 0)
         self.subteam = self.subteam[self.subteam > 0]
-        by_variable, net = (
-            problem.rows.by_variable,
-            weights.variable_cost - paid[stated.own.columns],
-        )
-        self.side += _shutting(by_variable, stated.shut, net - by_variable @ self.side)
-        turnover[stated.own.columns] += abs(by_variable) @ self.side
+        own = stated.own.columns
+        self._price_variables(weights.variable_cost - paid[own], turnover[own], stated.shut)
         self.net_cost -= problem.rows.by_hire @ self.side
         # A budget's price may be most of what people cost.
         self.outlay = np.maximum(weights.outlay, -(problem.rows.by_hire @ self.side))
         self.near = NEAR * self.outlay / np.maximum(problem.usual_load / 3, 1)
-        # Every variable is in every formulation, and is at whichever end pays better.
-        self.variable_cost = net - by_variable @ self.side
-        own = slice(domains.n_experts, domains.first_count)
-        ends = np.where(self.variable_cost < 0, domains.high[own], domains.low[own])
-        self._demand += float(self.variable_cost @ ends + self.net_cost[domains.hired].sum())
+        self._demand += float(self.net_cost[domains.hired].sum())
         self._magnitude += float(abs(self.net_cost[domains.hired]).sum())
         self.net_cost[domains.hired], self.net_cost[domains.excluded] = 0, np.inf
-        self._magnitude += float(
-            (abs(weights.variable_cost) + turnover[stated.own.columns]) @ problem.upper
-        )
         self.capacity_duals = (
             CapacityDuals(stated, duals, earlier_capacity_duals)
             if len(problem.capacities)
             else None
         )
-        grids = []
-        for rows, price in (
-            (problem.rows, self.side),
-            (problem.gain, np.array([weights.gain_price])),
-        ):
+        self.pay = Pay(
+            problem=problem,
+            need=self.need,
+            cuts=self.cuts,
+            cut_price=cut_price[cut_price > 0],
+            bonus=bonus,
+            grids=self._priced_cells(),
+            diagrams=self.subteam_cuts.diagrams,
+            by_role=self.subteam @ self.subteam_cuts.prices,
+        )
+
+    def _price_variables(self, net_cost: Floats, turnover: Floats, is_shut: Flags) -> None:
+        """Put each variable at the end that pays better, from its cost before the side rows."""
+        problem, domains, by_variable = self.problem, self.domains, self.problem.rows.by_variable
+        self.side += _shutting(by_variable, is_shut, net_cost - by_variable @ self.side)
+        self.variable_cost = net_cost - by_variable @ self.side
+        own = slice(domains.n_experts, domains.first_count)
+        ends = np.where(self.variable_cost < 0, domains.high[own], domains.low[own])
+        self._demand += float(self.variable_cost @ ends)
+        sizes = abs(self._search.weights.variable_cost) + turnover + abs(by_variable) @ self.side
+        self._magnitude += float(sizes @ problem.upper)
+
+    def _priced_cells(self) -> list[tuple[Rows, csr_array]]:
+        """Return what the side rows and the objective pay in each cell."""
+        problem, grids = self.problem, []
+        gain_price = np.array([self._search.weights.gain_price])
+        for rows, price in ((problem.rows, self.side), (problem.gain, gain_price)):
             self._magnitude += float((abs(rows.by_hire) @ price).sum())
             if len(rows.cells):
                 grids.append((rows, rows.spread(rows.by_cell @ price)))
                 sizes = rows.spread(abs(rows.by_cell) @ price) @ rows.where.max(axis=0).toarray()
                 self._magnitude += float(problem.limit @ (rows.who @ sizes))
-        by_role = self.subteam @ self.subteam_cuts.prices
-        roles = self.subteam_cuts.diagrams, by_role
-        self.pay = Pay(
-            problem, self.need, self.cuts, cut_price[cut_price > 0], bonus, grids, *roles
-        )
+        return grids
 
     def bound(self, reduced_cost: Floats) -> float:
         """Return the Lagrangian bound, lowered by more than rounding can have raised it."""
         gaining = reduced_cost < 0
         gains = -float(reduced_cost[gaining].sum())
         magnitude = self._magnitude + gains + float(np.abs(self.net_cost[gaining]).sum())
-        if self.capacity_duals or len(
-            self._search.elastic_rows.room
-        ):  # no pair is charged more than the whole capacity
-            magnitude *= 1 + self.problem.limit.max()
+        if self.capacity_duals or len(self._search.elastic_rows.room):
+            magnitude *= 1 + self.problem.limit.max()  # no pair is charged over the whole capacity
         return self._demand - gains - ROUNDING_ERROR * magnitude - TINY_PRICE**2
 
     def price_all(
@@ -214,10 +221,8 @@ class Prices:
             return OwnRows.none()
         least = self.domains.low[problem.n_experts : self.domains.first_count]
         starts = np.searchsorted(rows.person, np.arange(problem.n_experts + 1))
-        members, ceilings = (
-            Lists.of(problem.rows.where.T.tocsr()),
-            rows.ceilings(self.variable_cost, least),
-        )
+        members = Lists.of(problem.rows.where.T.tocsr())
+        ceilings = rows.ceilings(self.variable_cost, least)
         return OwnRows(starts, rows.group, rows.room, ceilings, members, np.zeros(len(ceilings)))
 
     def _by_scipy(

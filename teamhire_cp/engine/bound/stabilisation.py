@@ -1,4 +1,4 @@
-"""Dual stabilisation for the first rounds of a large LP. Any duals give a valid bound.
+"""Dual stabilisation, mostly for the first rounds of a large LP. Any duals give a valid bound.
 
 A master that lacks columns puts extreme duals on a few rows. Pricing then offers every expert to
 those same projects, and the next round is wasted. So the duals of needs are smoothed before
