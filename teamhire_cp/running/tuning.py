@@ -87,7 +87,7 @@ class Tuning:
     # other stages until so many rounds in a row fail, exactly if it has no more entries than this.
     stalled_gap: float = 0.005
     stalled_patience: int = 12
-    exact_lp_entries: int = 60_000
+    exact_lp_entries: int = 30_000
     # The duals can guide a search once the LP is within this share of its bound.
     rough_gap: float = 0.03
     # If that takes more than this effort, a first search starts from within this share.

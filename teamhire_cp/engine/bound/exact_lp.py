@@ -9,11 +9,9 @@ from teamhire_cp.compiler.arrays import Floats
 from teamhire_cp.engine.bound.lp import Lp
 from teamhire_cp.running.clock import Clock
 
-LONGEST = 2.0  # seconds; it cannot be interrupted
-
 
 def solved_exactly(lp: Lp, clock: Clock) -> tuple[Floats, Floats] | None:
-    """Return the values and the duals, or None if that takes too long."""
+    """Return the values and the duals, or None if it fails. Only the time limit interrupts it."""
     from scipy.optimize import linprog
 
     clock.checkpoint()
@@ -27,7 +25,7 @@ def solved_exactly(lp: Lp, clock: Clock) -> tuple[Floats, Floats] | None:
         b_ub=-lp.least,
         bounds=bounds,
         method="highs-ipm",
-        options={"time_limit": min(clock.remaining, LONGEST)},
+        options={"time_limit": clock.remaining},
     )
     if not answer.success:
         return None
