@@ -122,6 +122,10 @@ class Prices:
         self._demand += float(self.net_cost[domains.hired].sum())
         self._magnitude += float(abs(self.net_cost[domains.hired]).sum())
         self.net_cost[domains.hired], self.net_cost[domains.excluded] = 0, np.inf
+        if self._is_compiled and len(problem.capacities) and not problem.capacities_overlap:
+            earlier_capacity_duals = np.zeros(
+                len(problem.own_rows)
+            )  # from there a descent is exact
         self.capacity_duals = (
             CapacityDuals(stated, duals, earlier_capacity_duals)
             if len(problem.capacities)

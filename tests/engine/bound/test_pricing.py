@@ -11,8 +11,12 @@ from samples import small
 import teamhire_cp as th
 from teamhire_cp.engine.bound import lp_steps, pricing_filter
 from teamhire_cp.engine.bound.cost_rounding import CostRounding
+from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.domains import head_counts
+from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.master import Master
+from teamhire_cp.engine.bound.pricing import Prices
+from teamhire_cp.engine.bound.subteam_cuts import SubteamCuts
 from teamhire_cp.engine.stage import Shared
 from teamhire_cp.engine.stages.peak_load import PeakLoad
 from teamhire_cp.kernels import Kernel
@@ -126,3 +130,24 @@ def test_bounds_with_capacities_hold_for_every_plan():
                 stage.run()
             assert search.problem.real(search.incumbent.bound) <= least
     assert priced > 10
+
+
+def test_capacities_that_share_no_project_are_priced_exactly_whatever_duals_came_before():
+    instance = th.generate("market", experts=80, projects=18, skills=8, seed=0)
+    model, projects = th.pfth(instance), list(instance.project_by_id)
+    model.add(
+        model.assigned(e, projects[n::3]) <= 2 for e in instance.expert_by_id for n in range(3)
+    )
+    search = search_of(model)
+    assert search.has_code(pricing_filter.run)
+    master, problem = Master(search), search.problem
+    last = master.solve(6)
+    no_cuts = Cuts.none(problem), HireCuts.none(problem), SubteamCuts.none()
+
+    def bound(earlier):
+        prices = Prices(last.stated, *no_cuts, last.duals, search, None, earlier)
+        blocks = prices.price_all(lambda: 0.1, first=True)
+        return prices.bound(np.concatenate([block.reduced_cost for block in blocks]))
+
+    on_limits = 0.3 * (problem.own_rows.group == problem.own_rows.group.max())
+    assert bound(on_limits) == bound(0 * on_limits)
