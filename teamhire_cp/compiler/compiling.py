@@ -14,7 +14,7 @@ import numpy as np
 from teamhire_cp.compiler.arrays import distinct, from_rows
 from teamhire_cp.compiler.arrays import row as columns_of
 from teamhire_cp.compiler.collector import collector_paused
-from teamhire_cp.compiler.lowering import Auxiliary, Lowering
+from teamhire_cp.compiler.lowering import Lowered, Lowering
 from teamhire_cp.compiler.polarity import UsefulPlaces
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.sorting import SideRow, Sorter
@@ -73,8 +73,7 @@ class _Compiler:
         # One that is not linear has to wait for the ranges that the constraints give.
         self.objective = Linear({}, 1, 0) if self._loss.depth else self._normaliser.form(self._loss)
         self._negated = negated(self.objective.terms)
-        self._lowering = Lowering(self._normaliser.pool, len(spec.variables), self._take_lowered)
-        self._source = Stated(spec.sums.hired([]) >= 0, "objective")  # of what is being lowered
+        self._lowering = Lowering(self._normaliser.pool, len(spec.variables))
         self._nonlinear: list[Stated] = []
         self._bounds: list[Inequality] = []  # on single terms
         self._objective_limits: list[tuple[int, Stated]] = []
@@ -98,17 +97,18 @@ class _Compiler:
         """Lower the other constraints and the objective, within the ranges that the linear give."""
         if not (self._nonlinear or self._loss.depth):
             return
-        normaliser, pool, of_objective = self._normaliser, self._normaliser.pool, self._source
+        normaliser, pool, lowering = self._normaliser, self._normaliser.pool, self._lowering
         pool.learn_limits(self.sorter.limit.copy())
         for row in self._bounds:
             pool.learn(row)
         for stated in self._nonlinear:
             self._checkpoint()
-            self._source = stated
-            self._lowering.require(truth_of(pool, normaliser.form(stated.claim)))
+            rows = lowering.require(truth_of(pool, normaliser.form(stated.claim)))
+            self._take_lowered(rows, stated)
         if self._loss.depth:
-            self._source, (terms, unit, constant) = of_objective, normaliser.form(self._loss)
-            terms, more = self._lowering.objective(terms)
+            terms, unit, constant = normaliser.form(self._loss)
+            (terms, more), rows = lowering.objective(terms)
+            self._take_lowered(rows, Stated(self._spec.sums.hired([]) >= 0, "objective"))
             self.objective = combined([(unit, Linear(terms, 1, more))], constant)
 
     def take_separations(self, *, everywhere: bool) -> None:
@@ -167,8 +167,10 @@ class _Compiler:
         elif row.least > span(row.terms)[0]:
             self._objective_limits.append((-row.least, stated))
 
-    def _take_lowered(self, row: Inequality, defines: Auxiliary | None) -> None:
-        self.sorter.take(SideRow(row, self._source, defines))
+    def _take_lowered(self, rows: list[Lowered], source: Stated) -> None:
+        for row, defines in rows:
+            self._checkpoint()
+            self.sorter.take(SideRow(row, source, defines))
 
     def problem(self) -> Problem:
         (terms, unit, constant), lowering, limits = (

@@ -53,15 +53,16 @@ class Auxiliary(NamedTuple):
         return Sum({(digit, None): DIGIT**place for place, digit in enumerate(self.digits)})
 
 
-Emit = Callable[[Inequality, Auxiliary | None], None]  # takes a row, and what it defines
+Lowered = tuple[Inequality, Auxiliary | None]  # a row, and what it defines
 
 
 class Lowering:
-    """Emits the rows for formulas and terms, and those of each atom only once."""
+    """Makes the rows for formulas and terms, and those of each atom only once."""
 
-    def __init__(self, pool: Pool, first_number: int, emit: Emit) -> None:
+    def __init__(self, pool: Pool, first_number: int) -> None:
         self.variables: list[Variable] = []
-        self._pool, self._first_number, self._emit = pool, first_number, emit
+        self._pool, self._first_number = pool, first_number
+        self._rows: list[Lowered] = []
         self._estimates: dict[tuple[Atom, bool], Sum] = {}
         self._inlined: set[Junction] = set()
         self._pending: deque[Callable[[], None]] = deque()  # so that nesting takes no stack
@@ -73,24 +74,26 @@ class Lowering:
         """All of them, each after those that its definition uses."""
         return TopologicalSorter(self._inputs).static_order()
 
-    def require(self, formula: Truth) -> None:
-        """Emit the rows by which a formula holds in every plan."""
+    def require(self, formula: Truth) -> list[Lowered]:
+        """Return the rows by which a formula holds in every plan."""
         self._require(formula, ZERO, None)
-        self._finish()
+        rows = self._finish()
         parts = formula.parts if isinstance(formula, Junction) and formula.needs_all else [formula]
         for part in parts:
             if isinstance(part, AtLeast):
                 self._pool.learn(Inequality(part.terms, part.least))
+        return rows
 
-    def objective(self, terms: Terms) -> Sum:
-        """Return a sum without atoms that is no less than these terms, and can equal them."""
+    def objective(self, terms: Terms) -> tuple[Sum, list[Lowered]]:
+        """Return a sum without atoms that can equal these terms but not be less, with its rows."""
         estimate = self._bound(Sum(terms), -1)
-        self._finish()
-        return estimate
+        return estimate, self._finish()
 
-    def _finish(self) -> None:
+    def _finish(self) -> list[Lowered]:
         while self._pending:
             self._pending.popleft()()
+        rows, self._rows = self._rows, []
+        return rows
 
     def _at_most(self, terms: Terms) -> Sum:
         if not any(isinstance(who, Atom) for who, _ in terms):
@@ -160,7 +163,7 @@ class Lowering:
         if defines:
             others = (self._auxiliary_of.get(who, defines) for who, _ in terms)
             self._inputs[defines] += [other for other in others if other is not defines]
-        self._emit(reduced(terms, least - left.constant - constant), defines)
+        self._rows.append((reduced(terms, least - left.constant - constant), defines))
 
     # --- Atoms
 
