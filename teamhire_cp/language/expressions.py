@@ -8,6 +8,7 @@ too: it is 1 where it holds, and else 0.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,6 +20,7 @@ from teamhire_cp.language.terms import Number, Operation, Term, exact_number, is
 
 DEEPEST_NESTING = 64  # every walk over an expression then stays within Python's recursion limit
 _CHAINED = ("any", "all", "xor")  # `a | b | c` is one operation, however long
+_DEPTH = operator.attrgetter("depth")
 
 _Multiple = tuple[Number, "Expression"]
 E = TypeVar("E", bound="Expression")
@@ -279,7 +281,9 @@ def as_expression(owner: Owner, given: object) -> Expression:
                 "hired, assigned and variables"
             )
         return given
-    if type(given) is not int and not is_number(given):
+    if type(given) is int:
+        return Expression(owner, [], given)
+    if not is_number(given):
         raise MisuseError(
             f"expected a number or one of the model's expressions, not {quoted(given)}"
         )
@@ -359,7 +363,7 @@ def _product(one: Expression, other: Expression) -> Expression:
 
 
 def _of(kind: type[E], owner: Owner, name: str, operands: Sequence[Expression]) -> E:
-    depth = 1 + max([operand.depth for operand in operands], default=0)
+    depth = 1 + max(map(_DEPTH, operands), default=0)
     if depth > DEEPEST_NESTING:
         raise MisuseError(
             f"operations may nest {DEEPEST_NESTING} deep, and no more. Give all the items to one "

@@ -118,7 +118,8 @@ class _Inspector:
     def pushes(self, expression: Expression) -> dict[int, Number]:
         """Return the ways in which noise can move a sum, 1 and -1, each with a noisy number."""
         found: dict[int, Number] = {}
-        for term in (*expression.terms, (expression.constant, None, None)):
+        constant = [] if type(expression.constant) is int else [(expression.constant, None, None)]
+        for term in (*expression.terms, *constant):
             if not any(map(self._is_noisy, term)):
                 continue
             for entries in itertools.product(*map(self._entries_of, term)):

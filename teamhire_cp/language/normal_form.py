@@ -55,9 +55,15 @@ class Normaliser:
 
     def linear(self, terms: list[Term], constant: Number) -> Linear:
         """Return a sum of terms in whole numbers with no common divisor."""
-        if len(terms) == 1 and isinstance(who := terms[0][1], Operation) and terms[0][0] == 1:
-            whole, unit, more = self._rewritten(who)
-            return Linear(whole, unit, constant + more)
+        if len(terms) == 1 and terms[0][0] == 1:  # the usual cases, for speed
+            _, who, where = terms[0]
+            if isinstance(who, Operation):
+                form = self._rewritten(who)
+                return form._replace(constant=form.constant + constant) if constant else form
+            if isinstance(who, Variable) and who.high > who.low:
+                return Linear({(who, None): 1}, 1, constant + who.low)
+            if isinstance(who, Group) and who.is_plain and where and where.is_plain:
+                return Linear({(who, where): 1} if where.weights else {}, 1, constant)
         merged: dict[Key, Number] = {}
         for times, who, where in self._gathered(terms) if len(terms) > 1 else terms:
             if isinstance(who, Variable):
@@ -91,7 +97,9 @@ class Normaliser:
 
     def _difference(self, comparison: Operation) -> Linear:
         left, right = comparison.operands
-        terms = left.terms + [(-times, who, where) for times, who, where in right.terms]
+        terms = left.terms
+        if right.terms:
+            terms = terms + [(-times, who, where) for times, who, where in right.terms]
         return self.linear(terms, left.constant - right.constant)
 
     def _rewritten(self, operation: Operation) -> Linear:
