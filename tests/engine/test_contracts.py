@@ -8,7 +8,7 @@ from samples import seeds
 import teamhire_cp as th
 from teamhire_cp.compiler.copies import add_paths
 from teamhire_cp.compiler.formulation import formulate
-from teamhire_cp.engine import contracts
+from teamhire_cp.engine import own_variables
 
 
 def test_every_plan_has_one_in_contracts_that_is_no_worse():
@@ -57,14 +57,14 @@ def test_the_variables_of_a_model_by_hand_come_back_in_the_result():
 
 
 def test_with_too_many_contracts_the_rows_are_elastic_and_the_bound_as_good(monkeypatch):
-    monkeypatch.setattr(contracts, "MOST_CONTRACTS", 2)
-    contracts._settings.cache_clear()
+    monkeypatch.setattr(own_variables, "MOST_CONTRACTS", 2)
+    own_variables._settings.cache_clear()
     for by_hand, most, optimum in ((False, 2, 40), (True, 2, 40), (True, 11, 2 + 11)):
         search = search_of(overtime(by_hand, most))
         relax(search)
         assert len(search.elastic_rows.room) == 201
         assert search.problem.real(search.incumbent.bound) == optimum
-    contracts._settings.cache_clear()
+    own_variables._settings.cache_clear()
 
 
 def test_variables_of_pairs_outside_the_lp_are_priced():

@@ -17,7 +17,7 @@ from teamhire_cp.compiler.arrays import Flags, Floats, Ints, entry_rows, from_en
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound.lp import Lp, improve
-from teamhire_cp.engine.bound.pricing_filter import Lists, OwnRows
+from teamhire_cp.engine.bound.pricing_tables import Lists, OwnRows
 from teamhire_cp.running.clock import Clock
 
 WORTH_TRYING = 0.15  # a project is left out if it pays less than this share of its capacity charge

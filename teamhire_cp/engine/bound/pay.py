@@ -14,7 +14,7 @@ from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.rows import Rows
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.diagrams import Diagrams
-from teamhire_cp.engine.bound.pricing_filter import Lists, PairTables, PayTables
+from teamhire_cp.engine.bound.pricing_tables import Lists, PairTables, PayTables
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.pay import Pay
-from teamhire_cp.engine.bound.pricing_filter import Candidates, Lists, OwnRows
+from teamhire_cp.engine.bound.pricing_filter import Candidates
+from teamhire_cp.engine.bound.pricing_tables import Lists, OwnRows
 from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, SubteamCuts
 from teamhire_cp.engine.context import Search
 

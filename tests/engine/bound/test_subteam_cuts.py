@@ -11,7 +11,7 @@ from shaped_models import middle_instance
 import teamhire_cp as th
 from teamhire_cp.compiler.copies import add_paths
 from teamhire_cp.compiler.formulation import formulate
-from teamhire_cp.engine import contracts
+from teamhire_cp.engine import own_variables
 from teamhire_cp.engine.bound import diagrams, pricing_filter
 from teamhire_cp.engine.bound.cuts import Cuts
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_demand
@@ -19,13 +19,13 @@ from teamhire_cp.engine.bound.pricing import Prices
 from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, Separator, SubteamCuts
 
 
-@pytest.mark.parametrize("most_settings", [1, contracts.MOST_SETTINGS])
+@pytest.mark.parametrize("most_settings", [1, own_variables.MOST_SETTINGS])
 def test_no_cut_and_no_price_excludes_a_plan(most_settings, monkeypatch):
     """Cuts separated at random points, and bounds at random prices, hold for every plan.
 
     Without contracts, people's own rows are elastic.
     """
-    monkeypatch.setattr(contracts, "MOST_SETTINGS", most_settings)
+    monkeypatch.setattr(own_variables, "MOST_SETTINGS", most_settings)
     random, made, elastic = np.random.default_rng(0), 0, 0
     for case in shaped_cases(seeds(150)):
         assert case.search.has_code(pricing_filter.run)
