@@ -173,11 +173,8 @@ class _Compiler:
             self.sorter.take(SideRow(row, source, defines))
 
     def problem(self) -> Problem:
-        (terms, unit, constant), lowering, limits = (
-            self.objective,
-            self._lowering,
-            self._objective_limits,
-        )
+        terms, unit, constant = self.objective
+        lowering, limits = self._lowering, self._objective_limits
         variables = [*self._spec.variables, *lowering.variables]
         problem = self.sorter.problem(terms, variables, lowering.auxiliaries, self._checkpoint)
         return replace(

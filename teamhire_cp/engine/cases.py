@@ -28,6 +28,7 @@ from teamhire_cp.language.checkpoints import Checkpoint
 from teamhire_cp.language.terms import Group
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.incumbent import Incumbent
+from teamhire_cp.running.options import Options
 
 
 class Case:
@@ -112,8 +113,7 @@ class Case:
         problem = _restated(whole.problem, self.variable, self.low, self.high, clock.checkpoint)
         options = replace(whole.options, gap=0)
         referee = _Trusting(whole.incumbent.referee.spec, problem)
-        self._incumbent = _CaseIncumbent(referee, options, clock, warn=whole.incumbent.warn)
-        self._incumbent.case = self
+        self._incumbent = _CaseIncumbent(self, referee, options, clock)
         self._incumbent.raise_bound(problem.span[0], whole.stage)
         reduction = presolve(problem, checkpoint=clock.checkpoint)
         return Search(self._incumbent, reduction, options, clock, whole.stage)
@@ -133,7 +133,9 @@ class _Trusting(Referee):
 
 
 class _CaseIncumbent(Incumbent):
-    case: Case
+    def __init__(self, case: Case, referee: Referee, options: Options, clock: Clock) -> None:
+        super().__init__(referee, options, clock, warn=case.whole.incumbent.warn)
+        self.case = case
 
     @property
     def cutoff(self) -> int:

@@ -105,7 +105,7 @@ class Search:
     def for_stage(self, name: str) -> Search:
         """Return the same search, with its plans and bounds credited to another stage."""
         other = replace(self, stage=name)
-        other.weights, other.size = self.weights, self.size
+        other.weights, other.size, other.elastic_rows = self.weights, self.size, self.elastic_rows
         return other
 
     def has_code(self, kernel: Kernel[...]) -> bool:

@@ -85,11 +85,8 @@ def _elastic(problem: Problem) -> tuple[Ints, Ints]:
     rows = problem.rows
     if not (rows.by_variable.nnz and len(rows.cells)):
         return ints(), ints()
-    owners, by_cell, by_variable = (
-        people_of(rows),
-        rows.by_cell.T.tocsr(),
-        rows.by_variable.T.tocsr(),
-    )
+    owners = people_of(rows)
+    by_cell, by_variable = rows.by_cell.T.tocsr(), rows.by_variable.T.tocsr()
     is_load = (np.diff(by_cell.indptr) == 1) & ~helps(by_cell) & (rows.least <= 0)
     is_stretched = helps(by_variable) & ~helps(-by_variable) & ~helps(-rows.by_hire.T.tocsr())
     numbers = np.flatnonzero(owners.is_closed & is_load & is_stretched & ~rows.rounded)

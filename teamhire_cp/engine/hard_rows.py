@@ -41,9 +41,8 @@ def warning_about_hard_rows(search: Search, shared: Shared) -> str | None:
 
 def _is_hard(search: Search, shared: Shared) -> Flags:
     problem, rows = search.problem, search.problem.rows
-    is_hard = (
-        has_variable(rows) | has_work(rows)
-    ) & ~problem.bars  # the tree settles rows on hires
+    # The tree settles rows on hires alone.
+    is_hard = (has_variable(rows) | has_work(rows)) & ~problem.bars
     if shared.split:
         is_hard[row(rows.by_variable, shared.split.variable)] = False
     if shared.root:

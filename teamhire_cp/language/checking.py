@@ -82,9 +82,9 @@ class Valuation:
             fit = all(sum(loads.get(p, 0) for p in jobs) <= rooms[e] for e, jobs in theirs)
             return None if fit else f"{stated}: someone's does not"
         assert isinstance(constraint, Constraint)  # the checker has its own test of each rule
-        if self.of(constraint):
+        if self._operation(operation := constraint.operation):
             return None
-        if (operation := constraint.operation).name not in COMPARISONS:
+        if operation.name not in COMPARISONS:
             return f"{stated}: it does not hold"
         left, right = map(self.of, operation.operands)
         return f"{stated}: {shown(left)} is not {operation.name} {shown(right)}"

@@ -80,12 +80,9 @@ class Master:
         self._cuts, self._hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
         self._subteam_cuts, self.separator = SubteamCuts.none(), Separator(search)
         weights, able = search.weights, (self.problem.limit > 0) | self.problem.wanted_idle
-        self._penalty = 3 * float(
-            abs(np.r_[weights.outlay[able], weights.variable_cost]).max(initial=1)
-        )
-        self._cost_cuts_left = search.tuning.most_cost_cuts * (
-            search.size > search.tuning.small_size
-        )
+        costs, tuning = np.r_[weights.outlay[able], weights.variable_cost], search.tuning
+        self._penalty = 3 * float(abs(costs).max(initial=1))
+        self._cost_cuts_left = tuning.most_cost_cuts * (search.size > tuning.small_size)
         self._rounds = 0
         self._capacity_duals: Floats | None = None
         self._last: Solution = {}
@@ -173,9 +170,8 @@ class Master:
             cuts = separate(stated, values, tuning.needs_per_cut_search)
         if cut and gap < tuning.gap_for_hire_cuts and stated.by_pair and problem.needs.nnz:
             hire_cuts = separate_demand(stated, values)
-        few = len(cuts.keys) + len(subteam_cuts.keys) <= problem.n_kinds // 20 and not len(
-            hire_cuts.keys
-        )
+        on_projects = len(cuts.keys) + len(subteam_cuts.keys)
+        few = on_projects <= problem.n_kinds // 20 and not len(hire_cuts.keys)
         solved = cut and few and gap < TOLERANCE
         if solved and problem.only_hires_cost and self._cost_cuts_left:
             cost = self.search.weights.cost
@@ -183,9 +179,7 @@ class Master:
             self._cost_cuts_left -= 1
         if (capped := last.duals >= last.lp.penalty * 0.999).any():
             if last.is_solved or not len(last.entering):
-                self._penalty *= (
-                    10  # pairs hardly help, so the rows that it breaks may be infeasible
-                )
+                self._penalty *= 10  # pairs hardly help, so the broken rows may be infeasible
             elif len(usual := last.duals[~capped & (last.duals > 0)]):
                 self._penalty = max(self._penalty, 30 * float(np.median(usual)))
         if drop:
@@ -221,9 +215,8 @@ class Master:
     def _drop_idle(self, last: Round) -> None:
         lp, experts = last.lp, self.problem.split(self.pairs)[0]
         columns = last.stated.columns_of(self.pairs)
-        loss = (lp.cost - last.duals @ lp.matrix)[columns] + np.maximum(
-            last.reduced_cost[experts], 0
-        )
+        loss = (lp.cost - last.duals @ lp.matrix)[columns]
+        loss += np.maximum(last.reduced_cost[experts], 0)
         near = loss <= last.prices.near[experts]
         self.pairs = self.pairs[near | (last.values[columns] > 1e-6)]
         self._hire_cuts = last.hire_cuts

@@ -17,6 +17,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -124,9 +125,7 @@ class Prices:
         self._magnitude += float(abs(self.net_cost[domains.hired]).sum())
         self.net_cost[domains.hired], self.net_cost[domains.excluded] = 0, np.inf
         if self._is_compiled and len(problem.capacities) and not problem.capacities_overlap:
-            earlier_capacity_duals = np.zeros(
-                len(problem.own_rows)
-            )  # from there a descent is exact
+            earlier_capacity_duals = np.zeros(len(problem.own_rows))  # a descent is then exact
         self.capacity_duals = (
             CapacityDuals(stated, duals, earlier_capacity_duals)
             if len(problem.capacities)
@@ -209,7 +208,7 @@ class Prices:
         tables = (
             self.pay.by_skills,
             self.pay.by_pairs,
-            self._elastic(),
+            self._elastic._replace(duals=np.zeros(len(self._elastic.room))),  # for this thread
             duals.tables if duals else OwnRows.none(),
         )
         found = pricing_filter.compiled_candidates(tables, experts, limit, cost, within, most)
@@ -219,6 +218,7 @@ class Prices:
         duals.lower(near, self.pay.of(near), self._break_even(near), self._search.clock)
         return pricing_filter.compiled_candidates(tables, experts, limit, cost, within, most)
 
+    @cached_property
     def _elastic(self) -> OwnRows:
         """Return the elastic rows for the compiled filter, which always finds their duals anew."""
         problem, rows = self.problem, self._search.elastic_rows
@@ -228,7 +228,7 @@ class Prices:
         starts = np.searchsorted(rows.person, np.arange(problem.n_experts + 1))
         members = Lists.of(problem.rows.where.T.tocsr())
         ceilings = rows.ceilings(self.variable_cost, least)
-        return OwnRows(starts, rows.group, rows.room, ceilings, members, np.zeros(len(ceilings)))
+        return OwnRows(starts, rows.group, rows.room, ceilings, members, np.zeros(0))
 
     def _by_scipy(
         self, experts: Ints, within: float, duals: CapacityDuals | None, *, first: bool

@@ -34,22 +34,18 @@ class Separator:
 
     def __init__(self, search: Search) -> None:
         self._search, self._rows = search, own_rows(search.problem)
+        # The side rows that have their convex hull; until the diagrams are built, all that may.
+        self.rows_in_diagrams: Ints = self._rows.indices
         for kernel in KERNELS if self._rows.nnz else ():
             kernel.ready()  # on a first run, this has them compiled meanwhile
 
     @cached_property
     def _diagrams(self) -> Diagrams | None:
-        return diagrams_of(self._search.problem, self._rows, self._search.clock.checkpoint)
-
-    @property
-    def rows_in_diagrams(self) -> Ints:
-        """The side rows that have their convex hull; or that may get it, if none is built yet."""
-        if "_diagrams" not in vars(self):
-            return self._rows.indices
-        kinds, count = np.unique(
-            self._diagrams.kinds if self._diagrams else ints(), return_counts=True
-        )
-        return self._rows[kinds[count == 1]].indices  # a diagram in parts sees only some of a row
+        diagrams = diagrams_of(self._search.problem, self._rows, self._search.clock.checkpoint)
+        kinds, parts = np.unique(diagrams.kinds if diagrams else ints(), return_counts=True)
+        # A diagram in parts sees only some of a row.
+        self.rows_in_diagrams = self._rows[kinds[parts == 1]].indices
+        return diagrams
 
     def broken_by(self, stated: Formulation, values: Floats) -> SubteamCuts:
         """Return each diagram's deepest cut, if an LP solution breaks it."""
@@ -63,9 +59,8 @@ class Separator:
         owner = np.arange(len(least)).repeat(np.diff(diagrams.paths.column_start))
         matrix = from_entries(owner, diagrams.columns, price, (len(least), diagrams.n_columns))
         broken = matrix @ amounts < path_packing.MOST_PACKED * least
-        return SubteamCuts(np.arange(len(least)), diagrams.kinds, matrix, least, diagrams).only(
-            broken
-        )
+        cuts = SubteamCuts(np.arange(len(least)), diagrams.kinds, matrix, least, diagrams)
+        return cuts.only(broken)
 
 
 @dataclass(frozen=True)

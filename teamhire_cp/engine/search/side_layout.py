@@ -81,8 +81,6 @@ def _followers(by_variable: csr_array, may_follow: Flags) -> tuple[Ints, Floats]
     won = np.bincount(variables, rank[variables] == best[rows], n_variables)
     follows = (may_follow & (won == count))[variables]
     follower, pull = np.full(n_rows, -1), np.ones(n_rows)
-    follower[rows[follows]], pull[rows[follows]] = (
-        variables[follows],
-        by_variable.data[helps][follows],
-    )
+    follower[rows[follows]] = variables[follows]
+    pull[rows[follows]] = by_variable.data[helps][follows]
     return follower, pull

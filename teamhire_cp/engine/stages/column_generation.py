@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.master import LP_KERNELS, TOLERANCE, Master, Round
 from teamhire_cp.engine.bound.relaxation import Relaxation
-from teamhire_cp.engine.stage import LpState, Stage, Work
+from teamhire_cp.engine.context import Search
+from teamhire_cp.engine.stage import LpState, Shared, Stage, Work
 from teamhire_cp.running.tuning import Tuning
 
 
@@ -47,11 +48,7 @@ class ColumnGeneration(Stage):
         for number in range(tuning.few_rounds if is_small else tuning.most_rounds):
             last = master.solve(3 if number < tuning.most_rounds // 3 else 6, search.options.cores)
             self._effort += last.effort
-            rise = last.bound - shared.root.bound if shared.root else math.inf
-            if rise > 0:
-                shared.root = Relaxation.of(master, last)
-                search.raise_bound(search.weights.units(last.bound))
-            stalled = 0 if rise > TOLERANCE * abs(last.bound) else stalled + 1
+            stalled = 0 if raise_root(search, shared, master, last) else stalled + 1
             is_settled = last.gap < 5 * TOLERANCE or not len(last.entering)
             shared.stalled = master if is_stalled(last, shared.relaxation.bound, tuning) else None
             if stalled >= tuning.patience * (1 if is_settled else 4):
@@ -60,6 +57,15 @@ class ColumnGeneration(Stage):
             has_new_cuts = master.grow(last, drop=number % 3 == 2)
             if last.gap < TOLERANCE and not has_new_cuts:
                 return
+
+
+def raise_root(search: Search, shared: Shared, master: Master, last: Round) -> bool:
+    """Make a round the root if its bound is the best; return whether that is real progress."""
+    rise = last.bound - shared.root.bound if shared.root else math.inf
+    if rise > 0:
+        shared.root = Relaxation.of(master, last)
+        search.raise_bound(search.weights.units(last.bound))
+    return rise > TOLERANCE * abs(last.bound)
 
 
 def is_stalled(last: Round, bound: float, tuning: Tuning) -> bool:

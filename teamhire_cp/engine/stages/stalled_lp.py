@@ -8,10 +8,8 @@ Its bound is valid for the same reason as that of `column_generation`.
 from __future__ import annotations
 
 from teamhire_cp.engine.bound.branching import Tree
-from teamhire_cp.engine.bound.master import TOLERANCE
-from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.stage import LpState, Stage, Work
-from teamhire_cp.engine.stages.column_generation import is_stalled
+from teamhire_cp.engine.stages.column_generation import is_stalled, raise_root
 
 RESTARTS = 12
 LONG_EFFORT, EXACT_EFFORT = 3, 10  # times that of a usual round
@@ -31,11 +29,7 @@ class StalledLp(Stage):
         assert master
         exactly, self._rounds = self._failures % 2 == 1, self._rounds + 1
         last = master.solve(RESTARTS, exactly=exactly)
-        rise = last.bound - shared.relaxation.bound
-        if rise > 0:
-            shared.root = Relaxation.of(master, last)
-            search.raise_bound(search.weights.units(last.bound))
-        self._failures = 0 if rise > TOLERANCE * abs(last.bound) else self._failures + 1
+        self._failures = 0 if raise_root(search, shared, master, last) else self._failures + 1
         is_hopeless = self._failures >= self.tuning.stalled_patience
         if is_hopeless or not is_stalled(last, shared.relaxation.bound, self.tuning):
             shared.stalled = None
