@@ -173,16 +173,15 @@ def main():
     count = -(-given.solves // (len(BACKENDS) * per_backend))
     endings, wrong = Counter(), 0
     with multiprocessing.Pool(given.workers, maxtasksperchild=100) as pool:
-        seeds = range(
-            given.first_seed, given.first_seed + count + count // 100
-        )  # some are left out
+        spare = count // 100  # some seeds are left out
+        seeds = range(given.first_seed, given.first_seed + count + spare)
         trials = pool.imap(functools.partial(_all_trials, kind), seeds)
         for how, result, faults in itertools.chain.from_iterable(trials):
             endings[f"{result.status} ({result.stop_reason})"] += 1
             wrong += bool(faults)
             if faults:
                 print(f"WRONG: {how}: {faults[0]}", flush=True)
-            if endings.total() % 500 == 0:
+            if endings.total() % 100 == 0:
                 print(f"{endings.total()} solves so far, {wrong} wrong", flush=True)
     print(f"{endings.total()} solves, {wrong} wrong:", dict(endings.most_common()))
     return 1 if wrong else 0
