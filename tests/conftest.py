@@ -23,11 +23,17 @@ _SHORT = _Short()
 
 
 def pytest_addoption(parser):
-    parser.addoption("--thorough", action="store_true", help="every seed, on every backend")
+    parser.addoption("--thorough", action="store_true", help="all tests, seeds and backends")
 
 
 def pytest_configure(config):
     samples.THOROUGH = config.getoption("thorough")
+    config.addinivalue_line("markers", "thorough: it is slow, so it runs only with --thorough")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("thorough") and not samples.THOROUGH:
+        pytest.skip("it runs with --thorough")
 
 
 def pytest_make_parametrize_id(val):

@@ -16,6 +16,7 @@ MISLEADING = {
 }
 
 
+@pytest.mark.thorough
 def test_claims_at_middle_size_match_the_plain_model(backend, dealt):
     for seed in [*dealt(range(8)), 359]:  # the last has a budget within the gap
         for how, _, faults in case_of(seed).trials(backend):
@@ -28,6 +29,7 @@ def test_own_models_at_middle_size_match_the_plain_model(seed, backend):
         assert not faults, how
 
 
+@pytest.mark.thorough
 def test_shaped_models_at_middle_size_match_cpsats_own_constraints(backend, dealt):
     for seed in dealt([2, 28, 10, 13, 15, 25]):
         for how, _, faults in MiddleModel(seed).trials(backend):

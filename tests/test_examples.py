@@ -28,6 +28,7 @@ PAGES = [
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("models/*.py")), ids=lambda path: path.stem)
+@pytest.mark.thorough
 def test_model_scripts(script, capsys):
     runpy.run_path(str(script), run_name="__main__")
     assert PRINTS.get(script.stem.split("_")[0], "optimal") in capsys.readouterr().out
@@ -70,6 +71,7 @@ def test_links_lead_somewhere():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it measures memory through `resource`")
+@pytest.mark.thorough
 def test_benchmark_script(tmp_path):
     command = [
         sys.executable,

@@ -144,6 +144,7 @@ def hard_files(hard, tmp_path_factory):
         ("cpsat", "tuned", signal.SIGTERM),
     ],
 )
+@pytest.mark.thorough
 def test_ctrl_c_keeps_the_best_team(backend, formulation, number, hard, hard_files, tmp_path):
     """Watch the live progress on a real terminal, and interrupt once there is a gap."""
     shutil.copytree(hard_files, tmp_path, dirs_exist_ok=True)

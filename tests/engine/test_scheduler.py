@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 import tuned
 from engine_cases import search_of
+from samples import seeds
 
 import teamhire_cp as th
 from teamhire_cp.engine.scheduler import run_stages
@@ -26,7 +27,7 @@ def market_and_its_optimum(seed):
 
 @pytest.mark.parametrize("threads", [1, 3, 8])
 def test_all_stages_together_match_the_whole_model(backend, threads):
-    for instance, least in map(market_and_its_optimum, range(3)):
+    for instance, least in map(market_and_its_optimum, seeds(3)):
         result = tuned.solve(th.pcth(instance), tuned.AS_IF_LARGE, backend=backend, threads=threads)
         assert (result.status, result.cost) == ("optimal", least)
 
@@ -34,6 +35,7 @@ def test_all_stages_together_match_the_whole_model(backend, threads):
 @pytest.mark.parametrize(
     "name", [stage.name for stage in OPENING + SCHEDULED if stage.name not in NEEDED]
 )
+@pytest.mark.thorough
 def test_the_proof_does_not_rest_on_any_other_stage(name):
     instance, least = market_and_its_optimum(0)
     result = tuned.solve(th.pcth(instance), tuned.AS_IF_LARGE.without(name), threads=1)

@@ -30,6 +30,7 @@ def pairs(frontier):
 
 
 @pytest.mark.parametrize("tuning", [tuned.USUAL, tuned.ENGINE], ids=["usual", "engine"])
+@pytest.mark.thorough
 def test_random_frontiers_match_enumeration(backend, dealt, tuning):
     sizes = set()
     for case in map(logical_model, dealt(range(18) if tuning is tuned.USUAL else range(18, 30))):

@@ -5,12 +5,13 @@ import json
 import numpy as np
 import pytest
 from logical_models import logical_model
-from samples import cli
+from samples import cli, seeds
 
 import teamhire_cp as th
 from teamhire_cp import rules
 
 
+@pytest.mark.thorough
 def test_the_price_of_each_constraint_matches_enumeration(backend, dealt):
     seen = set()
     for case in map(logical_model, dealt(range(24))):
@@ -57,7 +58,7 @@ def test_the_command_shows_prices(paper, tmp_path):
 
 
 def test_the_best_teams_of_a_model_match_enumeration(backend, dealt):
-    for case in map(logical_model, dealt(range(24))):
+    for case in map(logical_model, dealt(seeds(24))):
         model, earlier = case.model()[0], []
         found = th.cheapest_teams(model, 3, backend=backend, threads=1)
         for result in (*found, *[None] * (len(found) < 3)) if case.optimum else ():

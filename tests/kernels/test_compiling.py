@@ -72,6 +72,7 @@ def test_the_code_arrives_even_if_it_cannot_be_kept(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.thorough
 def test_without_compiled_code_the_solver_finds_the_teams_and_the_user_is_told(threads, tmp_path):
     script = f"""
 import sys, teamhire_cp as th

@@ -54,6 +54,7 @@ def drawn(seed):
 
 @pytest.mark.usefixtures("_in_this_thread")
 @pytest.mark.parametrize("method", GREEDIES)
+@pytest.mark.thorough
 def test_skills_that_no_project_asks_for_change_nothing(method):
     for seed in range(0, 400, 5):
         instance, r = drawn(seed), random.Random(seed)
@@ -92,6 +93,7 @@ def test_greedies_match_their_transcriptions(method, similarity):
 
 
 @pytest.mark.usefixtures("_in_this_thread")
+@pytest.mark.thorough
 def test_searches_equal_the_exact_optimum_on_many_covers():
     for seed in seeds(2000):
         instance = set_cover(seed)

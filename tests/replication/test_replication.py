@@ -82,6 +82,7 @@ def test_the_stand_ins_have_the_shapes_that_the_paper_describes():
     assert guru[0] > 2 * guru[1]
 
 
+@pytest.mark.thorough
 def test_a_stopped_replication_goes_on_to_its_report(tmp_path, monkeypatch):
     monkeypatch.setattr(protocol, "SKILLS", (7, 10))
     monkeypatch.setattr(protocol, "EXPERTS", (20, 30))

@@ -37,6 +37,7 @@ def firm():
 
 
 @pytest.mark.skipif(not browser.DRIVER, reason="needs Chromium and chromedriver")
+@pytest.mark.thorough
 def test_in_a_browser(firm, tmp_path):
     th.write_result(firm, th.solve(firm), page := tmp_path / "plan.html")
     people = """return [...document.querySelectorAll('.timeline tbody:last-child tr')]

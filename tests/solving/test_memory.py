@@ -26,7 +26,7 @@ def recalled(result):
 
 
 def test_edits_of_random_models_match_enumeration(backend, dealt):
-    for case in map(logical_model, dealt(range(18))):
+    for case in map(logical_model, dealt(seeds(18))):
         (model, write), settings = case.model(), {"backend": backend, "threads": 1}
         case.assert_exact(tuned.solve(model, tuned.ENGINE, **settings))
         for number, (tree, condition, penalty) in enumerate(case.constraints):

@@ -158,6 +158,7 @@ def test_all_backends_in_one_process_and_silently(order):
     assert (done.stdout.split(), done.stderr) == (["21.0"] * 3, "")
 
 
+@pytest.mark.thorough
 def test_one_thread_and_one_seed_repeat_in_every_process(backend):
     code = (
         "import teamhire_cp as th\n"

@@ -38,6 +38,7 @@ def is_gone(process):
 
 
 @pytest.mark.parametrize("end", ["kill", "terminate"])
+@pytest.mark.thorough
 def test_no_process_outlives_a_study(tmp_path, end):
     (tmp_path / "mine.py").write_text(STUCK)
     arguments = ["study", "example:paper", "--methods", "mine.py:stuck", "--out", "out"]
@@ -58,6 +59,7 @@ def test_no_thread_or_worker_outlives_the_call(paper):
     assert set(psutil.Process().children()) <= children
 
 
+@pytest.mark.thorough
 def test_a_study_in_which_no_run_finishes_has_its_report(paper, tmp_path):
     runs = th.study(paper, methods=["expert-greedy"], time_limit=0, out=tmp_path, workers=1)
     assert set(runs["outcome"]) == {"limit"}

@@ -20,6 +20,7 @@ def same_but_for_timings(one, other):
     pd.testing.assert_frame_equal(one.drop(columns="seconds"), other.drop(columns="seconds"))
 
 
+@pytest.mark.thorough
 def test_the_papers_protocol_with_its_report(tmp_path):
     pool = th.read(POOL).replace(name="<b>$\\frac$ pool")
     runs = th.study(pool, sample_projects=[2, 4], repeats=3, draw_limits=True, out=tmp_path)
@@ -97,6 +98,7 @@ def test_known_results_stand_for_the_optimum(paper, tmp_path):
         th.study(paper, **greedy)
 
 
+@pytest.mark.thorough
 def test_bad_heuristics_are_counted_and_end_nothing(paper, tmp_path, monkeypatch):
     monkeypatch.setattr(executors, "SECONDS_TO_START", 6)
     methods = {
@@ -162,6 +164,7 @@ def test_without_a_proof_the_excess_is_an_interval():
 
 
 @pytest.mark.usefixtures("_without_figures")
+@pytest.mark.thorough
 def test_a_killed_study_resumes_and_loses_nothing(tmp_path):
     arguments = [
         "study",
@@ -205,6 +208,7 @@ def test_other_settings_instances_or_code_are_never_mixed_in(paper, tmp_path):
             th.study(instance, **{"methods": heuristic(None), "out": tmp_path, **options})
 
 
+@pytest.mark.thorough
 def test_dask_gives_the_same_rows(tmp_path):
     """A real scheduler and two workers on loopback, none of which can see the study's files."""
     from distributed import LocalCluster

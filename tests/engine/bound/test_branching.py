@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from engine_cases import cases, relax, search_of
 
 import teamhire_cp as th
@@ -25,6 +26,7 @@ def test_the_tree_never_passes_the_optimum_and_reaches_it_unless_costs_are_cappe
     assert proved > 10
 
 
+@pytest.mark.thorough
 def test_the_tree_loses_no_node_if_no_split_can_be_rated(monkeypatch):
     monkeypatch.setattr(Tree, "_update_pseudo_costs", lambda *_: math.nan)
     for case in cases(60):
