@@ -11,7 +11,7 @@ from teamhire_cp.solving.solve import solve_with
 
 USUAL = Tuning()
 # Even tiny problems go through the engine, with local searches as short as suits them.
-ENGINE = Tuning(tiny_pairs=-1, usual_steps=100_000, people_for_cases=3)
+ENGINE = Tuning(tiny_pairs=-1, usual_steps=100_000, people_for_cases=3, small_split_delay=0)
 # They are also treated as large ones: all threads start at once, and the tree precedes the proof.
 AS_IF_LARGE = replace(
     ENGINE, small_size=0, solo_seconds=0, quick_proof_effort=0, first_neighbourhood=2

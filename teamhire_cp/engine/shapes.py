@@ -25,3 +25,8 @@ def has_heavy_loads(search: Search) -> bool:
     best = search.incumbent.best
     heavy = best is None or len(best.plan.experts) >= search.tuning.heavy_load * len(best.team)
     return heavy and allows_heavy_loads(search)
+
+
+def has_few_pairs(search: Search) -> bool:
+    """Whether the solver can be expected to prove the whole model with little help."""
+    return bool(search.problem.reach.sum() <= search.tuning.few_pairs)

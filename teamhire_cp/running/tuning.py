@@ -78,6 +78,8 @@ class Tuning:
     # --- Case splits
     # A variable is split on first if it is in so many rows on the work of single people.
     people_for_cases: int = 10
+    # With few pairs the split waits for this effort, as the solver is mostly quicker without it.
+    small_split_delay: float = 3
 
     # --- Column generation
     # The tree waits for the LP, so it ends after so many rounds, or so many in a row that fail.

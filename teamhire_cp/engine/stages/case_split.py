@@ -19,6 +19,7 @@ from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.scopes import SEVERAL, has_work, people_of
 from teamhire_cp.engine.cases import Case
 from teamhire_cp.engine.context import Search
+from teamhire_cp.engine.shapes import has_few_pairs
 from teamhire_cp.engine.stage import Stage, Work
 from teamhire_cp.running.workers import POLL_SECONDS
 
@@ -41,9 +42,10 @@ class CaseSplit(Stage):
             assert variable is not None
             self.shared.split = Split(whole, variable)
         self._split = self.shared.split
+        self._delay = self.tuning.small_split_delay * has_few_pairs(self.search)
 
     def applies(self) -> bool:
-        return self._split.is_open
+        return self._split.is_open and self.shared.elapsed >= self._delay
 
     def run(self) -> Work:
         assert self.shared.open_search

@@ -13,6 +13,7 @@ from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.master import LP_KERNELS, TOLERANCE, Master, Round
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
+from teamhire_cp.engine.shapes import has_few_pairs
 from teamhire_cp.engine.stage import LpState, Shared, Stage, Work
 from teamhire_cp.running.tuning import Tuning
 
@@ -44,8 +45,7 @@ class ColumnGeneration(Stage):
         """Keep the best round as the shared root, and yield after each how useful that is."""
         search, shared, tuning = self.search, self.shared, self.tuning
         master, stalled = Master(search, shared.lp_start), 0
-        is_small = search.problem.reach.sum() <= tuning.few_pairs
-        for number in range(tuning.few_rounds if is_small else tuning.most_rounds):
+        for number in range(tuning.few_rounds if has_few_pairs(search) else tuning.most_rounds):
             last = master.solve(3 if number < tuning.most_rounds // 3 else 6, search.options.cores)
             self._effort += last.effort
             stalled = 0 if raise_root(search, shared, master, last) else stalled + 1
