@@ -74,6 +74,8 @@ def _is_plain(value: object) -> bool:
 
 def number(value: object, what: str, most: float = LARGEST_AMOUNT) -> float:
     """Return a finite number; whole numbers stay `int`, so that large ones lose no digit."""
+    if type(value) is int and abs(value) <= most:  # the usual case, for speed
+        return value
     is_duration = _numpy_kind(value) == "m"  # NumPy counts those as whole numbers
     if isinstance(value, bool) or is_duration or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {quoted(value)}")

@@ -92,7 +92,7 @@ class Builder(Functions):
             >>> dict(model.solve().values)
             {'large': 1}
         """
-        return self.integer(name, 0, 1)
+        return self._variable(name, 0, 1)
 
     def integer(self, name: str, low: int, high: int) -> Expression:
         """Make an integer variable.
@@ -114,8 +114,6 @@ class Builder(Functions):
             >>> dict(model.solve().values)
             {'size': 5}
         """
-        if values.text(name, "a variable's name") in self._variables:
-            raise InputError(f"there is a variable {quoted(name)} already; choose another name")
         ends = [exact_number(end, f"an end of {quoted(name)}") for end in (low, high)]
         if (
             any(end.denominator != 1 or abs(int(end)) > WIDEST_INTEGER for end in ends)
@@ -125,8 +123,7 @@ class Builder(Functions):
                 f"{quoted(name)} needs whole numbers low <= high within ±{WIDEST_INTEGER:,}, "
                 f"not {quoted(low)} and {quoted(high)}"
             )
-        variable = self._variables[name] = Variable(name, len(self._variables), *map(int, ends))
-        return Expression(self._vocabulary, [(1, variable, None)])
+        return self._variable(name, *map(int, ends))
 
     def add(
         self,
@@ -276,6 +273,12 @@ class Builder(Functions):
             [21.0, 1.0]
         """
         self._then(self._own(objective), maximizes=True)
+
+    def _variable(self, name: str, low: int, high: int) -> Expression:
+        if values.text(name, "a variable's name") in self._variables:
+            raise InputError(f"there is a variable {quoted(name)} already; choose another name")
+        variable = self._variables[name] = Variable(name, len(self._variables), low, high)
+        return Expression(self._vocabulary, [(1, variable, None)])
 
     def _then(self, expression: Expression, *, maximizes: bool) -> None:
         self._goals += (Goal(str(expression), expression, maximizes, is_own=True),)

@@ -95,6 +95,8 @@ class Expression:
     # --- Arithmetic
 
     def __add__(self, other: object) -> Expression:
+        if type(other) is int:  # the terms can be shared
+            return Expression(self.owner, self._parts, self.constant + other, self.depth)
         more = as_expression(self.owner, other)
         constant, depth = self.constant + more.constant, max(self.depth, more.depth)
         return Expression(self.owner, ((1, self), (1, more)), constant, depth)
@@ -103,7 +105,7 @@ class Expression:
         return self + other
 
     def __sub__(self, other: object) -> Expression:
-        return self + as_expression(self.owner, other) * -1
+        return self + (-other if type(other) is int else as_expression(self.owner, other) * -1)
 
     def __rsub__(self, other: object) -> Expression:
         return self * -1 + other
@@ -303,11 +305,14 @@ def as_truth(owner: Owner, given: object, what: str) -> Expression:
 
 def each_of(given: object) -> Iterator[object]:
     """Yield the items of an iterable, and of those within it; anything else is one item."""
-    dimensions = getattr(given, "ndim", 1)
+    dimensions = 0 if isinstance(given, Expression) else getattr(given, "ndim", 1)
     if dimensions == 2 and hasattr(given, "to_numpy"):
         given = given.to_numpy()  # a DataFrame itself would give its headers
-    is_single = isinstance(given, Expression | str | bytes | Mapping) or not dimensions
-    if is_single or not isinstance(given, Iterable):
+    if (
+        not dimensions
+        or isinstance(given, str | bytes | Mapping)
+        or not isinstance(given, Iterable)
+    ):
         yield given
     else:
         for item in given:
