@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from teamhire_cp.compiler import shortage
+from teamhire_cp.compiler.collector import collector_paused
 from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.referee import Referee, Staffing
@@ -109,6 +110,7 @@ class Run:
                 raise error
             self._fail(error)
 
+    @collector_paused()
     def _begin(self, clock: Clock) -> bool:
         """Compile the specification, and return whether its skills suffice for a search."""
         by_pair = len(self.spec.goals) > 1  # a later goal may care who works where
