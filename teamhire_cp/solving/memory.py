@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.compiler.referee import Staffing
@@ -25,23 +26,34 @@ from teamhire_cp.running.options import Options
 STAGE = "earlier solve"
 MOST_SOLVES = 32
 
+Tokens = dict[Hashable, object]  # one for each constraint, rule and penalty, by its content
 Demands = dict[object, Stated | None]  # None stands for a rule
 
 
 @dataclass(frozen=True, eq=False)
 class _Solve:
     setting: object
-    goal: Hashable
-    demands: frozenset[object]  # a token for each of its constraints, rules and penalties
+    spec: Specification
     plan: Staffing | None
     bound: Fraction | float  # on the goal's loss
+    tokens: Tokens
+
+    # These take time, and most models are solved only once.
+
+    @cached_property
+    def goal(self) -> Hashable:
+        return _goal(self.spec)
+
+    @cached_property
+    def demands(self) -> frozenset[object]:
+        return frozenset(_demands(self.spec, self.tokens))
 
 
 class Memory:
     """The latest solves. One with another solver or seed is of no use, as it is meant to differ."""
 
     def __init__(self) -> None:
-        self._tokens: dict[Hashable, object] = {}
+        self._tokens: Tokens = {}
         self._solves: list[_Solve] = []  # the latest to be made or used comes last
         self._lp: tuple[object, SavedLp | None] = None, None  # with its setting
 
@@ -51,7 +63,7 @@ class Memory:
         setting = _setting(spec, options)
         if not (alike := [solve for solve in self._solves if solve.setting == setting]):
             return None
-        demands, goal = self._demands(spec), _goal(spec)
+        demands, goal = _demands(spec, self._tokens), _goal(spec)
         looser = [s for s in alike if s.goal == goal and s.demands <= demands.keys()]
         if best := max(looser, key=lambda solve: solve.bound, default=None):
             self._solves = [*(other for other in self._solves if other is not best), best]
@@ -75,8 +87,7 @@ class Memory:
             bound = math.inf
         elif units is not None:
             bound = problem.real(int(units)) * (1 if problem.unit > 0 else -1)
-        demands = frozenset(self._demands(spec))
-        solve = _Solve(_setting(spec, options), _goal(spec), demands, incumbent.answer, bound)
+        solve = _Solve(_setting(spec, options), spec, incumbent.answer, bound, self._tokens)
         self._solves = [*self._solves[1 - MOST_SOLVES :], solve]
 
     def recall_lp(self, incumbent: Incumbent, options: Options) -> SavedLp | None:
@@ -86,11 +97,12 @@ class Memory:
     def keep_lp(self, incumbent: Incumbent, options: Options, lp: SavedLp) -> None:
         self._lp = _setting(incumbent.referee.spec, options), lp
 
-    def _demands(self, spec: Specification) -> Demands:
-        """Return all that a model asks, by tokens that are the same for the same constraint."""
-        asked: dict[Hashable, Stated | None] = dict.fromkeys(spec.instance.rules)
-        asked |= {_content(one): one for one in (*spec.added, *spec.goal.soft)}
-        return {self._tokens.setdefault(key, object()): one for key, one in asked.items()}
+
+def _demands(spec: Specification, tokens: Tokens) -> Demands:
+    """Return all that a model asks, by tokens that are the same for the same constraint."""
+    asked: dict[Hashable, Stated | None] = dict.fromkeys(spec.instance.rules)
+    asked |= {_content(one): one for one in (*spec.added, *spec.goal.soft)}
+    return {tokens.setdefault(key, object()): one for key, one in asked.items()}
 
 
 def _offer_plans(incumbent: Incumbent, solves: list[_Solve], demands: Demands) -> Plan | None:
