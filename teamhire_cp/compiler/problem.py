@@ -186,6 +186,11 @@ class Problem:
         """Whether hiring an expert could help a row or the objective, even with no work."""
         return self.hirable & (helps(self.rows.by_hire) | (self.cost < 0))
 
+    @property
+    def able(self) -> Flags:
+        """Whether an expert can work, or is of use without working."""
+        return (self.limit > 0) | self.wanted_idle
+
     @cached_property
     def reach(self) -> Ints:
         """A bound on the number of projects on which each expert could be of use."""

@@ -132,12 +132,11 @@ class Domains(NamedTuple):
 def head_counts(problem: Problem, weightings: Sequence[Ints]) -> csr_array:
     """Return the counts to branch on: the team, also by weights, and the groups that rows count."""
     shares = [np.ones(problem.n_experts, np.int64), *weightings]
-    is_able = (problem.limit > 0) | problem.wanted_idle
-    of_able = csr_array(np.array(shares) * is_able)
+    of_able = csr_array(np.array(shares) * problem.able)
     rows = problem.rows
     mentions = np.bincount(rows.cells // CELLS, np.diff(rows.by_cell.indptr), rows.who.shape[1])
     groups = rows.who.T.tocsr()[np.argsort(-mentions, kind="stable")[:MOST_GROUPS]].sign()
-    (groups := csr_array(groups.multiply(is_able))).eliminate_zeros()
+    (groups := csr_array(groups.multiply(problem.able))).eliminate_zeros()
     counts = vstack([of_able, problem.holders, groups], format="csr", dtype=np.int64)
     return counts[np.diff(counts.indptr) > 1]
 

@@ -79,7 +79,7 @@ class Master:
         self.pairs, self.domains = _first_pairs(search), Domains.whole(self.problem)
         self._cuts, self._hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
         self._subteam_cuts, self.separator = SubteamCuts.none(), Separator(search)
-        weights, able = search.weights, (self.problem.limit > 0) | self.problem.wanted_idle
+        weights, able = search.weights, self.problem.able
         costs, tuning = np.r_[weights.outlay[able], weights.variable_cost], search.tuning
         self._penalty = 3 * float(abs(costs).max(initial=1))
         self._cost_cuts_left = tuning.most_cost_cuts * (search.size > tuning.small_size)
