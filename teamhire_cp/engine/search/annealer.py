@@ -27,6 +27,7 @@ MOST_LEVELS, LEAST_LEVELS = 100, 20  # of temperature, in one run
 STEPS_PER_LEVEL = 5000  # with fewer, the time would go on starting levels
 LATE = 1.4  # it may go on to this progress
 MOST_STEPS_AT_ONCE = 500_000  # between looks at the clock
+STEPS_PER_ROW = 100  # take about as long as the check of a plan against one side row
 HASTE = 50
 RELUCTANCE = 10  # how much dearer further hires look, until near the end, if a team is given
 LAST_BIAS, LAST_RELUCTANT_BIAS = 0.1, 0.4
@@ -46,6 +47,7 @@ class Annealer:
         self._now = empty_state(self._at, room, random)
         self._lp_bias = lp_bias(search.problem, guide, self._at, self.experts)
         self.best: Plan | None = None
+        self._unoffered: Plan | None = None
 
     @property
     def faults(self) -> int:
@@ -58,7 +60,7 @@ class Annealer:
         return self._plan(now.job_pair, now.job_project, now.team, now.value)
 
     def run(self, pace: Pace, steps: int, reluctance: float = 1, bias: float = 0) -> bool:
-        """Take so many steps; hand in a better plan if they find one, and say if they did."""
+        """Take so many steps, and say if they found a better plan."""
         search, at, now = self._search, self._at, self._now
         at.cost[:] = at.objective
         at.cost[: len(self.experts)] *= reluctance
@@ -70,9 +72,14 @@ class Annealer:
             moves.run(at, now, pace, min(steps - done, MOST_STEPS_AT_ONCE), EXPONENTIALS)
         if improved := bool(now.totals[BEST_COST] < before):
             self.best = self._plan(now.best_pair, now.best_project, now.best_team, now.best_value)
-            if search.problem.value_of(self.best) < search.incumbent.value:
-                search.offer(self.best)
+            self._unoffered = self.best
         return improved
+
+    def hand_in(self) -> None:
+        """Offer the best plan, unless it has been offered or the search has a better one."""
+        search, plan, self._unoffered = self._search, self._unoffered, None
+        if plan and search.problem.value_of(plan) < search.incumbent.value:
+            search.offer(plan)
 
     def _plan(self, job_pair: Ints, job_project: Ints, team: Ints, values: Ints) -> Plan:
         jobs = job_pair >= 0
@@ -112,13 +119,17 @@ def anneal(
         last_bias = LAST_RELUCTANT_BIAS
     annealer, found_at = Annealer(search, guide, pairs, random), 0.0
     levels = min(max(steps // STEPS_PER_LEVEL, LEAST_LEVELS), MOST_LEVELS)
+    levels_per_offer = 1 + STEPS_PER_ROW * len(search.problem.rows) * levels // max(steps, 1)
     for level in range(round(LATE * levels)):
         progress = level / levels
         fading = min(max((1.1 - progress) / 0.2, 0), 1) * reluctant
         pace, bias = _pace(progress, hasty, heat), last_bias**progress
         if annealer.run(pace, steps // levels + 1, RELUCTANCE**fading, bias):
             found_at = progress
-        if annealer.best and level + 1 >= levels and (found_at >= 0.5 or not annealer.faults):
+        is_cold = level + 1 >= levels
+        if is_cold or not search.incumbent.best or (level + 1) % levels_per_offer == 0:
+            annealer.hand_in()
+        if annealer.best and is_cold and (found_at >= 0.5 or not annealer.faults):
             return annealer.best
     # Some need is still unmet, perhaps because nobody in the core can meet it.
     plan = first_team(search.problem, search.weights, search.clock, annealer.present)

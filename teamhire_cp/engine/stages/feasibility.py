@@ -50,13 +50,14 @@ class Feasibility(Stage):
         annealer, levels = Annealer(search, guide, pairs, self.random), 0
         while levels < LEVELS and search.incumbent.best is None:
             annealer.run(PACE, steps // LEVELS + 1)
+            annealer.hand_in()
             levels += 1
         return Work(levels * steps / LEVELS / STEPS_PER_EFFORT)
 
     def _sample(self) -> Ints:
         """Return the useful pairs of as many people as fit, with the scarce ones the likeliest."""
         problem = self.search.problem
-        able = np.flatnonzero((problem.limit > 0) | problem.wanted_idle)
+        able = np.flatnonzero(problem.able)
         supply, demand = supply_and_demand(problem, firm=False)
         scarcity = problem.holds[able] @ (demand / np.maximum(supply, 1))
         able = able[np.argsort(-(scarcity + 1e-3) * self.random.uniform(0.2, 1, len(able)))]

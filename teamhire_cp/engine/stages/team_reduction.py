@@ -108,6 +108,7 @@ class TeamReduction(Stage):
             pace = Pace(0.05 * 0.6**cooling, growth=0.005, decay=0.003 / 6**cooling, retrying=0)
             self._steps_taken += steps // LEVELS
             if annealer.run(pace, steps // LEVELS + 1):
+                annealer.hand_in()
                 return 0
             fewest = min(fewest, annealer.faults)
             if fewest > _unmet_with_hope(level):
