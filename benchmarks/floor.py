@@ -22,14 +22,18 @@ def main(count: str = "40", first: str = "0", backend: str = "cpsat") -> None:
     print("| seed | strong | s | engine | s | behind |\n" + "| --- " * 6 + "|")
     for seed in range(int(first), int(first) + int(count)):
         case = MiddleModel(seed)
-        plain, slow = case.solve(backend=backend, formulation="strong", time_limit=STRONG_LIMIT)
+        plain, plain_time = case.solve(
+            backend=backend, formulation="strong", time_limit=STRONG_LIMIT
+        )
         is_proved = plain.stop_reason == "proved"
-        allowed = 2 * slow + 1 if is_proved else STRONG_LIMIT
-        ours, quick = case.solve(backend=backend, time_limit=allowed + 2 * is_proved)
-        is_behind = is_proved and (ours.stop_reason != "proved" or quick > allowed)
+        allowed = 2 * plain_time + 1 if is_proved else STRONG_LIMIT
+        ours, our_time = case.solve(backend=backend, time_limit=allowed + 2 * is_proved)
+        is_behind = is_proved and (ours.stop_reason != "proved" or our_time > allowed)
         proved, behind = proved + is_proved, behind + is_behind
-        figures = [f"{one.objective} / {one.objective_bound}" for one in (plain, ours)]
-        cells = seed, figures[0], f"{slow:.1f}", figures[1], f"{quick:.1f}", "yes" * is_behind
+        cells = [seed]
+        for result, seconds in ((plain, plain_time), (ours, our_time)):
+            cells += f"{result.objective} / {result.objective_bound}", f"{seconds:.1f}"
+        cells.append("yes" * is_behind)
         print("|", " | ".join(map(str, cells)), "|", flush=True)
     print(f"\nThe engine is behind on {behind} of the {proved} that strong proves.")
 
