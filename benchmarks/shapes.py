@@ -2,7 +2,10 @@
 
 import itertools
 import random
+import runpy
+import statistics
 from functools import partial
+from pathlib import Path
 
 import teamhire_cp as th
 
@@ -81,6 +84,49 @@ def own(change):
     return model
 
 
+def example(name):
+    """Return the function that states one of the models in the folder `models`."""
+    return runpy.run_path(Path(__file__).parent.parent / "models" / f"{name}.py")[name]
+
+
+def overtime(instance):
+    return example("overtime")(instance, most=2, share=0.5)
+
+
+def two_stage(instance):
+    ids = list(instance.project_by_id)
+    return example("two_stage")(instance, [ids[0::3], ids[1::3], ids[2::3]], markup=1.5)
+
+
+def lightest_load(instance):
+    median = statistics.median(expert.cost for expert in instance.experts)
+    return example("lightest_load")(instance, budget=median * len(instance.projects) / 4)
+
+
+def communication(instance):
+    cheapest = sorted(instance.experts, key=lambda expert: expert.cost)[:100]
+    pairs = itertools.combinations((expert.id for expert in cheapest), 2)
+    draw = random.Random(0)
+    return example("communication")(instance, {pair: draw.randint(0, 4) for pair in pairs})
+
+
+def either_or(instance):
+    model, median = th.pcth(instance), statistics.median(e.cost for e in instance.experts)
+    dear = [expert.id for expert in instance.experts if expert.cost > median]
+    for project in instance.project_by_id:
+        model.add((model.assigned(dear, project) >= 1) | (model.assigned(projects=project) >= 4))
+    return model
+
+
+def one_skill_each(instance):
+    return example("one_skill_each")(instance)
+
+
+def with_logic(state):
+    sizes = {"skills": 150, "expert_skills": (1, 10), "project_skills": (2, 5)}
+    return state(th.generate("market", experts=1750, projects=100, **sizes))
+
+
 def firm(projects, *features):
     sizes = {"skills": 100, "expert_skills": (1, 8), "project_skills": (1, 5)}
     return generated("market", 1500, projects, features=features, **sizes)
@@ -114,6 +160,10 @@ SUITES = {
         "market-12390": generated("market", 63_630, 12_390),
     },
     "own": {change.__name__: partial(own, change) for change in (seniors, quota, fees, agencies)},
+    "logic": {
+        state.__name__.replace("_", "-"): partial(with_logic, state)
+        for state in (overtime, two_stage, lightest_load, communication, either_or, one_skill_each)
+    },
     "staffing": {
         "dated-200": firm(200, "dates", "levels"),
         "hourly-200": firm(200, "dates", "hours", "tags"),
