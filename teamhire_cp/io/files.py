@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import gzip
 import itertools
 import mmap
 import os
 import secrets
 import shutil
 import traceback
+import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -19,6 +21,7 @@ AnyPath = str | os.PathLike[str]
 MOST_BYTES = 100_000_000
 MOST_VALUES = 20_000_000  # cells of a table, or values of a JSON file
 MOST_RECORDS = 1_000_000  # experts, or projects
+GZIP = b"\x1f\x8b\x08"
 HEADROOM, CALLS_BETWEEN_LOOKS = 100_000_000, 1000
 _calls = itertools.count(1)
 
@@ -47,11 +50,15 @@ def mind_memory() -> None:
 
 
 def read_bytes(path: AnyPath) -> bytes:
-    """Return a file's contents, unless it is empty or too large."""
+    """Return a file's contents, unpacked if it is gzip, unless it is empty or too large."""
     content = bytearray()
-    with open(path, "rb") as file:
-        while len(content) <= MOST_BYTES and (chunk := file.read(1 << 20)):
-            content += chunk
+    with open(path, "rb") as stored:
+        file = gzip.GzipFile(fileobj=stored) if stored.peek(3)[:3] == GZIP else stored
+        try:
+            while len(content) <= MOST_BYTES and (chunk := file.read(1 << 20)):
+                content += chunk
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise InputError("it is packed with gzip, and is damaged or cut short") from None
     if len(content) > MOST_BYTES:
         raise InputError(f"the file is too large: the limit is {MOST_BYTES // 10**6} MB")
     if not content.strip():

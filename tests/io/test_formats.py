@@ -1,4 +1,5 @@
 import csv
+import gzip
 import io
 import json
 import random
@@ -265,3 +266,16 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, paper, monkeypatch):
         th.write(replace(paper, name="new"), path)
     assert list(tmp_path.iterdir()) == [path]
     assert th.read(path) == paper
+
+
+def test_a_file_packed_with_gzip(paper, tmp_path, monkeypatch):
+    th.write(paper, tmp_path / "a.json")
+    packed = gzip.compress((tmp_path / "a.json").read_bytes() + b" " * 5000)
+    (path := tmp_path / "a.json.gz").write_bytes(packed)
+    assert th.read(path) == paper
+    monkeypatch.setattr(files, "MOST_BYTES", 4000)
+    with pytest.raises(th.InputError, match=r"a\.json\.gz: the file is too large"):
+        th.read(path)
+    path.write_bytes(packed[:40])
+    with pytest.raises(th.InputError, match=r"a\.json\.gz: .*damaged or cut short"):
+        th.read(path)
