@@ -8,8 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from teamhire_cp import rules
+    from teamhire_cp.certificates.checking import Verdict, verify
     from teamhire_cp.data.checker import check
-    from teamhire_cp.data.errors import InputError, Interrupted, SolverError, TeamhireError
+    from teamhire_cp.data.errors import (
+        CertificateError,
+        InputError,
+        Interrupted,
+        SolverError,
+        TeamhireError,
+    )
     from teamhire_cp.data.generating import generate
     from teamhire_cp.data.instance import Instance
     from teamhire_cp.data.records import Booking, Expert, Preference, Project
@@ -32,6 +39,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Booking",
+    "CertificateError",
     "Constraint",
     "Expert",
     "Explanation",
@@ -47,6 +55,7 @@ __all__ = [
     "Result",
     "SolverError",
     "TeamhireError",
+    "Verdict",
     "cheapest_teams",
     "check",
     "explain",
@@ -62,14 +71,22 @@ __all__ = [
     "solve",
     "study",
     "to_frames",
+    "verify",
     "write",
     "write_result",
 ]
 
 # Each name is imported when first used, so that `--help` does not wait for NumPy.
 _HOMES = {
+    "certificates.checking": ("Verdict", "verify"),
     "data.checker": ("check",),
-    "data.errors": ("InputError", "Interrupted", "SolverError", "TeamhireError"),
+    "data.errors": (
+        "CertificateError",
+        "InputError",
+        "Interrupted",
+        "SolverError",
+        "TeamhireError",
+    ),
     "explaining.alternatives": ("cheapest_teams",),
     "explaining.explain": ("explain",),
     "explaining.explanation": ("Explanation",),

@@ -22,6 +22,7 @@ NOT_CALLED = (
     th.Result,
     th.Explanation,
     th.Frontier,
+    th.Verdict,
     th.Expression,
     th.Constraint,
     th.NativeModel,
@@ -44,7 +45,7 @@ CALLED = {
     for name, thing in PUBLIC.items()
     if thing not in NOT_CALLED and not (inspect.isclass(thing) and issubclass(thing, BaseException))
 }
-RECORDS = (*RETURNED, th.Result, th.Explanation, th.Frontier)
+RECORDS = (*RETURNED, th.Result, th.Explanation, th.Frontier, th.Verdict)
 
 
 def section(thing, title):

@@ -5,9 +5,9 @@ import re
 from samples import ROOT
 
 LAYERS = [
-    *("data", "rules", "language", "compiler", "running", "backends", "kernels", "engine"),
-    *("paper", "solving", "explaining", "io", "reports", "model", "studies", "replication"),
-    *("cli", "__main__"),
+    *("data", "rules", "language", "compiler", "io", "certificates", "running", "backends"),
+    *("kernels", "engine", "paper", "solving", "explaining", "reports", "model", "studies"),
+    *("replication", "cli", "__main__"),
 ]
 
 

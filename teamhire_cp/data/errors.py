@@ -57,6 +57,15 @@ class InputError(TeamhireError, ValueError):
         return InputError(*(f"{place}: {fault}" for fault in self.faults))
 
 
+class CertificateError(InputError):
+    """A certificate is damaged, or one of its steps does not hold for the instance.
+
+    Example:
+        >>> issubclass(th.CertificateError, th.InputError)
+        True
+    """
+
+
 class SolverError(TeamhireError):
     """A solver cannot be loaded, or a result has failed its own check.
 

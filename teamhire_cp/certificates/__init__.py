@@ -1,0 +1,1 @@
+"""Certificates: what one holds, how it is written, and the verifier that checks it."""
