@@ -12,6 +12,9 @@ rounded up to the next step, and the remainders of those who are fixed as hired 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +26,14 @@ from teamhire_cp.engine.weights import RANGE_BITS
 USUAL_COSTS = 3
 MOST_STEPS = 1000  # that one hire counts for in a head count
 MARGIN = 1e-9  # of a bound, for what floats lose here
+
+
+class Lift(NamedTuple):
+    """No plan costs less than `least`, as its whole steps are worth `in_steps` or more."""
+
+    least: int
+    step: int
+    in_steps: Fraction
 
 
 class CostRounding:
@@ -46,12 +57,14 @@ class CostRounding:
 
     def lifted(self, bound: float, reduced_cost: Floats, domains: Domains) -> int:
         """Return the least that a plan within these domains can cost, in units."""
-        weights = self._weights
-        least = weights.units(bound)
+        lifts = self.lifts(bound, reduced_cost, domains)
+        return max([self._weights.units(bound), *(lift.least for lift in lifts)])
+
+    def lifts(self, bound: float, reduced_cost: Floats, domains: Domains) -> Iterator[Lift]:
+        """Yield what each step makes of a bound."""
         for step, (exactly, remainders) in self._remainders.items():
             excess = np.maximum(remainders - np.maximum(reduced_cost, 0), 0)[~domains.hired].sum()
             if excess < bound:
                 sure = int(exactly[domains.hired].sum())
-                steps = -((sure - weights.units(bound * (1 - MARGIN) - excess)) // step)
-                least = max(least, step * steps + sure)
-        return least
+                in_steps = Fraction(bound * (1 - MARGIN) - excess) * self._weights.scale - sure
+                yield Lift(step * math.ceil(in_steps / step) + sure, step, in_steps)

@@ -4,6 +4,8 @@ A decision is a hire, one of the user's variables, or a head count. A head count
 with integer weights, so it is an integer in every plan and can be branched on. That helps where
 many people are nearly alike. If one of them is excluded, the LP just takes the next; but it cannot
 get round "at most one holder of this skill, or else at least two".
+
+Only a tree that writes a certificate also decides single pairs, as no solver may close its nodes.
 """
 
 from __future__ import annotations
@@ -14,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from teamhire_cp.compiler.arrays import Flags, Floats, Ints, empty, entries_of
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints, empty, entries_of, from_entries, ints
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.program import each, sums
@@ -29,6 +31,8 @@ class Domains(NamedTuple):
     low: Ints
     high: Ints
     counts: csr_array  # head counts x experts
+    pairs: Ints = ints()  # those that are decided
+    is_used: Flags = np.zeros(0, dtype=bool)  # of each of them
 
     @classmethod
     def whole(cls, problem: Problem) -> Domains:
@@ -68,6 +72,10 @@ class Domains(NamedTuple):
         (high := self.high.copy())[decisions] = most
         return self._replace(high=high)
 
+    def deciding(self, pair: int, *, is_used: bool) -> Domains:
+        """Return the domains of the plans that use this pair, or of those that do not."""
+        return self._replace(pairs=np.r_[self.pairs, pair], is_used=np.r_[self.is_used, is_used])
+
     def values(self, stated: Formulation, solution: Floats) -> Floats:
         """Return the value of each decision in a solution of a formulation."""
         values, (decisions, columns) = np.zeros(self.first_count), self._places(stated)
@@ -93,11 +101,16 @@ class Domains(NamedTuple):
         self.add_to(stated)
 
     def add_to(self, stated: Formulation, also: Sequence[int] = ()) -> None:
-        """Add the block `head-count`, with a row for each bound on a head count.
+        """Add the blocks `decided`, and `head-count` with a row for each bound on a head count.
 
         The decisions in `also` get both rows even if they are not bounded yet. The row with key 2n
         is the lower bound of count n, and the row with key 2n + 1 is its upper bound.
         """
+        if len(self.pairs):
+            keys, there = np.arange(len(self.pairs)), np.isin(self.pairs, stated.assign.keys)
+            signs = 2 * self.is_used[there] - 1
+            terms = sums(keys[there], stated.assign[self.pairs[there]], signs)
+            stated.program.at_least("decided", keys, self.is_used, terms)
         if not self.counts.shape[0]:
             return
         low, high = self.low[self.first_count :], self.high[self.first_count :]
@@ -119,6 +132,11 @@ class Domains(NamedTuple):
         """Return what the duals of these rows take off each expert's reduced cost."""
         rows, experts, weights = self._entries(keys)
         return np.bincount(experts, weights * prices[rows], self.n_experts).astype(float)
+
+    def pay_for_pairs(self, problem: Problem, prices: Floats) -> csr_array:
+        """Return experts x kinds: what the duals of `decided` pay for each pair, or charge."""
+        shape = self.n_experts, problem.n_kinds
+        return from_entries(*problem.split(self.pairs), (2 * self.is_used - 1) * prices, shape)
 
     def _entries(self, keys: Ints) -> tuple[Ints, Ints, Floats]:
         rows, experts, weights = entries_of(self.counts, keys // 2)

@@ -47,12 +47,13 @@ class HireCuts:
     by_work: csr_array  # cuts x experts, 0/1
     by_hire: csr_array  # cuts x experts
     least: Ints
+    divisor: Ints
 
     @classmethod
     def none(cls, problem: Problem) -> HireCuts:
         """Return no cuts."""
         nobody = empty(0, problem.n_experts)
-        return cls(ints(), empty(0, problem.needs.nnz), nobody, nobody, ints())
+        return cls(ints(), empty(0, problem.needs.nnz), nobody, nobody, ints(), ints())
 
     def only(self, kept: Flags) -> HireCuts:
         """Return some of the cuts."""
@@ -68,6 +69,7 @@ class HireCuts:
             vstack([self.by_work, more.by_work], format="csr"),
             vstack([self.by_hire, more.by_hire], format="csr"),
             np.r_[self.least, more.least],
+            np.r_[self.divisor, more.divisor],
         )
 
     def pay_for_work(self, problem: Problem, duals: Floats) -> csr_array:
@@ -141,7 +143,8 @@ def _on_projects(stated: Formulation, values: Floats, kinds: Ints, limit: Ints) 
     broken = np.max(violations, axis=0) > LEAST_VIOLATION
     if not broken.any():
         return HireCuts.none(problem)
-    weight, least, _ = _rounded(most, demand, ints(DIVISORS)[np.argmax(violations, axis=0)], skill)
+    divisors = ints(DIVISORS)[np.argmax(violations, axis=0)]
+    weight, least, _ = _rounded(most, demand, divisors, skill)
     by_work = work < weight * hired - 1e-3
 
     def matrix(entries: Ints) -> csr_array:
@@ -150,10 +153,8 @@ def _on_projects(stated: Formulation, values: Floats, kinds: Ints, limit: Ints) 
         return chosen
 
     needs = from_entries(skills, inside, np.ones_like(inside), (n_skills, problem.needs.nnz))
-    keys = np.arange(broken.sum())
-    return HireCuts(
-        keys, needs[broken], matrix(by_work * 1), matrix(~by_work * weight), least[broken]
-    )
+    keys, counting = np.arange(broken.sum()), (matrix(by_work * 1), matrix(~by_work * weight))
+    return HireCuts(keys, needs[broken], *counting, least[broken], divisors[broken])
 
 
 def separate_cost(
@@ -177,7 +178,8 @@ def separate_cost(
     if least[0] - weight @ hired < 3 * LEAST_VIOLATION * step[0] or step[0] < COST_STEPS / 20:
         return HireCuts.none(problem)
     no_need, nobody = from_rows([[]], problem.needs.nnz), from_rows([[]], problem.n_experts)
-    return HireCuts(ints([0]), no_need, nobody, csr_array(weight[None, :]), least)
+    by_hire = csr_array(weight[None, :])
+    return HireCuts(ints([0]), no_need, nobody, by_hire, least, ints([COST_STEPS]))
 
 
 def _hired(stated: Formulation, values: Floats) -> Floats:

@@ -85,6 +85,8 @@ class Prices:
         self.need, cut_price = np.zeros(problem.needs.nnz), np.zeros(0)
         self.side, self.subteam = np.zeros(len(problem.rows)), np.zeros(0)
         self._demand = self._magnitude = 0.0
+        self.hire_cuts = hire_cuts
+        self.by_block: dict[str, tuple[Ints, Floats]] = {}  # keys and prices, but for side rows
         bonus = empty(problem.n_experts, problem.n_kinds)
         paid, turnover = np.zeros((2, stated.program.n_columns))
         for block in stated.program.blocks:
@@ -104,9 +106,13 @@ class Prices:
             elif block.name == "head-count":
                 self.net_cost -= (pay := domains.pay(block.keys, price))
                 self._magnitude += float(abs(pay).sum())
+            elif block.name == "decided":
+                bonus = bonus + domains.pay_for_pairs(problem, price)
+                self._magnitude += float(price.sum())
             else:
                 self.side[block.keys] = price
             if block.name != "side":
+                self.by_block[block.name] = block.keys, price
                 places, columns, values = block.terms
                 paid += np.bincount(columns, values * price[places], minlength=len(paid))
                 turnover += np.bincount(columns, abs(values) * price[places], minlength=len(paid))
