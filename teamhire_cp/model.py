@@ -185,6 +185,7 @@ class Model(Builder):
         change_cost: float | None = None,
         callback: Callback | None = None,
         cancel: Event | None = None,
+        certificate: str | PathLike[str] | None = None,
     ) -> Result:
         """Solve the model as it is now. It can then be edited, and solved again.
 
@@ -213,7 +214,7 @@ class Model(Builder):
             backend=backend, method=method, formulation=formulation, time_limit=time_limit, gap=gap,
             threads=threads, seed=seed, slack=slack, solver=solver, parameters=parameters,
             start=start, keep=keep, change_cost=change_cost, callback=callback, cancel=cancel,
-            similarity=similarity,
+            similarity=similarity, certificate=certificate,
         )  # fmt: skip
         root = Clock(cancel=options.cancel)
         return delivered(root, solve_with(specification_of(self), options, root, self._memory))

@@ -9,6 +9,7 @@ import itertools
 import multiprocessing
 import random
 import sys
+import tempfile
 from collections import Counter
 from fractions import Fraction
 
@@ -41,6 +42,8 @@ COSTS = [
 class Case:
     """An instance with too many pairs for enumeration or the engine's shortcut, and its optimum."""
 
+    has_rules = True
+
     def __init__(self, seed):
         r = random.Random(seed)
         skills = [f"s{n}" for n in range(r.randint(7, 14))]
@@ -60,13 +63,15 @@ class Case:
             experts.append(th.Expert(f"e{n}", cost, held, r.choice(limits)))
         needs = skill_sets(r.randint(7, 12), 2, 6, twins=r.choice([0, 0.4]))
         instance = th.Instance(experts, [th.Project(f"p{n}", asked) for n, asked in needs])
-        instance = instance.with_rules(*(_rule(instance, r) for _ in range(r.choice([0, 2, 4, 9]))))
+        count = r.choice([0, 2, 4, 9]) * self.has_rules
+        instance = instance.with_rules(*(_rule(instance, r) for _ in range(count)))
 
         self.seed, self.problem = seed, "pfth" if r.random() < 0.15 else "pcth"
         self.rows = list(plain_model.rows_of(instance, self.problem))
         best = plain_model.minimize(self.rows, weights)
         self.optimum = None if best is None else plain_model.price(instance, best)
-        if self.optimum and r.random() < 0.3:  # the hardest budgets: just enough, and just too low
+        # The hardest budgets are just enough, and just too low.
+        if self.has_rules and self.optimum and r.random() < 0.3:
             short = r.choice([0, Fraction(1, 10**12)])
             budget = rules.Budget(float(self.optimum * (1 - short)))
             instance, self.optimum = instance.with_rules(budget), None if short else self.optimum
@@ -76,15 +81,7 @@ class Case:
         """Yield a description, the result and the faults of each of some seeded ways to solve."""
         r = random.Random(f"{self.seed} {backend}")
         for way in ("tuned", r.choice(["tuned", "tuned", "strong", "textbook", "native"])):
-            options = {
-                "threads": r.choice([1, 1, 2]),
-                "seed": r.randrange(100),
-                "gap": r.choice([0, 0, 0, 0.03, 0.3]),
-                "time_limit": r.choice([PATIENCE] * 7 + [0.1]),
-                "start": r.choice([None, None, self._start(r)]),
-            }
-            if backend == "cvxpy":
-                options["solver"] = r.choice([None] * 4 + ["SCIP", "SCIPY"])
+            options = self._options(r, backend)
             if way == "native":
                 solve = getattr(th, self.problem)(self.instance).to(backend).solve
             else:
@@ -95,6 +92,18 @@ class Case:
             faults = [fault for now in (*on_the_way, result) for fault in self._wrong_claims(now)]
             faults += self._wrong_ending(result, options["gap"])
             yield f"seed {self.seed}, {backend}, {way}, {options}", result, faults
+
+    def _options(self, r, backend):
+        options = {
+            "threads": r.choice([1, 1, 2]),
+            "seed": r.randrange(100),
+            "gap": r.choice([0, 0, 0, 0.03, 0.3]),
+            "time_limit": r.choice([PATIENCE] * 7 + [0.1]),
+            "start": r.choice([None, None, self._start(r)]),
+        }
+        if backend == "cvxpy":
+            options["solver"] = r.choice([None] * 4 + ["SCIP", "SCIPY"])
+        return options
 
     def _start(self, r):
         """A poor start: some people, or a plan that ignores the limits and the rules."""
@@ -125,6 +134,27 @@ class Case:
         within_gap = result.stop_reason == "gap" and result.gap <= gap
         if result.stop_reason not in ("proved", "time-limit") and not within_gap:
             yield f"it stopped for no reason: {result.stop_reason} {result.warnings}"
+
+
+class CertifiedCase(Case):
+    """A case without rules, whose every result must be just what its certificate shows."""
+
+    has_rules = False
+
+    def trials(self, backend):
+        options = self._options(random.Random(f"{self.seed} {backend}"), backend)
+        with tempfile.TemporaryDirectory() as folder:
+            how = {"backend": backend, "problem": self.problem, "certificate": f"{folder}/proof"}
+            result = th.solve(self.instance, **how, **options)
+            faults = [*self._wrong_claims(result), *self._wrong_ending(result, options["gap"])]
+            try:
+                shown = th.verify(self.instance, how["certificate"])
+                claims = result.status, result.cost, result.bound or 0
+                if (shown.status, shown.cost, shown.bound or 0) != claims:
+                    faults.append(f"it claims {claims}, but its certificate shows {shown}")
+            except th.CertificateError as error:
+                faults.append(f"its certificate is refused: {error}")
+        yield f"seed {self.seed}, {backend}, {options}", result, faults
 
 
 def _rule(instance, r):
@@ -161,6 +191,7 @@ def main():
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--workers", type=int, help="by default one for each core")
     for flag, kind, about in (
+        ("--certify", CertifiedCase, "cases without rules, each with a certificate to verify"),
         ("--own-models", OwnModel, "random constraints and goals"),
         ("--shaped", MiddleModel, "logic and extremes for each person or project"),
         ("--firms", MiddleFirm, "dates, hours, levels and values"),

@@ -12,6 +12,7 @@ import numpy as np
 
 from teamhire_cp.backends.base import Purpose, Settings
 from teamhire_cp.backends.optimize import Minimum, minimize
+from teamhire_cp.certificates.derivation import Derivation
 from teamhire_cp.compiler.arrays import Ints
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.program import Program
@@ -120,9 +121,9 @@ class Search:
         """Hand in a plan, and return whether it is valid."""
         return self.incumbent.offer(self.reduction.restore(plan), self.stage)
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, derivation: Derivation | None = None) -> None:
         """Hand in a bound that holds for the whole problem."""
-        self.incumbent.raise_bound(bound, self.stage)
+        self.incumbent.raise_bound(bound, self.stage, derivation)
 
     def random(self, *stream: int) -> np.random.Generator:
         """Return random numbers that depend on the seed and the stream alone."""

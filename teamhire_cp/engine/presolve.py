@@ -75,9 +75,16 @@ class Reduction:
 
 
 def presolve(
-    original: Problem, keep: Ints | None = None, checkpoint: Checkpoint = no_limit
+    original: Problem,
+    keep: Ints | None = None,
+    checkpoint: Checkpoint = no_limit,
+    *,
+    certifiably: bool = False,
 ) -> Reduction:
-    """Reduce a problem whose kinds are single projects, never dropping the experts in `keep`."""
+    """Reduce a problem whose kinds are single projects, never dropping the experts in `keep`.
+
+    A certificate has no rule for symmetry or dominance, so `certifiably` leaves copies and twins.
+    """
     if contracts := in_contracts(original, checkpoint):
         original = contracts.problem
     original = in_perspective(original, checkpoint)
@@ -86,10 +93,11 @@ def presolve(
     limit = np.minimum(original.limit, reach) * original.hirable
     problem = replace(problem, limit=limit)
     if ((limit > 0) & (limit < reach)).any() or not _can_merge(original):
-        problem, origin = _group_copies(problem)
+        alone = problem, np.arange(problem.n_kinds)
+        problem, origin = alone if certifiably else _group_copies(problem)
     else:
         problem, reach = _merged(problem), np.minimum(reach, 1)
-    surplus = _surplus_twins(problem, reach)
+    surplus = _surplus_twins(problem, reach) & (not certifiably)
     surplus[ints() if keep is None else keep] = False
     dropped = surplus | (problem.limit == 0)
     holds = problem.holds.copy()

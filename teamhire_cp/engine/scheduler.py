@@ -95,7 +95,8 @@ class Scheduler:
                 return False
             self._taken.add(number)
         try:
-            if applies := self.stages[number].applies():
+            stage = self.stages[number]
+            if applies := (stage.certifies or not self._shared.is_settled) and stage.applies():
                 self._run(number)
             return applies
         finally:

@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 from teamhire_cp.compiler.arrays import Ints
 from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.engine.bound.branching import Tree
+from teamhire_cp.engine.bound.certifying import CertifyingTree
 from teamhire_cp.engine.bound.master import Master
+from teamhire_cp.engine.bound.notebook import Notebook
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.bound.warm_start import LpStart
 from teamhire_cp.engine.context import Search
@@ -39,6 +41,8 @@ class Shared:
 
     lp_start: LpStart | None = None  # from an earlier solve
     hint: Plan | None = None  # a good plan of an earlier solve, which is no longer valid
+    notebook: Notebook | None = None  # if a certificate is wanted
+    is_settled: bool = False  # the solver has done all it can, and only a certificate is to come
     lp: LpState = LpState.STARTING
     root: Relaxation | None = None  # the LP's best round so far
     stalled: Master | None = None  # if column generation has ended short of solved
@@ -58,6 +62,17 @@ class Shared:
         """The root, for a stage that knows that there is one."""
         assert self.root
         return self.root
+
+    def plant_tree(self) -> None:
+        """Start a tree from the root as it is now."""
+        root = self.relaxation
+        self.tree = CertifyingTree(root, self.notebook) if self.notebook else Tree(root)
+
+    def settle(self, search: Search) -> None:
+        """Note that the solver has got to the end of all better plans, or of what it may do."""
+        self.is_settled = True
+        if not self.notebook:
+            search.clock.stop("solver-limit")  # a proof would have stopped it already
 
     def is_closing(self, tuning: Tuning) -> bool:
         """Whether the tree has come so far that it may well be the proof."""
@@ -85,6 +100,7 @@ class Stage(ABC):
     name: ClassVar[str]
     kernels: ClassVar[tuple[Kernel[...], ...]] = ()  # the compiled code that it uses
     has_copies: ClassVar[bool] = False  # whether more threads run more instances of it
+    certifies: ClassVar[bool] = False  # whether a certificate can carry its bounds
     threads = 1  # that one call keeps busy
 
     def __init__(self, search: Search, shared: Shared, copy: int = 0) -> None:

@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import Literal
 
+from teamhire_cp.certificates.derivation import Derivation
 from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.compiler.pruning import pruned
 from teamhire_cp.compiler.referee import Referee, Staffing
@@ -44,6 +45,7 @@ class Incumbent:
         self._options, self._clock, self._on_change = options, clock, on_change
         self._best: Staffing | None = None
         self._bound: float | None = None
+        self.derivation: Derivation | None = None  # of the bound
         highest, limit = self.problem.span[1], self.problem.objective_limit
         self._most = highest if limit is None else min(highest, limit)
         self._lock, self._searching, self._closed = threading.RLock(), True, False
@@ -117,11 +119,17 @@ class Incumbent:
                     self._record(stage, "plan", before, staffing.value)
                 self._changed()
 
-    def raise_bound(self, bound: float, stage: str) -> None:
-        """Keep a bound for the whole problem, if it is the best so far."""
+    def raise_bound(self, bound: float, stage: str, derivation: Derivation | None = None) -> None:
+        """Keep a bound for the whole problem, if it is the best so far.
+
+        Where a certificate is wanted, only a bound that comes with its derivation counts.
+        """
+        if self._options.certifies and not derivation:
+            bound = self.problem.span[0]
         with self._lock:
             if self._searching and (self._bound is None or bound > self._bound):
                 before, self._bound = self._bound, max(bound, self.problem.span[0])
+                self.derivation = derivation
                 self._record(stage, "bound", self._bound, -math.inf if before is None else before)
                 self._changed()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, get_args
@@ -53,6 +54,7 @@ class Options:
     change_cost: float | None = None
     callback: Callback | None = None
     cancel: Event | None = None
+    certificate: str | os.PathLike[str] | None = None
     tuning: Tuning = field(default_factory=Tuning)  # no keyword of `solve`
 
     def __post_init__(self) -> None:
@@ -90,6 +92,13 @@ class Options:
             raise InputError(f"callback must be a function, not {quoted(self.callback)}")
         if self.cancel is not None and not callable(getattr(self.cancel, "is_set", None)):
             raise InputError(f"cancel must be a threading.Event, not {quoted(self.cancel)}")
+        if not isinstance(self.certificate, str | os.PathLike | None):
+            raise InputError(f"certificate must be a path, not {quoted(self.certificate)}")
+
+    @property
+    def certifies(self) -> bool:
+        """Whether every bound must be one that a certificate can carry."""
+        return self.certificate is not None
 
     @property
     def has_idle_similarity(self) -> bool:

@@ -11,6 +11,7 @@ from teamhire_cp.compiler.arrays import distinct, ints
 from teamhire_cp.compiler.copies import add_paths
 from teamhire_cp.compiler.formulation import formulate
 from teamhire_cp.compiler.problem import Plan
+from teamhire_cp.engine.bound.notebook import Notebook
 from teamhire_cp.engine.bound.warm_start import SavedLp
 from teamhire_cp.engine.context import Search, settings_for, solver_gap, solver_threads
 from teamhire_cp.engine.hard_rows import warning_about_hard_rows
@@ -50,11 +51,13 @@ def _run_engine(
 ) -> None:
     known = [plan.team for plan in (incumbent.best and incumbent.best.plan, hint) if plan]
     with incumbent.timing("presolve"):
-        reduction = presolve(incumbent.problem, distinct(*known), clock.checkpoint)
+        keep, certifies = distinct(*known), options.certifies
+        reduction = presolve(incumbent.problem, keep, clock.checkpoint, certifiably=certifies)
         saved = memory.recall_lp(incumbent, options) if memory else None
         lp_start = saved.carried_to(reduction) if saved else None
-    shared = Shared(lp_start, hint and reduction.reduce(hint))
     search = Search(incumbent, reduction, options, clock, "presolve")
+    notebook = Notebook(search) if certifies else None
+    shared = Shared(lp_start, hint and reduction.reduce(hint), notebook)
     try:
         run_stages(search, OPENING, SCHEDULED, shared)
     finally:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from teamhire_cp.certificates.numbering import of_shortage
 from teamhire_cp.compiler import shortage
 from teamhire_cp.compiler.collector import collector_paused
 from teamhire_cp.compiler.compiling import compiled
@@ -75,6 +76,11 @@ class Run:
         assert self._incumbent
         return self._incumbent
 
+    @property
+    def has_begun(self) -> bool:
+        """Whether the model was compiled in time, so that there is an incumbent."""
+        return self._incumbent is not None
+
     def warn(self, *warnings: str) -> None:
         self._warnings = self._warnings | dict.fromkeys(warnings)
 
@@ -125,7 +131,9 @@ class Run:
         )
         if found := shortage.shortages(problem):
             self._reasons = shortage.describe(self.spec.instance, problem, found)
-            self.incumbent.raise_bound(math.inf, "presolve")
+            instance, skill = self.spec.instance, found[0].skill
+            derivation = of_shortage(instance, problem, skill) if self.options.certifies else None
+            self.incumbent.raise_bound(math.inf, "presolve", derivation)
             self._end()
         return not found
 

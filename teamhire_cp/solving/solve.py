@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from teamhire_cp.data.choices import (
@@ -16,12 +17,14 @@ from teamhire_cp.data.choices import (
 )
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
+from teamhire_cp.io import files
 from teamhire_cp.language.specification import Specification
 from teamhire_cp.paper import methods
 from teamhire_cp.paper.state import DeadEnd
 from teamhire_cp.running.clock import Clock, Event
-from teamhire_cp.running.interrupts import delivered
+from teamhire_cp.running.interrupts import delivered, despite_ctrl_c
 from teamhire_cp.running.options import PFTH_ONLY, Callback, Options, Start
+from teamhire_cp.solving.certifying import require_certifiable, with_certificate
 from teamhire_cp.solving.exact import reviewed_settings
 from teamhire_cp.solving.goals import pursue_goals, share_for, with_all_goals
 from teamhire_cp.solving.memory import Memory
@@ -51,6 +54,7 @@ def solve(
     change_cost: float | None = None,
     callback: Callback | None = None,
     cancel: Event | None = None,
+    certificate: files.AnyPath | None = None,
 ) -> Result:
     """Find the cheapest team for an instance. Ctrl-C returns the best team so far.
 
@@ -77,6 +81,8 @@ def solve(
         change_cost: With `keep`, charge this for each change instead.
         callback: Given the result so far at each improvement; a true return value stops the search.
         cancel: An event; setting it, from any thread, ends the search as Ctrl-C does.
+        certificate: A file to write the team and a proof of the bound to, which `verify` checks.
+            It covers plain `pcth` and `pfth`. The search then uses only steps that it can carry.
 
     Returns:
         The best plan found, checked against the instance, with its bound and status. An instance
@@ -110,6 +116,7 @@ def solve(
         change_cost=change_cost,
         callback=callback,
         cancel=cancel,
+        certificate=certificate,
     )
     root = Clock(cancel=options.cancel)
     spec = Specification.of(instance, options.problem, objective, partial)
@@ -120,13 +127,19 @@ def solve_with(
     spec: Specification, options: Options, root: Clock, memory: Memory | None = None
 ) -> Result:
     """Solve a specification with options that are already validated, perhaps as part of more."""
+    if options.certificate is not None:
+        require_certifiable(spec, options)
+        files.require_writable(Path(options.certificate))
     if options.method != "exact":
         return _by_the_paper(Run(spec, options, root))
     spec = with_all_goals(spec, options)
     if options.keep and options.start is None:
         options = replace(options, start=options.keep)
     run = Run(spec, options, root, share=share_for(spec, 0), memory=memory)
-    return run.carry_out(_solve_exactly, first=None if options.start is None else take_start)
+    result = run.carry_out(_solve_exactly, first=None if options.start is None else take_start)
+    if options.certifies:
+        return despite_ctrl_c(root, lambda: with_certificate(run, result))
+    return result
 
 
 def _solve_exactly(run: Run) -> None:

@@ -22,6 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teamhire_cp.certificates.derivation import Case, Derivation
 from teamhire_cp.compiler.arrays import Floats, Ints, distinct, ints
 from teamhire_cp.engine.bound.cost_rounding import CostRounding
 from teamhire_cp.engine.bound.domains import Domains, head_counts
@@ -30,9 +31,10 @@ from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.bound.strong_branching import StrongBranching
 
 WHOLE = 0.03  # a value this close to a whole number is one
+EXACT = 1e-7  # of the bound: an LP this close to it is solved exactly
 RESTARTS = 4  # of the LP solver, in each round
 
-Report = Callable[[float], object]
+Report = Callable[[float, Derivation | None], object]
 
 
 class Node(NamedTuple):
@@ -44,10 +46,21 @@ class Node(NamedTuple):
     master: Master
     fractional: Ints
     values: Floats
+    case: Case | None = None  # its place in a certificate
+
+
+class Solved(NamedTuple):
+    """A node, with the round that gave its bound unless its parent's did, and its last round."""
+
+    node: Node
+    best: Round | None
+    last: Round
 
 
 class Tree:
     """The nodes that may still hold a better plan, lowest bound first."""
+
+    derivation: Derivation | None = None  # of its bounds, if it keeps one
 
     def __init__(self, root: Relaxation) -> None:
         self._search, self._tuning = root.search, root.search.tuning
@@ -111,7 +124,7 @@ class Tree:
                 children = [self._priced(node.master, node)]
             else:
                 children = [] if self._is_beaten(node) else self._branch(node)
-            report(self._replace(node, children))
+            report(self._replace(node, children), self.derivation)
 
     def lend(self, search: Callable[[Relaxation], float], report: Report) -> Relaxation | None:
         """Have `search` work on the node with the best estimate, and return that node's prices.
@@ -128,7 +141,8 @@ class Tree:
             self._busy.append(node)
         master = node.master.within(node.master.domains)
         guide = Relaxation.of(master, master.solve(RESTARTS))
-        report(self._replace(node, [node._replace(least=int(max(node.least, search(guide))))]))
+        searched = node._replace(least=int(max(node.least, search(guide))))
+        report(self._replace(node, [searched]), self.derivation)
         return guide
 
     def _not_lent(self) -> list[Node]:
@@ -150,9 +164,12 @@ class Tree:
             self._busy = [other for other in self._busy if other is not node]
             for child in children:
                 if not self._is_beaten(child):
-                    heapq.heappush(self._nodes if len(child.fractional) else self._aside, child)
+                    heapq.heappush(self._nodes if self._can_branch(child) else self._aside, child)
             lowest = *self._nodes[:1], *self._aside[:1], *self._busy
             return min([incumbent.cutoff + 1, *(other.least for other in lowest)])
+
+    def _can_branch(self, node: Node) -> bool:
+        return len(node.fractional) > 0
 
     def _branch(self, node: Node) -> list[Node]:
         """Return the children of the best candidate, or of the next if pricing lets it down."""
@@ -210,23 +227,26 @@ class Tree:
         return seen * [fraction, 1 - fraction]
 
     def _priced(self, master: Master, parent: Node) -> Node:
-        """Solve a child's LP by column generation, as accurately as pruning needs."""
-        least, bound = parent.least, parent.bound
+        """Return the node of a child's master."""
+        return self._solved(master, parent).node
+
+    def _solved(self, master: Master, parent: Node, *, exactly: bool = False) -> Solved:
+        """Solve an LP by column generation, `exactly` or else as accurately as pruning needs."""
+        least, bound, best = parent.least, parent.bound, None
         for number in range(self._tuning.node_rounds):
-            last = master.solve(RESTARTS)
+            last = master.solve(RESTARTS, exactly=exactly)
             self.effort += last.effort
             bound = max(bound, last.bound)
-            least = max(
-                least, self._cost_rounding.lifted(last.bound, last.reduced_cost, master.domains)
-            )
+            lifted = self._cost_rounding.lifted(last.bound, last.reduced_cost, master.domains)
+            if lifted > least:
+                least, best = lifted, last
             if least > self._search.incumbent.cutoff:
                 break
             room = min(self._cutoff() - bound, 0.02 * abs(bound))
             crowded = len(master.pairs) > self._tuning.node_pairs_per_need * self._search.size
             master.grow(last, drop=crowded and not number, cut=not number)
-            if abs(last.objective - bound) < max(
-                self._tuning.node_accuracy * room, TOLERANCE * abs(bound)
-            ):
+            enough = max(self._tuning.node_accuracy * room, TOLERANCE * abs(bound))
+            if abs(last.objective - bound) < (EXACT * abs(bound) if exactly else enough):
                 break
         master = master.within(self._narrowed(master, last))
         domains, values = master.domains, master.domains.values(last.stated, last.values)
@@ -235,14 +255,8 @@ class Tree:
             & (domains.low < values)
             & (values < domains.high)
         )
-        return Node(
-            least,
-            bound,
-            next(self._numbers),
-            master,
-            np.flatnonzero(fractional),
-            values[fractional],
-        )
+        found = np.flatnonzero(fractional), values[fractional]
+        return Solved(Node(least, bound, next(self._numbers), master, *found), best, last)
 
     def _narrowed(self, master: Master, last: Round) -> Domains:
         """Fix by reduced cost: exclude each hire that would take the bound above the cutoff."""

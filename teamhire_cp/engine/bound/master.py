@@ -82,7 +82,8 @@ class Master:
         weights, able = search.weights, self.problem.able
         costs, tuning = np.r_[weights.outlay[able], weights.variable_cost], search.tuning
         self._penalty = 3 * float(abs(costs).max(initial=1))
-        self._cost_cuts_left = tuning.most_cost_cuts * (search.size > tuning.small_size)
+        has_cost_cuts = search.size > tuning.small_size and not search.options.certifies
+        self._cost_cuts_left = tuning.most_cost_cuts * has_cost_cuts
         self._rounds = 0
         self._capacity_duals: Floats | None = None
         self._last: Solution = {}
@@ -98,9 +99,8 @@ class Master:
     def within(self, domains: Domains) -> Master:
         """Return a copy for a subproblem with these tighter domains."""
         child, possible = copy.copy(self), ~domains.excluded[self.problem.split(self.pairs)[0]]
-        child.pairs = distinct(
-            self.pairs[possible], self.problem.benched(np.flatnonzero(domains.hired))
-        )
+        hired = self.problem.benched(np.flatnonzero(domains.hired))
+        child.pairs = distinct(self.pairs[possible], hired, domains.pairs[domains.is_used])
         child.domains, child._cost_cuts_left = domains, 0
         return child
 

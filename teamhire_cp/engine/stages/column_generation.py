@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.bound.master import LP_KERNELS, TOLERANCE, Master, Round
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
@@ -21,6 +20,7 @@ from teamhire_cp.running.tuning import Tuning
 class ColumnGeneration(Stage):
     name = "column generation"
     kernels = LP_KERNELS
+    certifies = True
 
     def prepare(self) -> None:
         self._rounds, self._effort = self._solve(), 0.0
@@ -38,7 +38,8 @@ class ColumnGeneration(Stage):
             if is_alone and shared.lp and self._effort >= before + 1:
                 break
         else:
-            shared.tree, shared.lp = Tree(shared.relaxation), LpState.SOLVED
+            shared.plant_tree()
+            shared.lp = LpState.SOLVED
         return Work(self._effort - before)
 
     def _solve(self) -> Iterator[LpState]:
@@ -64,7 +65,8 @@ def raise_root(search: Search, shared: Shared, master: Master, last: Round) -> b
     rise = last.bound - shared.root.bound if shared.root else math.inf
     if rise > 0:
         shared.root = Relaxation.of(master, last)
-        search.raise_bound(search.weights.units(last.bound))
+        derivation = shared.notebook.of_root(last.prices, last.bound) if shared.notebook else None
+        search.raise_bound(search.weights.units(last.bound), derivation)
     return rise > TOLERANCE * abs(last.bound)
 
 

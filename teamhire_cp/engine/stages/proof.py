@@ -45,10 +45,10 @@ class Proof(Stage):
             run = self._attempt(len(pairs))
             report = functools.partial(self._report, beyond)
             if solve_pairs(search, pairs, run, root, report) or self._effort >= ENDLESS_EFFORT:
-                search.clock.stop("solver-limit")  # a proof would have stopped it already
+                self.shared.settle(search)
             search.clock.checkpoint()
             effort += run.seconds
-            if search.incumbent.value > run.outdated_at:
+            if search.incumbent.value > run.outdated_at or self.shared.is_settled:
                 self._effort, self.shared.is_proving = 4 * self._effort, False
                 return Work(effort)
 

@@ -7,7 +7,6 @@ Its bound is valid for the same reason as that of `column_generation`.
 
 from __future__ import annotations
 
-from teamhire_cp.engine.bound.branching import Tree
 from teamhire_cp.engine.stage import LpState, Stage, Work
 from teamhire_cp.engine.stages.column_generation import is_stalled, raise_root
 
@@ -17,6 +16,7 @@ LONG_EFFORT, EXACT_EFFORT = 3, 10  # times that of a usual round
 
 class StalledLp(Stage):
     name = "stalled LP"
+    certifies = True
 
     def prepare(self) -> None:
         self._rounds = self._failures = 0  # the latter in a row
@@ -34,6 +34,6 @@ class StalledLp(Stage):
         if is_hopeless or not is_stalled(last, shared.relaxation.bound, self.tuning):
             shared.stalled = None
             if shared.tree and shared.tree.lowest_bound < shared.relaxation.bound:
-                shared.tree = Tree(shared.relaxation)
+                shared.plant_tree()
         master.grow(last, drop=self._rounds % 3 == 0)
         return Work(last.effort * (EXACT_EFFORT if exactly else LONG_EFFORT))

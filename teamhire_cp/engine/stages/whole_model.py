@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from teamhire_cp.engine.context import Effort, Search, solver_threads
 from teamhire_cp.engine.search.cores import solve_pairs
-from teamhire_cp.engine.stage import Stage, Work
+from teamhire_cp.engine.stage import Shared, Stage, Work
 
 TINY_EFFORT = 1.0
 
@@ -22,7 +22,7 @@ class TinyModel(Stage):
         return _fits(self.search, self.tuning.tiny_pairs)
 
     def run(self) -> Work:
-        return _solve(self.search, Effort(TINY_EFFORT))
+        return _solve(self.search, self.shared, Effort(TINY_EFFORT))
 
 
 class WholeModel(Stage):
@@ -43,7 +43,7 @@ class WholeModel(Stage):
 
     def run(self) -> Work:
         run, self._effort = Effort(self._effort, "whole", self.threads), 4 * self._effort
-        return _solve(self.search, run)
+        return _solve(self.search, self.shared, run)
 
 
 def _fits(search: Search, most: int) -> bool:
@@ -52,7 +52,7 @@ def _fits(search: Search, most: int) -> bool:
     return problem.reach.sum() <= 5 * most and len(problem.useful_pairs()) <= most
 
 
-def _solve(search: Search, run: Effort) -> Work:
+def _solve(search: Search, shared: Shared, run: Effort) -> Work:
     if solve_pairs(search, search.problem.useful_pairs(), run, None, search.raise_bound):
-        search.clock.stop("solver-limit")  # a proof would have stopped it already
+        shared.settle(search)
     return Work(run.seconds)
