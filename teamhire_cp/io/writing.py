@@ -59,7 +59,7 @@ def write(instance: Instance, path: files.AnyPath) -> list[Path]:
         _require_fit_for_excel(tables, path)
         workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
     else:
-        contents = map(_delimited, targets, tables.values())
+        contents = map(delimited, targets, tables.values())
         with nullcontext() if path.suffix else files.folder_for_writing(path):
             files.write_together(dict(zip(targets, contents, strict=True)))
     return targets
@@ -93,10 +93,12 @@ def instance_paths(instance: Instance, path: Path) -> list[Path]:
 
 def write_delimited(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     """Write CSV or TSV that a spreadsheet opens as plain text and numbers."""
-    files.write_together({path: _delimited(path, rows)})
+    files.write_together({path: delimited(path, rows)})
 
 
-def _delimited(path: Path, rows: Iterable[Iterable[Any]]) -> bytes:
+def delimited(path: Path, rows: Iterable[Iterable[Any]]) -> bytes:
+    """Return what `write_delimited` writes."""
+
     def typed(cell: Any) -> Any:
         return (
             guarded(cell)

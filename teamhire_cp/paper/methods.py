@@ -26,20 +26,24 @@ SEARCHES = {"lpa": search.linking_pruning, "brute-force": search.brute_force}
 EXACT_ONLY = ("formulation", "gap", "slack", "solver", "parameters", "start")
 
 
+def beyond_the_paper(spec: Specification) -> str | None:
+    """Return the name of something in a model that none of the paper's methods can honour."""
+    instance = spec.instance
+    if instance.rules:
+        return f"rules ({', '.join(dict.fromkeys(rule.name for rule in instance.rules))})"
+    if fields := sorted(instance.features - {"name", "tags", "group", "value"}):
+        return ", ".join(fields)
+    if spec.optional:
+        return "optional projects (value, partial)"
+    own = spec.added or spec.variables or spec.needs_all_goals or spec.objective_name != "cost"
+    return "a model of your own" if own or spec.problem == "custom" else None
+
+
 def review(spec: Specification, options: Options) -> list[str]:
     """Refuse what the method cannot honour, and return a warning about what it ignores."""
     instance, method = spec.instance, options.method
-    if instance.rules:
-        names = ", ".join(dict.fromkeys(rule.name for rule in instance.rules))
-        raise InputError(f"{method} cannot honour rules ({names}); the method exact can")
-    if fields := sorted(instance.features - {"name", "tags", "group", "value"}):
-        raise InputError(f"{method} cannot honour {', '.join(fields)}; the method exact can")
-    if spec.optional or options.keep:
-        what = "an earlier plan to keep" if options.keep else "optional projects (value, partial)"
-        raise InputError(f"{method} cannot honour {what}; the method exact can")
-    own = spec.added or spec.variables or spec.needs_all_goals or spec.objective_name != "cost"
-    if own or spec.problem == "custom":
-        raise InputError(f"{method} cannot honour a model of your own; the method exact can")
+    if obstacle := "an earlier plan to keep" if options.keep else beyond_the_paper(spec):
+        raise InputError(f"{method} cannot honour {obstacle}; the method exact can")
     limited = any(
         e.limit is not None and e.limit < len(instance.projects) for e in instance.experts
     )

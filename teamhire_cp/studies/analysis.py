@@ -9,15 +9,9 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from teamhire_cp.data.metrics import MEASURES
-from teamhire_cp.studies.design import Row
+from teamhire_cp.studies.rows import COLUMNS, Row
 
-NUMBERS = ("cost", "bound", *MEASURES, "seconds")
-COLUMNS = (
-    *("instance", "case", "projects", "experts", "skills", "repeat", "method", "backend"),
-    *("formulation", "seed", "outcome", "status", "stop_reason", "cost", "bound", "best_cost"),
-    *("best_bound", "proved", "excess", "excess_low", "excess_high", *MEASURES, "seconds"),
-    *("message", "similarity", "cut_short"),
-)
+NUMBERS = ("cost", "bound", "objective", "objective_bound", *MEASURES, "seconds")
 ALL = "all instances"
 EARLY_STOPS = ("time-limit", "memory-limit", "solver-limit", "error")
 HEADER = (
@@ -39,25 +33,42 @@ def runs_frame(rows: Iterable[Row]) -> pd.DataFrame:
     Without a proof the optimum lies between the best bound and the best team of all runs on the
     case. Then `excess` is empty, and the truth lies between `excess_low` and `excess_high`.
     """
-    runs = pd.DataFrame(list(rows)).reindex(columns=list(COLUMNS))
+    rows = list(rows)
+    own = dict.fromkeys(name for row in rows for name in row.get("own", ()))
+    rows = [row | row.get("own", {}) | {"team": "; ".join(row.get("team", ()))} for row in rows]
+    runs = pd.DataFrame(rows).reindex(columns=[*COLUMNS, *own])
     runs = runs.astype(dict.fromkeys(NUMBERS, float))
     runs["cut_short"] = (runs["outcome"] == "team") & runs["stop_reason"].isin(EARLY_STOPS)
-    cases = runs.groupby("case", sort=False)
-    runs["best_cost"], runs["best_bound"] = (
-        cases["cost"].transform("min"),
-        cases["bound"].transform("max"),
-    )
-    runs["proved"] = runs["best_bound"] >= runs["best_cost"]
-    for column, base in (("excess_low", "best_cost"), ("excess_high", "best_bound")):
-        runs[column] = (runs["cost"] / runs[base] - 1).mask(runs["cost"] == runs[base], 0)
-    runs["excess_high"] = runs["excess_high"].mask(
-        runs["cost"].notna() & runs["best_bound"].isna(), np.inf
-    )
-    runs["excess"] = runs["excess_low"].where(runs["proved"])
+    # A run that crashed says nothing of the objective, and nor does one of an earlier format.
+    for column, usual in (("objective_name", "cost"), ("sense", "min")):
+        stated = runs.dropna(subset=column).groupby("case")[column].first()
+        runs[column] = [stated.get(case, usual) for case in runs["case"]]
+    _add_excess(runs)
     # A heuristic is not to blame for finding nothing where there is nothing.
     hopeless = (runs["outcome"] == "infeasible").groupby(runs["case"]).transform("any")
     runs["outcome"] = runs["outcome"].mask(hopeless & (runs["outcome"] == "dead-end"), "infeasible")
     return runs
+
+
+def _add_excess(runs: pd.DataFrame) -> None:
+    is_cost, sign = runs["objective_name"] == "cost", np.where(runs["sense"] == "max", -1, 1)
+    runs["objective"] = runs["objective"].mask(is_cost, runs["cost"])
+    runs["objective_bound"] = runs["objective_bound"].mask(is_cost, runs["bound"])
+    loss = sign * runs["objective"]
+    best = loss.groupby(runs["case"]).transform("min")
+    bound = (sign * runs["objective_bound"]).groupby(runs["case"]).transform("max")
+    runs["best_objective"], runs["best_objective_bound"] = sign * best, sign * bound
+    runs["best_cost"], runs["best_bound"] = best.where(is_cost), bound.where(is_cost)
+    runs["proved"] = bound >= best
+    ends = [(loss / abs(base) - np.sign(base)).mask(loss == base, 0) for base in (best, bound)]
+    is_open = loss.notna() & (bound.isna() | ((bound < 0) & (best > 0)))  # the optimum may be 0
+    runs["excess_low"], runs["excess_high"] = np.fmin(*ends), np.fmax(*ends).mask(is_open, np.inf)
+    runs["excess"] = runs["excess_low"].where(runs["proved"])
+
+
+def is_of_cost(table: pd.DataFrame) -> bool:
+    """Whether runs, or their summary, are all about the least cost."""
+    return bool((table["objective_name"] == "cost").all())
 
 
 def pooled(runs: pd.DataFrame) -> pd.DataFrame:
@@ -87,6 +98,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
                 "margin": mean_and_margin(teams, "excess_low")[1],
                 **{name: mean_and_margin(teams, name)[0] for name in (*MEASURES, "seconds")},
                 "cut_short": int(group["cut_short"].sum()),
+                "objective_name": group["objective_name"].iloc[0],
             }
         )
     return pd.DataFrame(rows)
@@ -148,7 +160,8 @@ def readable(table: pd.DataFrame) -> list[list[str]]:
 
 def footnote(table: pd.DataFrame) -> str:
     """Return what a reader of this summary needs to know."""
-    notes = ["Excess is cost / optimum − 1. Means are over the runs that found a team."]
+    excess = "cost / optimum − 1" if is_of_cost(table) else "the distance from the optimum, over it"
+    notes = [f"Excess is {excess}. Means are over the runs that found a team."]
     if table["cut_short"].any():
         notes.append("A run that a limit cut short counts with its best team, but not as a time.")
     if table["unproved"].any():

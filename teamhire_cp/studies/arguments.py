@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from teamhire_cp.data import checker, values
-from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import measure
+from teamhire_cp.data.result import OBJECTIVES
 from teamhire_cp.io import files
 from teamhire_cp.io.reading import read, read_result
-from teamhire_cp.studies.design import MOST_RUNS, Row
-from teamhire_cp.studies.worker import row_of
+from teamhire_cp.studies.design import MOST_RUNS
+from teamhire_cp.studies.rows import Row, row_of
+from teamhire_cp.studies.statement import Modeller, Statement
 
 Source = Instance | files.AnyPath
 
@@ -48,7 +50,21 @@ def _bare(instance: Instance) -> Instance:
     return instance.replace(preferences=(), currency=None, warnings=())
 
 
-def named(sources: Source | Iterable[Source]) -> dict[str, Instance]:
+def statement_of(objective: str | None, model: Modeller | None, problem: str) -> Statement | None:
+    """Return what is asked of each case, unless nothing was said."""
+    if model is None:
+        require_choice("objective", objective or "cost", OBJECTIVES)
+        return Statement(objective) if objective else None
+    if not callable(model):
+        raise InputError(f"model must be a function that returns a Model, not {quoted(model)}")
+    if objective or problem != "pcth":
+        raise InputError("a model states its own problem and objective, so give neither beside it")
+    return Statement(model=model)
+
+
+def named(
+    sources: Source | Iterable[Source], statement: Statement | None = None
+) -> dict[str, Instance]:
     """Read instances, and give each a name of its own."""
     found: dict[str, Instance] = {}
     for number, source in enumerate(listed(sources), start=1):
@@ -56,9 +72,12 @@ def named(sources: Source | Iterable[Source]) -> dict[str, Instance]:
         name = instance.name or (f"instance-{number}" if source is instance else Path(source).stem)
         while name in found:
             name += f"-{number}"
-        if "value" in instance.features:
-            warnings.warn(f"{name}: a study staffs every project, whatever its value", stacklevel=3)
-        found[name] = _bare(instance)
+        if "value" in instance.features and not statement:
+            unless = "unless its objective is profit or value"
+            note = f"{name}: a study staffs every project, whatever its value, {unless}"
+            warnings.warn(note, stacklevel=3)
+        is_whole = statement and statement.model  # it may use anything
+        found[name] = instance.replace(warnings=()) if is_whole else _bare(instance)
     if not found:
         raise InputError("a study needs at least one instance")
     return found

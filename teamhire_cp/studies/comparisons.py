@@ -88,14 +88,16 @@ def judged(claims: Iterable[Mapping[str, Any]], labels: Sequence[str]) -> pd.Dat
     return table
 
 
-def of_costs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Ask whether each method is cheaper than each later one."""
+def of_objectives(runs: pd.DataFrame) -> pd.DataFrame:
+    """Ask whether each method is better than each later one. Only positive values have a ratio."""
     claims = []
     for instance, part in pooled(runs).groupby("instance", sort=False):
-        costs = {name: Values.of(own, "cost") for name, own in part.groupby("method", sort=False)}
-        for one, other in itertools.combinations(costs, 2):
+        methods = part.groupby("method", sort=False)
+        reached = {name: Values.of(own, "objective") for name, own in methods}
+        better = {"least": 1} if (part["sense"] == "max").all() else {"most": 1}
+        for one, other in itertools.combinations(reached, 2):
             labels = {"instance": instance, "method": one, "cheaper_than": other}
-            claims.append(labels | claim(costs[one] / costs[other], most=1))
+            claims.append(labels | claim(reached[one] / reached[other], **better))
     return judged(claims, ("instance", "method", "cheaper_than"))
 
 

@@ -6,24 +6,30 @@ import hashlib
 import itertools
 import json
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.metrics import MEASURES
 from teamhire_cp.data.records import Project
 from teamhire_cp.io.json_format import instance_document
+from teamhire_cp.paper.methods import beyond_the_paper
 from teamhire_cp.running.options import GREEDIES, PFTH_ONLY, Options
 from teamhire_cp.studies.fingerprints import Fingerprint
+from teamhire_cp.studies.rows import Row
+from teamhire_cp.studies.statement import LEAST_COST, Statement
 
-Heuristic = Callable[[Instance, int], Any]
-Row = dict[str, Any]
+Heuristic = Callable[..., Any]  # of an instance, a seed, and what else it asks for
 PAPER_LIMITS = (1, 3)
 MOST_RUNS = 1_000_000
+MODEL = "the model"
 VARIES_BY = {
     "exact": ("backend", "formulation"),
     "paper-ip": ("backend",),
@@ -38,6 +44,10 @@ class Method(NamedTuple):
     options: Options
     heuristic: Heuristic | None = None
     fingerprint: Fingerprint | None = None
+
+    @property
+    def is_the_papers(self) -> bool:
+        return not self.heuristic and self.options.method != "exact"
 
     @property
     def variant(self) -> dict[str, str]:
@@ -90,6 +100,7 @@ class Design:
     repeats: int = 1
     draw_limits: bool = False
     known: Mapping[str, Row] = field(default_factory=dict)  # the reference's rows, by instance
+    statement: Statement = LEAST_COST
 
     def __post_init__(self) -> None:
         if self.known and self._is_sampled:
@@ -129,16 +140,60 @@ class Design:
                         f"{name}: cannot sample {max(sizes)} from its {available} {what}"
                     )
 
+    @cached_property
+    def model_fingerprint(self) -> Fingerprint | None:
+        return Fingerprint(self.statement.model) if self.statement.model else None
+
+    @cached_property
+    def fingerprints(self) -> dict[str, Fingerprint]:
+        """Those of all the user's code, under what to call it."""
+        found = {m.label: m.fingerprint for m in self.methods} | {MODEL: self.model_fingerprint}
+        return {label: fingerprint for label, fingerprint in found.items() if fingerprint}
+
+    @property
+    def problem(self) -> str:
+        return self.methods[0].options.problem
+
+    @cached_property
+    def obstacles(self) -> dict[str, str]:
+        """For each instance that the paper's methods cannot honour, what stands in their way."""
+        found = {}
+        for source, instance in self.instances.items():
+            if self.statement.model:  # a pool may be too large to state
+                sizes = (self.sample_projects, self.sample_experts, self.sample_skills)
+                m, n, k = (min(axis, default=None) for axis in sizes)
+                instance = self.instance_of(Case(source, m, n, k, 0))
+            try:
+                obstacle = beyond_the_paper(self.statement.of(instance, self.problem))
+            except InputError as error:
+                raise error.at(source) from None
+            if obstacle:
+                found[source] = obstacle
+        return found
+
+    @property
+    def notes(self) -> list[str]:
+        """A sentence for each reason why some methods are left out."""
+        labels, sources = [m.label for m in self.methods if m.is_the_papers], defaultdict(list)
+        for source, obstacle in self.obstacles.items() if labels else ():
+            sources[obstacle].append(source)
+        return [
+            f"left out on {listing(names)}, as they cannot honour {obstacle}: {', '.join(labels)}"
+            for obstacle, names in sources.items()
+        ]
+
     def runs(self) -> Iterator[Run]:
         """Yield the runs, case by case."""
         sizes = (self.sample_projects, self.sample_experts, self.sample_skills)
         ms, ns, ks = (list[int | None](axis) or [None] for axis in sizes)
         for source, projects, experts, skills in itertools.product(self.instances, ms, ns, ks):
+            is_plain = source not in self.obstacles
+            methods = [method for method in self.methods if is_plain or not method.is_the_papers]
             for repeat in range(self.repeats):
                 case = Case(source, projects, experts, skills, repeat)
                 if self.reference:
                     yield Run(case, self.reference, self.seeds[0])
-                for method, seed in itertools.product(self.methods, self.seeds):
+                for method, seed in itertools.product(methods, self.seeds):
                     yield Run(case, method, seed)
 
     def instance_of(self, case: Case) -> Instance:
@@ -171,6 +226,8 @@ class Design:
     def settings(self) -> dict[str, Any]:
         """Return all that decides the rows, as plain data."""
         methods = [*filter(None, [self.reference]), *self.methods]
+        known = {name: digest(_as_first_stored(row)) for name, row in self.known.items()}
+        objective = self.statement.objective
         return {
             "instances": {name: digest(instance_document(i)) for name, i in self.instances.items()},
             "methods": {method.label: _method_settings(method) for method in methods},
@@ -180,7 +237,9 @@ class Design:
             "sample_skills": list(self.sample_skills),
             "repeats": self.repeats,
             "draw_limits": self.draw_limits,
-            **({"known": {n: digest(row) for n, row in self.known.items()}} if self.known else {}),
+            **({"known": known} if known else {}),
+            **({"objective": objective} if objective != "cost" else {}),
+            **({"model": self.model_fingerprint.digest} if self.model_fingerprint else {}),
         }
 
     @property
@@ -237,6 +296,12 @@ def _method_settings(method: Method) -> dict[str, Any]:
     if method.fingerprint:
         return settings | {"code": method.fingerprint.digest}
     return settings | method.variant | {"method": options.method}
+
+
+def _as_first_stored(row: Row) -> Row:
+    """Return the part of a known result's row that studies of all formats take the digest of."""
+    facts = ("outcome", "status", "stop_reason", "cost", "bound", "seconds", *MEASURES, "message")
+    return {name: row[name] for name in facts}
 
 
 def digest(data: Any) -> str:

@@ -18,9 +18,9 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.processes import start_python
 from teamhire_cp.studies import watchdog, worker
-from teamhire_cp.studies.design import Method, Row
+from teamhire_cp.studies.design import MODEL, Design, Method
 from teamhire_cp.studies.packing import packed
-from teamhire_cp.studies.worker import failed
+from teamhire_cp.studies.rows import Row, failed
 
 SECONDS_TO_START = 10  # a run is killed only this long after its time limit
 CONNECT_SECONDS = 10
@@ -35,9 +35,12 @@ class Job(NamedTuple):
     time_limit: float | None
 
 
-def job_for(key: str, instance: Instance, method: Method) -> Job:
+def job_for(key: str, case: Instance, method: Method, design: Design) -> Job:
     """Pack a run."""
-    request = pickle.dumps((instance, method.options, packed(method)))
+    objective, model = design.statement
+    heuristic = packed(method.label, method.heuristic, method.fingerprint)
+    stated = objective, packed(MODEL, model, design.model_fingerprint)
+    request = pickle.dumps((case, method.options, heuristic, *stated))
     return Job(key, request, method.options.time_limit)
 
 
@@ -61,15 +64,20 @@ class _Processes:
         watch = threading.Timer(min(1.2 * (job.time_limit or 0) + SECONDS_TO_START, 1e6), kill)
         if job.time_limit is not None:
             watch.start()
+        row: Row = {}  # until the last comes, that of the best team that was reported
         try:
             pickle.dump(job.request, process.stdin)
             process.stdin.flush()
-            row, still_busy = pickle.load(process.stdout)
+            is_last = False
+            while not is_last:
+                row, is_last, still_busy = pickle.load(process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self._end(process)
             if overdue.is_set():
-                return failed("limit", "it did not stop at the time limit, and was killed")
-            return failed("error", f"its process died with exit code {process.returncode}")
+                why = "it did not stop at the time limit, and was killed"
+                return row | {"message": why} if row else failed("limit", why)
+            why = f"its process died with exit code {process.returncode}"
+            return row | {"stop_reason": "error", "message": why} if row else failed("error", why)
         finally:
             watch.cancel()
             if watch.is_alive():

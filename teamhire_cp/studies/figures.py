@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from teamhire_cp.studies import drawing, trends
-from teamhire_cp.studies.analysis import ALL, mean_and_margin, pooled, unfinished
+from teamhire_cp.studies.analysis import ALL, is_of_cost, mean_and_margin, pooled, unfinished
 from teamhire_cp.studies.drawing import Drawing, Looks, Panels, draw
 
 MOST_PANELS = 6
@@ -98,7 +98,8 @@ def profiles(panels: Panels, looks: Looks) -> Figure:
     notes = {method: f" ({count} unfinished)" for method, count in counts.items() if count}
     runs = runs[runs["outcome"] != "infeasible"]
     proof = runs["seconds"].where(runs["status"] == "optimal").clip(lower=1e-4)
-    ratios = {"cost over the best cost": runs["excess_low"] + 1}
+    title = "cost over the best cost" if is_of_cost(runs) else "1 + excess over the best plan"
+    ratios = {title: runs["excess_low"] + 1}
     if runs["method"][proof.notna()].nunique() > 1:
         shortest = proof.groupby(runs["case"]).transform("min")
         ratios["time to a proof over the shortest"] = proof / shortest

@@ -15,9 +15,10 @@ from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
 from teamhire_cp.running.processes import available_cores
 from teamhire_cp.studies import migration
-from teamhire_cp.studies.design import Design, Row
+from teamhire_cp.studies.design import MODEL, Design
+from teamhire_cp.studies.rows import Row, brief
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 PACKAGES = ("teamhire-cp", "ortools", "pyscipopt", "cvxpy", "highspy", "numpy", "scipy", "numba")
 OUTPUTS = (
     "study.json",
@@ -29,15 +30,17 @@ OUTPUTS = (
 )
 
 
-def _manifest_for(design: Design) -> dict[str, Any]:
+def _manifest_for(design: Design, runs: int) -> dict[str, Any]:
     """Return what is needed to repeat a study."""
-    used = {name for m in design.methods if m.fingerprint for name in m.fingerprint.libraries}
+    used = {name for code in design.fingerprints.values() for name in code.libraries}
     used -= {"teamhire_cp", *sys.stdlib_module_names}
     provided_by = metadata.packages_distributions() if used else {}
     libraries = sorted({package for name in used for package in provided_by.get(name, ())})
     return {
         "version": FORMAT_VERSION,
         "settings": design.settings(),
+        "runs": runs,
+        "notes": design.notes,
         "packages": {name: _installed(name) for name in PACKAGES},
         "libraries": {name: _installed(name) for name in libraries},  # that heuristics use
         "machine": {
@@ -53,7 +56,7 @@ class Journal:
 
     def __init__(self, folder: Path | None, design: Design, keys: set[str]) -> None:
         self.rows: dict[str, Row] = {}
-        self.manifest, self._design = _manifest_for(design), design
+        self.manifest, self._design = _manifest_for(design, len(keys)), design
         self.warnings: list[str] = []  # about the runs that were stored
         self._path = folder / "journal.jsonl" if folder else None
         if folder:
@@ -68,7 +71,7 @@ class Journal:
                 file.write(b"\n" + json.dumps({"key": key, "row": row}).encode())
                 file.flush()
                 os.fsync(file.fileno())
-        self.rows[key] = row
+        self.rows[key] = brief(row)
 
     def _open(self, folder: Path, keys: set[str]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -78,18 +81,10 @@ class Journal:
                 raise InputError(f"it holds {present[0]} but no study.json; choose another folder")
             files.write_text(stored, json.dumps(self.manifest, indent=1) + "\n")
             return
-        earlier = _read_manifest(stored)
+        earlier = read_manifest(stored)
         settings = migration.upgraded(earlier, self.manifest, self._design)
         _require_same("settings", settings, self.manifest["settings"])
-        for line in (
-            self._path.read_bytes().splitlines() if self._path and self._path.exists() else ()
-        ):
-            try:
-                entry = json.loads(line)
-                if entry["key"] in keys:
-                    self.rows[entry["key"]] = dict(entry["row"])
-            except (ValueError, KeyError, TypeError):
-                continue  # the line that a kill cut short; its run is done again
+        self.rows = {key: brief(row) for key, row in entries(folder) if key in keys}
         outdated = migration.counts_all_skills(earlier)
         if outdated and len(self.rows) < len(keys):
             self.rows, self.warnings = {}, [migration.set_aside(folder, OUTPUTS)]
@@ -106,24 +101,37 @@ class Journal:
 
     def _doubts(self, earlier: dict[str, Any]) -> Iterator[str]:
         kept = {json.loads(key)[-2] for key in self.rows}
-        for method in self._design.methods:
-            if method.fingerprint is None or method.label not in kept:
+        for label, fingerprint in self._design.fingerprints.items():
+            if not (label in kept or (kept and label == MODEL)):
                 continue
             if earlier["version"] == 1:
                 why = "an earlier release stored it, which saw only part of the code"
             elif earlier.get("libraries") != self.manifest["libraries"]:
                 why = "the libraries that it uses have other versions now"
-            elif method.fingerprint.unseen:
-                why = f"it uses {', '.join(sorted(method.fingerprint.unseen))}"
+            elif fingerprint.unseen:
+                why = f"it uses {', '.join(sorted(fingerprint.unseen))}"
             else:
                 continue
             yield (
-                f"cannot tell whether {method.label} has changed since its stored runs, as {why}; "
+                f"cannot tell whether {label} has changed since its stored runs, as {why}; "
                 "if it has, choose another folder"
             )
 
 
-def _read_manifest(path: Path) -> dict[str, Any]:
+def entries(folder: Path) -> Iterator[tuple[str, Row]]:
+    """Yield each stored run's key and row. Of two with the same key, the later one counts."""
+    if (path := folder / "journal.jsonl").exists():
+        with path.open("rb") as lines:
+            for line in lines:
+                try:
+                    entry = json.loads(line)
+                    yield str(entry["key"]), dict(entry["row"])
+                except (ValueError, KeyError, TypeError):
+                    continue  # the line that a kill cut short; its run is done again
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    """Read a study.json, unless it is damaged or too new."""
     try:
         manifest: dict[str, Any] = json.loads(path.read_bytes())
         if manifest["version"] > FORMAT_VERSION:

@@ -1,4 +1,4 @@
-"""A heuristic as bytes. It travels with the user's own code, so that a worker needs no files."""
+"""A heuristic or a model as bytes. It takes the user's code along, so a worker needs no files."""
 
 from __future__ import annotations
 
@@ -12,34 +12,33 @@ from typing import Any
 import cloudpickle
 
 from teamhire_cp.data.errors import InputError
-from teamhire_cp.studies.design import Method
-from teamhire_cp.studies.fingerprints import is_dispatcher, is_installed
+from teamhire_cp.studies.fingerprints import Fingerprint, is_dispatcher, is_installed
 
 _registry_lock = threading.Lock()  # cloudpickle has one list of such modules for the process
 
 
-def packed(method: Method) -> bytes:
-    """Return a method's heuristic, if it has one, for `pickle.loads`."""
-    modules = method.fingerprint.modules if method.fingerprint else ()
+def packed(label: str, function: object, fingerprint: Fingerprint | None) -> bytes:
+    """Return a function, or None, for `pickle.loads`."""
+    modules = fingerprint.modules if fingerprint else ()
     own = [module for module in modules if not is_installed(module)]
-    home = getattr(getattr(method.heuristic, "func", method.heuristic), "__module__", None)
+    home = getattr(getattr(function, "func", function), "__module__", None)
     # A module that holds, say, a lock cannot travel; on this machine a worker can import it.
     for travelling in (own, [module for module in own if module.__name__ == home]):
         try:
-            return _dumps(method.heuristic, travelling)
+            return _dumps(function, travelling)
         except Exception as error:
             failure = error
-    raise InputError(f"{method.label} cannot be sent to a worker process: {failure}") from failure
+    raise InputError(f"{label} cannot be sent to a worker process: {failure}") from failure
 
 
-def _dumps(heuristic: object, by_value: Iterable[ModuleType]) -> bytes:
+def _dumps(function: object, by_value: Iterable[ModuleType]) -> bytes:
     with _registry_lock:
         known = cloudpickle.list_registry_pickle_by_value()
         added = [module for module in by_value if module.__name__ not in known]
         try:
             for module in added:
                 cloudpickle.register_pickle_by_value(module)
-            _Pickler(content := io.BytesIO()).dump(heuristic)
+            _Pickler(content := io.BytesIO()).dump(function)
         finally:
             for module in added:
                 cloudpickle.unregister_pickle_by_value(module)

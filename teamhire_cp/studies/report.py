@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from teamhire_cp.io import files
-from teamhire_cp.io.writing import write_delimited
+from teamhire_cp.io.writing import delimited
 from teamhire_cp.reports.pages import render
 from teamhire_cp.studies import analysis, comparisons, figures, migration
 from teamhire_cp.studies.drawing import Drawing
@@ -25,7 +25,7 @@ def write_runs(folder: Path, runs: pd.DataFrame) -> None:
 def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> None:
     """Write the comparisons, the figures, and report.html, which needs no other file."""
     cases, summary = runs.drop_duplicates("case"), analysis.summary(analysis.pooled(runs))
-    write_table(folder / "comparisons.csv", compared := comparisons.of_costs(runs))
+    write_table(folder / "comparisons.csv", compared := comparisons.of_objectives(runs))
     pairs = [
         [row["instance"], row["method"], row["cheaper_than"], *comparisons.readable(row)]
         for row in compared.to_dict("records")
@@ -37,10 +37,13 @@ def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> 
         cases=len(cases),
         unfinished=int(analysis.unfinished(runs).sum()),
         proved=int(cases["proved"].sum()),
+        certified=int(cases["certified"].sum()),
+        notes=manifest.get("notes", ()),
+        better=(better := "cheaper" if analysis.is_of_cost(runs) else "better"),
         table=analysis.readable(summary),
         footnote=analysis.footnote(summary),
         figures=[write_figure(folder, drawing) for drawing in figures.drawings(runs)],
-        comparisons=[["instance", "is", "cheaper than", *comparisons.HEADER], *pairs],
+        comparisons=[["instance", "is", f"{better} than", *comparisons.HEADER], *pairs],
         method=comparisons.METHOD,
         failures=failures(runs),
         manifest=json.dumps(manifest, indent=1, ensure_ascii=False),
@@ -50,8 +53,13 @@ def write_report(folder: Path, runs: pd.DataFrame, manifest: dict[str, Any]) -> 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
     """Write a CSV file in which text stays text."""
+    files.write_together({path: table_bytes(path, table)})
+
+
+def table_bytes(path: Path, table: pd.DataFrame) -> bytes:
+    """Return what `write_table` writes."""
     cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-    write_delimited(path, [list(table.columns), *cells])
+    return delimited(path, [list(table.columns), *cells])
 
 
 def write_figure(folder: Path, drawing: Drawing) -> dict[str, str]:

@@ -9,15 +9,17 @@ import pandas as pd
 
 from teamhire_cp.data import values
 from teamhire_cp.data.choices import (
+    ObjectiveName,
     ProblemName,
 )
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.io import files
 from teamhire_cp.running.clock import Event
 from teamhire_cp.running.options import GREEDIES, Options
-from teamhire_cp.studies.arguments import Source, known_rows, listed, named, numbers
+from teamhire_cp.studies.arguments import Source, known_rows, listed, named, numbers, statement_of
 from teamhire_cp.studies.design import Design, Heuristic, Method, methods_from
 from teamhire_cp.studies.runner import Progress, Runner, Study
+from teamhire_cp.studies.statement import LEAST_COST, Modeller
 
 
 def study(
@@ -26,6 +28,8 @@ def study(
     methods: Sequence[str | Heuristic] | Mapping[str, str | Heuristic] = GREEDIES,
     similarity: str | Sequence[str] = "jaccard",
     problem: ProblemName = "pcth",
+    objective: ObjectiveName | None = None,
+    model: Modeller | None = None,
     backends: Sequence[str] = ("cpsat",),
     formulations: Sequence[str] = ("tuned",),
     seeds: Iterable[int] = (0,),
@@ -37,6 +41,7 @@ def study(
     known: files.AnyPath | None = None,
     time_limit: float | None = 60,
     out: files.AnyPath | None = None,
+    certify: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -48,9 +53,12 @@ def study(
         instances: Instances, or paths to read them from.
         methods: Names of methods, or functions `(instance, seed)` that return a mapping from
             projects to expert ids, or None at a dead end. A mapping gives them labels.
-            If `exact` is not among them, it is run once on each case, for the optimum.
+            If `exact` is not among them, it is run once on each case, for the optimum. A function
+            also gets `time_limit` and `report`, if it has those arguments with no default.
         similarity: The greedies are run with this reading of Eq 5, or with each of several.
         problem: `pcth` or `pfth`.
+        objective: `cost`, `profit` or `value`, as in `solve`. The default is always `cost`.
+        model: A function from a case to a `Model`, which then checks and scores every plan.
         backends: `exact` and `paper-ip` are run on each of these.
         formulations: `exact` is run with each of these.
         seeds: Each method is run with each of these.
@@ -63,6 +71,7 @@ def study(
             solving it.
         time_limit: Seconds for each run.
         out: A folder for the report. A study that was stopped goes on from what is there.
+        certify: Keep a certificate of each proved optimum in `out`.
         workers: How many runs at once, each on one thread; by default one for each core.
         scheduler: The address of a Dask scheduler to run on.
         progress: Given the number of runs done, and of all runs.
@@ -90,12 +99,16 @@ def study(
     has_exact = any(m.options.method == "exact" and not m.heuristic for m in planned)
     first = {option: choices[:1] for option, choices in variants.items()}
     reference = None if has_exact else methods_from(["exact"], base, first)[0]
+    statement = statement_of(objective, model, problem)
     if known is not None:
+        if statement not in (None, LEAST_COST):
+            raise InputError("known results are of the least cost, so give no objective or model")
         reference = Method("best known", base)
         if any(method.label == reference.label for method in planned):
             raise InputError(f"with known results, no method may be called {reference.label}")
     design = Design(
-        instances=(pools := named(instances)),
+        instances=(pools := named(instances, statement)),
+        statement=statement or LEAST_COST,
         methods=planned,
         reference=reference,
         seeds=numbers(seeds, "seeds", values.count) or [0],
@@ -107,7 +120,7 @@ def study(
         known={} if known is None else known_rows(known, pools, problem),
     )
     runner = Runner(workers, scheduler, progress, cancel)
-    runner.carry_out(opened := Study(design, Path(out) if out else None))
+    runner.carry_out(opened := Study(design, Path(out) if out else None, certifies=certify))
     runs = opened.frame()
     if known is not None and len(beaten := runs[runs["best_cost"] < runs["best_bound"]]):
         name = beaten["instance"].iloc[0]

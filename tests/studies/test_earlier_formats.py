@@ -34,5 +34,5 @@ def test_an_unfinished_study_is_set_aside_and_begun_again(journal):
     assert (journal.parent / "uncorrected/journal.jsonl").read_text().splitlines() == stored
     assert journal.read_text().count('"row"') == len(runs)
     assert not set(filter(None, stored)) <= set(journal.read_text().splitlines())
-    assert json.loads((journal.parent / "study.json").read_text())["version"] == 3
+    assert json.loads((journal.parent / "study.json").read_text())["version"] == 4
     assert "Not corrected" not in (journal.parent / "report.html").read_text("utf-8")

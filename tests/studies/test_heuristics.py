@@ -93,7 +93,7 @@ def test_a_fingerprint_is_the_same_in_another_process(heuristic, tmp_path):
 def test_every_such_heuristic_runs_in_a_worker(heuristic):
     for source in PICKS.values():
         (method,) = methods_from([heuristic(source, "bo")], Options(), {})
-        sent = packed(method)
+        sent = packed(method.label, method.heuristic, method.fingerprint)
         if "import who\n return" not in source:  # the rest need no file
             heuristic("", "changed")
         assert perform(POOL, Options(), pickle.loads(sent))["cost"] == 5, source
