@@ -31,6 +31,7 @@ def replicate(
     repeats: int | None = None,
     sample_projects: Iterable[int] = (),
     time_limit: float | None = None,
+    certify: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -47,6 +48,7 @@ def replicate(
         repeats: Cases for each size; by default the paper's 100.
         sample_projects: The numbers of projects; by default 10, 20, 30, 40 and 50.
         time_limit: Seconds for each run on sampled projects; by default 5.
+        certify: Keep a certificate of each proved optimum.
         workers: How many runs at once, each on one thread; by default one for each core.
         scheduler: The address of a Dask scheduler to run on.
         progress: Given the number of runs done, and of all runs.
@@ -80,7 +82,9 @@ def replicate(
     every = {name: own.get(name) or stand_in(name) for name in STAND_INS} | own
     readings = list(dict.fromkeys(values.texts(arguments.listed(similarity), "similarity")))
     designs = protocol.designs(every, readings)
-    studies = {axis: Study(design, Path(out, axis)) for axis, design in designs.items()}
+    studies = {
+        axis: Study(design, Path(out, axis), certifies=certify) for axis, design in designs.items()
+    }
     runner.carry_out(*studies.values())
     if not all(study.is_finished for study in studies.values()):
         return pd.DataFrame(columns=[*verdicts.KEYS, "verdict"])

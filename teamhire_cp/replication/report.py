@@ -6,6 +6,7 @@ import functools
 import json
 import math
 import statistics
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,8 @@ class Report:
             unfinished=int(analysis.unfinished(every).sum()),
             cases=len(cases),
             proved=int(cases["proved"].sum()),
+            certified=int((cases["certified"] & cases["proved"]).sum()),
+            excess=self._excess(),
             widest_gap=(1 - cases["best_bound"] / cases["best_cost"]).fillna(0).max(),
             pools=self._pools(),
             sections=[self._section(folder, experiment) for experiment in EXPERIMENTS],
@@ -71,6 +74,20 @@ class Report:
         )
         files.write_text(folder / "report.html", page)
         return self._verdicts
+
+    def _excess(self) -> list[list[str]]:
+        """Return each greedy's mean excess on each pool, under each reading."""
+        cells: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        for reading in self._readings:
+            greedies = under(reading, self._runs["projects"]).dropna(subset="similarity")
+            for (method, pool), own in greedies.groupby(["method", "instance"], sort=False):
+                mean = analysis.mean_and_margin(own, "excess_low")[0]
+                cells[method][pool].append("-" if math.isnan(mean) else f"{mean:,.0%}")
+        pools = list(self._design.instances)
+        rows = (
+            [method, *(" / ".join(own[pool]) for pool in pools)] for method, own in cells.items()
+        )
+        return [["greedy", *pools], *rows]
 
     def _pools(self) -> list[list[str]]:
         header = ["experts", "projects", "skills an expert", "skills a project", "mean cost"]
