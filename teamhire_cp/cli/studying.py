@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import functools
-import importlib
-import importlib.util
 import logging
 import re
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
@@ -24,6 +19,7 @@ from teamhire_cp.cli.help import (
     SEARCH,
     WORKERS,
 )
+from teamhire_cp.cli.loading import function_named
 from teamhire_cp.cli.source import TABLES, Source, takes_instance
 from teamhire_cp.data.errors import InputError, TeamhireError, lacks_memory, quoted
 
@@ -115,7 +111,9 @@ def study(
     with _resumable(out) as progress:
         runs = th.study(
             [_named(source) for source in sources],
-            methods=[_method(name) for name in _words(methods)] if methods else GREEDIES,
+            methods=[function_named(m) if ":" in m else m for m in _words(methods)]
+            if methods
+            else GREEDIES,
             similarity=_words(similarity),
             problem=problem,
             backends=_words(backends),
@@ -252,37 +250,3 @@ def _numbers(text: str, option: str) -> list[int]:
             )
         numbers += [int(found[1])] if found[1] else range(int(found[2]), int(found[3]) + 1)
     return numbers
-
-
-def _method(name: str) -> Any:
-    """Return a method's name as it is, or load FILE.py:FUNCTION or MODULE:FUNCTION."""
-    place, colon, function = name.rpartition(":")
-    if not colon:
-        return name
-    sys.path.append(str(Path(place).resolve().parent if place.endswith(".py") else Path.cwd()))
-    try:
-        names = vars(
-            _module_at(Path(place)) if place.endswith(".py") else importlib.import_module(place)
-        )
-    except Exception as error:
-        raise InputError(f"{place}: cannot be loaded: {type(error).__name__}: {error}") from None
-    if not callable(names.get(function)):
-        raise InputError(f"{place}: it has no function {quoted(function)}")
-    return names[function]
-
-
-@functools.cache
-def _module_at(path: Path) -> ModuleType:
-    """Import a file, under a name that no other module has."""
-    name = path.stem.replace(".", "_")
-    while name in sys.modules or getattr(importlib.util.find_spec(name), "origin", None) not in (
-        None,
-        str(path.resolve()),
-    ):
-        name += "_"
-    spec = importlib.util.spec_from_file_location(name, path.resolve())
-    assert spec
-    sys.modules[name] = module = importlib.util.module_from_spec(spec)
-    # From the source, as Python's cached bytecode can miss an edit made within a second.
-    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
-    return module
