@@ -1,4 +1,4 @@
-"""The commands that solve and check."""
+"""The commands that solve."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 import teamhire_cp as th
 from teamhire_cp.cli import shared, streams
@@ -73,13 +73,17 @@ def solve(
         Option(
             metavar="FRACTION",
             parser=shared.fraction,
-            help="Stop at this certified gap, such as 1%.",
+            help="Stop at this proved gap, such as 1%.",
         ),
     ] = 0,
     threads: shared.Threads = None,
     seed: shared.Seed = 0,
     as_json: shared.Json = False,
     output: Outputs = None,
+    certificate: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Also write a proof of the bound, for verify to check."),
+    ] = None,
     full: shared.Full = False,
     verbose: Annotated[
         bool,
@@ -143,11 +147,17 @@ def solve(
     from teamhire_cp.cli import progress, terminal
     from teamhire_cp.io import files, json_format
     from teamhire_cp.reports import results
+    from teamhire_cp.solving.certifying import NOT_WRITTEN
 
     for path in output or ():
         files.require_suffix(path, results.RESULT_SUFFIXES, "a result")
         files.require_writable(path, [start, keep])
         source.protect(path)
+    if certificate:
+        files.require_writable(certificate, [start, keep])
+        source.protect(certificate)
+        if certificate.resolve() in (path.resolve() for path in output or ()):
+            raise InputError(f"{certificate}: the result is written there; choose another name")
     parameters = {
         name: _typed(text) for name, text in shared.assignments(parameter, "--parameter").items()
     }
@@ -165,13 +175,13 @@ def solve(
                 time_limit=time_limit, gap=gap, threads=threads, seed=seed, slack=slack,
                 solver=solver, parameters=parameters, start=earlier, callback=callback,
                 objective=objective, partial=partial, keep=kept, change_cost=change_cost,
-                similarity=similarity, cancel=streams.stop_event(),
+                similarity=similarity, cancel=streams.stop_event(), certificate=certificate,
             )  # fmt: skip
         if verbose and callback:
             callback(result)
             progress.show_stages(result)
     if instance is None or result is None:
-        instance, output = th.Instance([], []), None
+        instance, output, certificate = th.Instance([], []), None, None
         result = th.Result(
             status="unknown", stop_reason="interrupt", method=method, backend=backend, seed=seed
         )
@@ -186,6 +196,9 @@ def solve(
                 cancel=streams.stop_event(),
             )  # fmt: skip
         answer = replace(found, result=result)
+    is_lost = any(warning.startswith(NOT_WRITTEN) for warning in result.warnings)
+    if certificate and not is_lost:
+        terminal.notify("wrote", str(certificate))
     try:
         _write_all(instance, answer, output or [])
     finally:
@@ -194,31 +207,7 @@ def solve(
             terminal.print_json(json_format.result_document(result))
         else:
             terminal.show_result(instance, result, full=full)
-    raise Exit(EXIT_CODES[result.status])
-
-
-@takes_instance
-def check(
-    source: Source,
-    result: Annotated[str | None, Argument(metavar="RESULT", help="A result in JSON.")] = None,
-) -> None:
-    """Check a result against its instance."""
-    from teamhire_cp.cli import terminal
-
-    if result is None and source.tables:
-        source, result = replace(source, instance=None), source.instance
-    if result is None:
-        raise InputError("check needs an instance and a RESULT")
-    answer = th.read_result(result)
-    faults = th.check(source.read(), answer)
-    checked = (
-        "the team meets every constraint, at the cost given"
-        if answer.has_team
-        else "there is no team to check"
-    )
-    for line in faults or [f"valid: {checked}"]:
-        terminal.say(line)
-    raise Exit(1 if faults else 0)
+    raise Exit(2 if is_lost else EXIT_CODES[result.status])
 
 
 @takes_instance

@@ -15,6 +15,7 @@ from typer import Argument, Exit, Option
 import teamhire_cp as th
 from teamhire_cp.cli import shared
 from teamhire_cp.cli.help import (
+    PROBLEM,
     SAMPLING,
     SEARCH,
     WORKERS,
@@ -24,6 +25,7 @@ from teamhire_cp.cli.source import TABLES, Source, takes_instance
 from teamhire_cp.data.errors import InputError, TeamhireError, lacks_memory, quoted
 
 FAILED, INTERRUPTED = 4, 130
+Certify = Annotated[bool, Option("--certify", help="Keep a certificate of each proved optimum.")]
 Workers = Annotated[
     int | None,
     Option(
@@ -68,6 +70,19 @@ def study(
     ] = "jaccard",
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 60,
     problem: shared.Problem = "pcth",
+    objective: Annotated[
+        shared.Choice | None,
+        Option(metavar="cost|profit|value", help="[default: cost]", rich_help_panel=PROBLEM),
+    ] = None,
+    model: Annotated[
+        str | None,
+        Option(
+            metavar="FILE.py:FUNCTION",
+            help="It states a model for each case.",
+            rich_help_panel=PROBLEM,
+        ),
+    ] = None,
+    certify: Certify = False,
     backends: Annotated[
         str, Option(metavar="NAME,...", help="Run exact on each.", rich_help_panel=SEARCH)
     ] = "cpsat",
@@ -108,14 +123,16 @@ def study(
     sources = [replace(source, instance=path, **dict.fromkeys(TABLES)) for path in instances or ()]
     if source.tables or not sources:
         sources.append(source)
+    names = _words(methods) if methods else GREEDIES
     with _resumable(out) as progress:
         runs = th.study(
             [_named(source) for source in sources],
-            methods=[function_named(m) if ":" in m else m for m in _words(methods)]
-            if methods
-            else GREEDIES,
+            methods=[function_named(m) if ":" in m else m for m in names],
             similarity=_words(similarity),
             problem=problem,
+            objective=objective,
+            model=function_named(model) if model else None,
+            certify=certify,
             backends=_words(backends),
             formulations=_words(formulations),
             seeds=_numbers(seeds, "--seeds"),
@@ -171,6 +188,7 @@ def replicate(
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="For each optimum.  [default: 5]")
     ] = None,
+    certify: Certify = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -188,7 +206,7 @@ def replicate(
         verdicts = th.replicate(
             out, pools=pools, quick=quick, similarity=_words(similarity), repeats=repeats,
             sample_projects=_numbers(sample_projects, "--sample-projects"), time_limit=time_limit,
-            workers=workers, scheduler=scheduler, progress=progress,
+            certify=certify, workers=workers, scheduler=scheduler, progress=progress,
         )  # fmt: skip
     for (figures, finding), own in verdicts.groupby(["figures", "finding"], sort=False):
         terminal.say(f"Fig {figures}: {finding}", "bold")
