@@ -79,12 +79,10 @@ def presolve(
     keep: Ints | None = None,
     checkpoint: Checkpoint = no_limit,
     *,
-    certifiably: bool = False,
+    drop_twins: bool = True,
+    group_copies: bool = True,
 ) -> Reduction:
-    """Reduce a problem whose kinds are single projects, never dropping the experts in `keep`.
-
-    A certificate has no rule for symmetry or dominance, so `certifiably` leaves copies and twins.
-    """
+    """Reduce a problem whose kinds are single projects, never dropping the experts in `keep`."""
     if contracts := in_contracts(original, checkpoint):
         original = contracts.problem
     original = in_perspective(original, checkpoint)
@@ -94,10 +92,10 @@ def presolve(
     problem = replace(problem, limit=limit)
     if ((limit > 0) & (limit < reach)).any() or not _can_merge(original):
         alone = problem, np.arange(problem.n_kinds)
-        problem, origin = alone if certifiably else _group_copies(problem)
+        problem, origin = _group_copies(problem) if group_copies else alone
     else:
         problem, reach = _merged(problem), np.minimum(reach, 1)
-    surplus = _surplus_twins(problem, reach) & (not certifiably)
+    surplus = _surplus_twins(problem, reach) & drop_twins
     surplus[ints() if keep is None else keep] = False
     dropped = surplus | (problem.limit == 0)
     holds = problem.holds.copy()

@@ -19,6 +19,7 @@ from teamhire_cp.engine.presolve import merge_only, presolve
 from teamhire_cp.engine.scheduler import run_stages
 from teamhire_cp.engine.stage import Shared
 from teamhire_cp.engine.stages import OPENING, SCHEDULED
+from teamhire_cp.engine.stages.branch_and_price import NEEDS_SINGLE_PROJECTS
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.incumbent import Incumbent
 from teamhire_cp.running.options import Options
@@ -33,7 +34,9 @@ def minimize_exactly(
         incumbent.raise_bound(incumbent.problem.span[0], "presolve")
         hint = memory.recall(incumbent, options) if memory else None
         clock.checkpoint()
-        if options.formulation == "tuned":
+        if options.certifies:
+            _run_engine_for_certificate(incumbent, options, clock, memory, hint)
+        elif options.formulation == "tuned":
             _run_engine(incumbent, options, clock, memory, hint)
         else:
             merge = incumbent.referee.spec.problem != "pcth"
@@ -46,18 +49,41 @@ def minimize_exactly(
         memory.keep(incumbent, options)
 
 
-def _run_engine(
+def _run_engine_for_certificate(
     incumbent: Incumbent, options: Options, clock: Clock, memory: Memory | None, hint: Plan | None
+) -> None:
+    """Search with copies of a project grouped, and if the last step needs it, once more without."""
+    first = Clock(parent=clock)
+    with suppress(Stopped):
+        _run_engine(incumbent, options, first, memory, hint)
+    if first.reason == NEEDS_SINGLE_PROJECTS:
+        _run_engine(incumbent, options, clock, None, None, is_second=True)
+    clock.stop(first.reason or "solver-limit")
+
+
+def _run_engine(
+    incumbent: Incumbent,
+    options: Options,
+    clock: Clock,
+    memory: Memory | None,
+    hint: Plan | None,
+    *,
+    is_second: bool = False,
 ) -> None:
     known = [plan.team for plan in (incumbent.best and incumbent.best.plan, hint) if plan]
     with incumbent.timing("presolve"):
-        keep, certifies = distinct(*known), options.certifies
-        reduction = presolve(incumbent.problem, keep, clock.checkpoint, certifiably=certifies)
+        reduction = presolve(
+            incumbent.problem,
+            distinct(*known),
+            clock.checkpoint,
+            drop_twins=not options.certifies,  # a certificate has no rule for dominance
+            group_copies=not is_second,
+        )
         saved = memory.recall_lp(incumbent, options) if memory else None
         lp_start = saved.carried_to(reduction) if saved else None
     search = Search(incumbent, reduction, options, clock, "presolve")
-    notebook = Notebook(search) if certifies else None
-    shared = Shared(lp_start, hint and reduction.reduce(hint), notebook)
+    notebook = Notebook(search) if options.certifies else None
+    shared = Shared(lp_start, hint and reduction.reduce(hint), notebook, is_settled=is_second)
     try:
         run_stages(search, OPENING, SCHEDULED, shared)
     finally:

@@ -16,10 +16,10 @@ from teamhire_cp.certificates import verifier
 from teamhire_cp.engine.stages import OPENING, SCHEDULED
 from teamhire_cp.io import files
 
-# With a first team but no other help, the tree has to find the plans, and meets its last resorts.
+# With hardly any help and no cut, the tree meets its last resorts.
 HELPERS = {stage.name for stage in OPENING + SCHEDULED if not stage.certifies}
 BARE = replace(
-    tuned.ENGINE.without(*HELPERS - {"greedy", "feasibility search"}),
+    tuned.ENGINE.without(*HELPERS - {"greedy", "proof"}),
     gap_for_cuts=-1,
     gap_for_hire_cuts=-1,
 )
@@ -80,9 +80,7 @@ def test_a_search_that_never_began_has_a_certificate_of_nothing(paper, tmp_path)
 def test_the_search_ends_before_its_certificate_is_too_large(monkeypatch):
     monkeypatch.setattr(verifier, "MOST_BYTES", 50_000)
     instance = th.read(ROOT / "instances/benchmark/uniform-1.json")
-    result, steps = certified(
-        instance, tuning=tuned.ENGINE.without("proof", "core MIP", "node MIP")
-    )
+    result, steps = certified(instance)
     assert (result.stop_reason, "cannot grow" in result.warnings[0]) == ("memory-limit", True)
     assert_established(instance, result, steps)
 

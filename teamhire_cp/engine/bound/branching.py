@@ -94,7 +94,7 @@ class Tree:
         """The share of the way from the root's bound to the cutoff that is done; 0 if stuck."""
         with self._lock:
             lowest = min([*self._nodes[:1], *self._busy], default=None)
-            if lowest is None or self._is_full() or (self._aside and self._aside[0] < lowest):
+            if lowest is None or self.is_full or (self._aside and self._aside[0] < lowest):
                 return 0
         way = self._cutoff() - self._first_bound
         come = max(lowest.bound, self._search.weights.weight(lowest.least - 1)) - self._first_bound
@@ -108,9 +108,17 @@ class Tree:
         return min((node.bound for node in lowest), default=math.inf)
 
     @property
+    def is_full(self) -> bool:
+        """Whether it has no room for more nodes."""
+        with self._lock:
+            each = 100 * len(self._nodes[0].master.pairs) if self._nodes else 0
+        each += 20 * len(self._size) + 8 * len(self._search.problem.capacities) + 20_000
+        return each * (len(self._nodes) + len(self._aside)) > self._tuning.tree_bytes
+
+    @property
     def can_grow(self) -> bool:
         with self._lock:
-            return bool(self._nodes) and not self._is_full()
+            return bool(self._nodes) and not self.is_full
 
     @property
     def can_lend(self) -> bool:
@@ -152,7 +160,7 @@ class Tree:
 
     def _take(self) -> Node | None:
         with self._lock:
-            if not self._nodes or self._is_full():
+            if not self._nodes or self.is_full:
                 return None
             self._busy.append(heapq.heappop(self._nodes))
             return self._busy[-1]
@@ -270,11 +278,6 @@ class Tree:
 
     def _is_beaten(self, node: Node) -> bool:
         return node.least > self._search.incumbent.cutoff
-
-    def _is_full(self) -> bool:
-        each = 100 * len(self._nodes[0].master.pairs) if self._nodes else 0
-        each += 20 * len(self._size) + 8 * len(self._search.problem.capacities) + 20_000
-        return each * (len(self._nodes) + len(self._aside)) > self._tuning.tree_bytes
 
 
 def _score(rises: Floats, bound: float) -> Floats:

@@ -4,6 +4,9 @@ A solver's verdict on a node is no such step. So where the usual tree sets a nod
 solves its LP exactly and goes on branching: on hires, then on pairs, and at last on the hires that
 are whole but not yet fixed. With those all fixed, the cost needs no floats.
 
+Copies of a project share their prices, so no pair of one can be decided. Where there are copies, a
+node with whole hires is set aside after all, and it may take another search, by single projects.
+
 Why it is valid: as for `branching`. The verifier checks that again, in integers.
 """
 
@@ -36,21 +39,24 @@ class CertifyingTree(Tree):
         self._notebook, self.derivation = notebook, notebook.of_root(root.prices, root.bound)
         self._nodes = [node._replace(case=self.derivation.root) for node in self._nodes]
         self._last_resorts: dict[int, list[Domains]] = {}  # the children to come, by node
+        self._has_copies = bool((root.search.problem.copies > 1).any())
 
     @property
-    def is_exhausted(self) -> bool:
-        """Whether it has open nodes, and no room for more."""
+    def is_full(self) -> bool:
+        return super().is_full or self._notebook.is_full
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether it can do no more, if no better plan is to come."""
         with self._lock:
-            return bool(self._nodes) and self._is_full()
+            is_stuck = not (self.can_grow or self._busy)
+        return is_stuck or (self._has_copies and not self._search.incumbent.best)
 
     def lend(self, search: Callable[[Relaxation], float], report: Report) -> Relaxation | None:
         return super().lend(lambda node: min(search(node), 0), report)
 
     def _can_branch(self, node: Node) -> bool:
-        return True
-
-    def _is_full(self) -> bool:
-        return super()._is_full() or self._notebook.is_full
+        return not self._has_copies or self._last_resorts.get(node.number) != []
 
     def _replace(self, node: Node, children: list[Node]) -> int:
         assert node.case
@@ -63,7 +69,7 @@ class CertifyingTree(Tree):
     def _branch(self, node: Node) -> list[Node]:
         if sides := self._last_resorts.pop(node.number, None):
             return [self._priced(node.master.within(domains), node) for domains in sides]
-        if len(node.fractional) and self._search.incumbent.best:
+        if len(node.fractional) and (self._search.incumbent.best or self._has_copies):
             return super()._branch(node)
         master = node.master.within(node.master.domains)
         solved = self._solved(master, node, exactly=True)
@@ -76,25 +82,20 @@ class CertifyingTree(Tree):
         return self._noted(self._solved(master, parent), master.domains, parent)
 
     def _last_resort(self, domains: Domains, last: Round) -> list[Domains]:
-        """Return the two sides of a split, or none if the LP only needs to go on."""
+        """Return the two sides of a split, or none if there is nothing to split on."""
         stated, search = last.stated, self._search
         hires = domains.values(stated, last.values)[: domains.n_experts]
         is_open = ~domains.hired & ~domains.excluded
         of_hires = np.minimum(hires, 1 - hires) * is_open
-        amounts, pairs = last.values[stated.assign.columns], stated.assign.keys
-        is_decided = (
-            np.isin(pairs, domains.pairs) | domains.excluded[search.problem.split(pairs)[0]]
-        )
-        of_pairs = np.minimum(amounts, 1 - amounts) * ~is_decided * stated.by_pair
+        is_fractional = of_hires.max(initial=0) > WHOLE
         # While there is no plan, the question is whether there is any, whoever is hired.
-        hires_first = search.incumbent.best and of_hires.max(initial=0) > WHOLE
-        if of_pairs.max(initial=0) > WHOLE and not hires_first:
-            pair = int(pairs[np.argmax(of_pairs)])
-            return [domains.deciding(pair, is_used=is_used) for is_used in (False, True)]
+        if not (self._has_copies or (is_fractional and search.incumbent.best)):
+            if (pair := _fractional_pair(domains, last)) is not None:
+                return [domains.deciding(pair, is_used=is_used) for is_used in (False, True)]
+            if not is_fractional:
+                search.offer(stated.plan(np.rint(last.values).astype(np.int64)))
+                of_hires = (hires > 0.5) * is_open * (search.weights.cost + 1)
         if of_hires.max(initial=0) <= WHOLE:
-            search.offer(stated.plan(np.rint(last.values).astype(np.int64)))
-            of_hires = (hires > 0.5) * is_open * (search.weights.cost + 1)
-        if not of_hires.any():
             return []
         expert = ints([int(np.argmax(of_hires))])
         return [domains.at_most(expert, ints([0])), domains.at_least(expert, ints([1]))]
@@ -128,10 +129,8 @@ class CertifyingTree(Tree):
 
     def _by_rounding(self, best: Round, lift: Lift) -> list[Case]:
         """Split on the cost in whole steps: with fewer there is no plan, and more cost enough."""
-        in_steps, most = (
-            self._search.problem.cost // lift.step,
-            math.ceil(lift.in_steps / lift.step) - 1,
-        )
+        in_steps = self._search.problem.cost // lift.step
+        most = math.ceil(lift.in_steps / lift.step) - 1
         total = self._notebook.of_hires(np.flatnonzero(in_steps), in_steps[in_steps > 0])
         fewer, more = Condition(total, most, False), Condition(total, most, True)
         pricing, margin = self._notebook.pricing(best.prices, 0), lift.in_steps - most * lift.step
@@ -151,3 +150,12 @@ class CertifyingTree(Tree):
             if changes.any():
                 return self._notebook.condition(after, int(np.argmax(changes)), is_above=is_above)
         return None
+
+
+def _fractional_pair(domains: Domains, last: Round) -> int | None:
+    """Return the open pair that an LP solution leaves most in doubt, if there is any."""
+    stated = last.stated
+    amounts, pairs = last.values[stated.assign.columns], stated.assign.keys
+    is_decided = np.isin(pairs, domains.pairs) | domains.excluded[stated.problem.split(pairs)[0]]
+    doubt = np.minimum(amounts, 1 - amounts) * ~is_decided * stated.by_pair
+    return int(pairs[np.argmax(doubt)]) if doubt.max(initial=0) > WHOLE else None

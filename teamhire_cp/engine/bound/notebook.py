@@ -25,17 +25,19 @@ class Notebook:
 
     def __init__(self, search: Search) -> None:
         self._problem, self._weights = search.problem, search.weights
-        self._is_merged = search.reduction.origin is None
-        instance, compiled = search.incumbent.referee.spec.instance, search.reduction.original
-        self._numbering = Numbering(instance, compiled, merged=self._is_merged)
+        compiled, origin = search.reduction.original, search.reduction.origin
+        instance, self._is_merged = search.incumbent.referee.spec.instance, origin is None
+        self._numbering = Numbering(instance, compiled, self._problem, origin)
         self._holders = np.diff(compiled.holders.indptr)[self._problem.needs.indices]  # by need
+        self._size = int(self._holders @ self._problem.copies[self._problem.need_kind])
         self._definitions: dict[Hashable, Definition] = {}
+        self._roundings: dict[int, list[Definition]] = {}
         self._stored = self._prices = self._steps = 0
 
     @property
     def is_full(self) -> bool:
         """Whether the verifier might refuse a certificate with more steps."""
-        size = int(self._holders.sum()) + 20 * self._problem.n_experts
+        size = self._size + 20 * self._problem.n_experts
         shares = (
             self._prices * (len(str(self._weights.scale)) + DIGITS) / verifier.MOST_BYTES,
             (3 * self._steps + len(self._definitions)) / verifier.MOST_LINES,
@@ -72,7 +74,7 @@ class Notebook:
         return Condition(self.of_hires(row(counts, count), weights), at, is_above)
 
     def on_pair(self, domains: Domains, place: int) -> Condition:
-        """Return one of the decisions on a pair."""
+        """Return one of the decisions on a pair, where no project has copies."""
         expert, project = divmod(int(domains.pairs[place]), self._problem.n_kinds + 1)
         job = self._defined((expert, project), 1, rule="sum", hires=[], jobs=[[expert, project, 1]])
         return Condition(job, 0, bool(domains.is_used[place]))
@@ -86,7 +88,8 @@ class Notebook:
 
     def _rows(self, prices: Prices) -> Iterator[tuple[Definition | Condition, float]]:
         for place, price in enumerate(prices.pay.cut_price.tolist()):
-            yield self._rounding(prices, place), price
+            for cut in self._rounding(prices, place):
+                yield cut, price
         for place, _, price in _priced(prices, "whole-hires"):
             yield self._whole_hires(prices, place), price
         for place, _, price in _priced(prices, "decided"):
@@ -95,35 +98,33 @@ class Notebook:
             decision = prices.domains.first_count + key // 2
             yield self.condition(prices.domains, decision, is_above=not key % 2), price
 
-    def _rounding(self, prices: Prices, place: int) -> Definition:
+    def _rounding(self, prices: Prices, place: int) -> list[Definition]:
+        """Return a cut on a kind of project as one on each of its copies."""
         cuts = prices.cuts
-        if known := self._definitions.get(key := int(cuts.keys[place])):
-            return known
-        needs, divisor = row(cuts.needs, place), int(cuts.divisor[place])
-        multiples = cuts.needs.data[cuts.needs.indptr[place] : cuts.needs.indptr[place + 1]]
-        terms = np.c_[self._numbering.of_need[needs], multiples].astype(int).tolist()
-        roles = min(int(self._holders[needs].sum()), len(needs) << self._width(needs[0]))
-        least = -(-int(multiples.sum()) // divisor)
-        return self._defined(key, roles, least, rule="round", needs=terms, divisor=divisor)
+        if (key := int(cuts.keys[place])) not in self._roundings:
+            needs, divisor = row(cuts.needs, place), int(cuts.divisor[place])
+            multiples = list(
+                map(int, cuts.needs.data[slice(*cuts.needs.indptr[place : place + 2])])
+            )
+            roles = min(int(self._holders[needs].sum()), len(needs) << self._width(needs[0]))
+            least, line = -(-sum(multiples) // divisor), {"rule": "round", "divisor": divisor}
+            self._roundings[key] = [
+                self._defined(
+                    (key, own), roles, least, **line, needs=np.c_[own, multiples].tolist()
+                )
+                for own in zip(*(self._numbering.of_need[need] for need in needs), strict=True)
+            ]
+        return self._roundings[key]
 
     def _whole_hires(self, prices: Prices, place: int) -> Definition:
-        cuts = prices.hire_cuts
-        needs, working, divisor = (
-            row(cuts.needs, place),
-            row(cuts.by_work, place),
-            cuts.divisor[place],
-        )
-        if known := self._definitions.get(key := (int(needs[0]), working.tobytes(), int(divisor))):
+        cuts, divisor = prices.hire_cuts, int(prices.hire_cuts.divisor[place])
+        ours, working = row(cuts.needs, place), row(cuts.by_work, place)
+        if known := self._definitions.get(key := (int(ours[0]), working.tobytes(), divisor)):
             return known
-        return self._defined(
-            key,
-            int(self._holders[needs[0]]) + len(working) * len(needs),
-            int(cuts.least[place]),
-            rule="whole-hires",
-            needs=self._numbering.of_need[needs].tolist(),
-            by_jobs=working.tolist(),
-            divisor=int(divisor),
-        )
+        needs = [number for need in ours for number in self._numbering.of_need[need]]
+        size = int(self._holders[ours[0]]) + len(working) * len(needs)
+        line = {"rule": "whole-hires", "needs": needs, "by_jobs": working.tolist()}
+        return self._defined(key, size, int(cuts.least[place]), **line, divisor=divisor)
 
     def _width(self, need: int) -> int:
         """Return the number of needs in this one's project."""
