@@ -97,5 +97,5 @@ def known_rows(
         if faults := checker.check(instance, result):
             raise InputError(f"{path}: it is no result of {name}: {faults[0]}")
         metrics = measure(instance, result.team, result.assignments, problem)
-        rows[name] = row_of(replace(result, metrics=metrics)) | {"seconds": None}
+        rows[name] = row_of(replace(result, metrics=metrics)) | {"seconds": None, "sense": "min"}
     return rows

@@ -56,6 +56,14 @@ def test_all_of_it_is_verified(folder):
     assert th.verify(case, cases.certificate_path(folder, CASE)).cost == th.solve(case).cost
 
 
+def test_known_results_can_be_certified(tmp_path, monkeypatch):
+    monkeypatch.setattr(figures, "drawings", lambda runs: ())
+    folder, options = ROOT / "instances/benchmark", {"methods": ["expert-greedy"], "workers": 1}
+    th.study(folder / "market-1.json", known=folder / "best", out=tmp_path, certify=True, **options)
+    (audit := Audit()).study(tmp_path)
+    assert (audit.faults, audit.counts["certificates"]) == ([], 1)
+
+
 def test_a_false_team_is_found(folder):
     edit_journal(folder, lambda rows: rows[0, "expert-greedy"]["result"]["team"].pop())
     assert f"{CASE}, expert-greedy, seed 0: hired:" in faults_in(folder)
