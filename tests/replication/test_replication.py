@@ -1,3 +1,4 @@
+import json
 import threading
 
 import numpy as np
@@ -100,7 +101,7 @@ def test_a_stopped_replication_goes_on_to_its_report(tmp_path, monkeypatch):
 
     assert th.replicate(tmp_path, **options, progress=stop_early, cancel=cancel).empty
     before = (tmp_path / "skills/journal.jsonl").read_bytes()
-    table = th.replicate(tmp_path, **options)
+    table = th.replicate(tmp_path, **options, certify=True)
     assert (tmp_path / "skills/journal.jsonl").read_bytes() == before
     assert set(table["verdict"]) == {"Cannot tell"}  # of one repeat
     assert len(pd.read_csv(tmp_path / "verdicts.csv")) == len(table)
@@ -108,6 +109,13 @@ def test_a_stopped_replication_goes_on_to_its_report(tmp_path, monkeypatch):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "&lt;b&gt;ours" in page
     assert "<b>ours" not in page
+    assert page.index("excess over the optimum") < page.index("Verdicts")
+    found = json.loads(cli("verify", tmp_path, "--json").stdout)
+    assert (found["faults"], found["certificates"]) == ([], found["proofs"])
+    assert found["proofs"] >= 8
+    stored = (tmp_path / "verdicts.csv").read_bytes()
+    (tmp_path / "verdicts.csv").write_bytes(stored.replace(b"Cannot tell", b"Yes", 1))
+    assert "verdicts.csv: row 2" in cli("verify", tmp_path).stderr
     with pytest.raises(th.InputError, match="repeats"):
         th.replicate(tmp_path, **options | {"repeats": 2})
 
