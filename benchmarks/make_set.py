@@ -1,4 +1,4 @@
-"""Write the benchmark set in instances/benchmark, or try to improve its best teams and bounds."""
+"""Write the set in instances/benchmark, with a best team and a certificate for each instance."""
 
 import argparse
 import csv
@@ -28,13 +28,13 @@ def instances():
 
 
 def best_of(instance, seconds):
-    """Solve from the stored result, and replace it only by one that is no worse in either way."""
-    path = FOLDER / "best" / f"{instance.name}.json"
+    """Solve from the stored result, unless its certificate shows that it is optimal."""
+    path, proof = (FOLDER / "best" / f"{instance.name}.{suffix}" for suffix in ("json", "proof"))
     stored = th.read_result(path) if path.exists() else None
-    if stored and stored.status == "optimal":
+    if stored and proof.exists() and th.verify(instance, proof).bound == stored.cost:
         return stored
-    result = th.solve(instance, time_limit=seconds, start=stored)
-    if stored and result.bound < stored.bound:
+    result = th.solve(instance, time_limit=seconds, start=stored, certificate=proof)
+    if stored and (stored.cost, stored.bound) == (result.cost, result.bound):
         return stored
     th.write_result(instance, result, path)
     return result

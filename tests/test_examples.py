@@ -61,6 +61,8 @@ def test_the_benchmark_set_is_what_its_seeds_give_and_its_index_says():
         assert th.read(folder / f"{instance.name}.json") == instance
         best = th.read_result(folder / "best" / f"{instance.name}.json")
         assert th.check(instance, best) == []
+        shown = th.verify(instance, folder / "best" / f"{instance.name}.proof")
+        assert shown == th.Verdict("optimal", best.cost, best.bound, "pcth")
         assert line == f"{instance.name},{family},{seed},{best.cost:g},{best.bound:g}"
 
 

@@ -295,3 +295,13 @@ def test_it_runs_alone_when_copied_out(tmp_path):
     assert (run().returncode, run().stderr) == (1, "proof: line 1: it is not a whole JSON object\n")
     source = Path(script).read_text("utf-8")
     assert set(re.findall(r"^(?:from|import) (\w+)", source, re.M)) <= sys.stdlib_module_names
+
+
+def test_the_example_in_the_manual():
+    page = (ROOT / "docs/certificates.md").read_text("utf-8")
+    steps = [json.loads(line) for line in page.splitlines() if line.startswith('{"')]
+    experts = [
+        th.Expert(name, 1, list(pair)) for name, pair in zip("abc", ["xy", "yz", "xz"], strict=True)
+    ]
+    found = verdict(th.Instance(experts, [th.Project("p", list("xyz"))]), steps)
+    assert (found["status"], found["cost"]) == ("optimal", 2)
