@@ -82,7 +82,11 @@ def solve(
     output: Outputs = None,
     certificate: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Also write a proof of the bound, for verify to check."),
+        Option(
+            metavar="FILE",
+            help="Also write a proof of the bound, for verify to check.",
+            rich_help_panel=PROBLEM,
+        ),
     ] = None,
     full: shared.Full = False,
     verbose: Annotated[
