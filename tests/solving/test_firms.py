@@ -1,7 +1,6 @@
 """Dates, hours, levels, roles and optional projects, against enumeration and a plain model."""
 
 import functools
-import re
 from dataclasses import replace
 
 import pytest
@@ -162,6 +161,6 @@ def test_the_consultancy_uses_everything_and_is_proved():
 
 def test_a_study_compares_backends_and_names_what_a_greedy_cannot_honour():
     instance = th.generate(experts=30, projects=4, skills=8, features=["dates", "levels"])
-    runs = th.study(instance, methods=["expert-greedy"], backends=["cpsat", "scip"], workers=1)
-    assert list(runs["cost"][:2]) == [th.solve(instance).cost] * 2
-    assert re.search("cannot honour .*levels", runs["message"][2])
+    with pytest.warns(UserWarning, match="cannot honour .*levels.*: expert-greedy"):
+        runs = th.study(instance, methods=["expert-greedy"], backends=["cpsat", "scip"], workers=1)
+    assert list(runs["cost"]) == [th.solve(instance).cost] * 2
