@@ -48,12 +48,14 @@ def machine_code(kernel: Kernel[...]) -> bytes:
             if value.is_function:
                 is_called = any(name in value.name for name in mangled)
                 value.add_function_attribute("noinline" if is_called else "alwaysinline")
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
-    passes.getModulePassManager().run(module, passes)
-    needed = {v.name for v in (*module.functions, *module.global_variables) if v.is_declaration}
-    if missing := {name for name in needed - C_LIBRARY if not name.startswith("llvm.")}:
-        raise RuntimeError(f"the code would need {', '.join(sorted(missing))}")
-    return machine.emit_object(module)
+    for _ in range(2):  # it can take a second round to see that nothing raises
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        passes = llvm.create_pass_builder(machine, options)
+        passes.getModulePassManager().run(module, passes)
+        needed = {v.name for v in (*module.functions, *module.global_variables) if v.is_declaration}
+        if not (missing := {name for name in needed - C_LIBRARY if not name.startswith("llvm.")}):
+            return machine.emit_object(module)
+    raise RuntimeError(f"the code would need {', '.join(sorted(missing))}")
 
 
 def _compile_once(name: str, folders: Sequence[str]) -> bytes:
