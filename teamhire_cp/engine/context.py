@@ -16,6 +16,7 @@ from teamhire_cp.certificates.derivation import Derivation
 from teamhire_cp.compiler.arrays import Ints
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.program import Program
+from teamhire_cp.engine.assignment.layout import Assignment
 from teamhire_cp.engine.elastic import ElasticRows
 from teamhire_cp.engine.presolve import Reduction
 from teamhire_cp.engine.weights import Weights
@@ -92,6 +93,11 @@ class Search:
         return ElasticRows.of(self.problem)
 
     @cached_property
+    def assignment(self) -> Assignment | None:
+        """The problem as generalised assignment, if it is that."""
+        return Assignment.of(self.problem)
+
+    @cached_property
     def size(self) -> int:
         """The measure of a problem's size: about how many needs a plan has to meet."""
         problem = self.problem
@@ -107,6 +113,7 @@ class Search:
         """Return the same search, with its plans and bounds credited to another stage."""
         other = replace(self, stage=name)
         other.weights, other.size, other.elastic_rows = self.weights, self.size, self.elastic_rows
+        other.assignment = self.assignment
         return other
 
     def has_code(self, kernel: Kernel[...]) -> bool:

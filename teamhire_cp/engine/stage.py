@@ -53,6 +53,7 @@ class Shared:
     steps: int = 0  # the length of the longest annealing run so far
     core_size: int = 0  # the pairs in the widest core that the solver has been given
     is_proving: bool = False  # the solver is at work on a core that holds every better plan
+    has_knapsack_tree: bool = False  # that stage has begun
     elapsed: float = 0.0  # the effort so far, for each thread
     # Starts these same stages on another problem, and returns what makes one call of them.
     open_search: Callable[[Search, Shared], Callable[[], bool]] | None = None

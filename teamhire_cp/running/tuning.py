@@ -19,6 +19,8 @@ SHARES = FrozenDict(
         "column generation": 50,  # nearly every other stage waits for it
         "feasibility search": 10,  # it has only a few calls, and only while there is no plan
         "repair": 10,  # it has only a few calls, and they are the likeliest to gain
+        "knapsack tree": 30,  # where these two apply, they are far ahead of the others
+        "knapsack LNS": 20,
         "annealing": 1.5,  # four times that while its plans are close to the best
         "row weighting": 1.5,  # it stands in for annealing on set cover
         "team reduction": 3,  # with heavy loads, these two choose the team that annealing cannot

@@ -9,6 +9,7 @@ from teamhire_cp.engine.stages.cover_search import RowWeighting
 from teamhire_cp.engine.stages.diving import Diving
 from teamhire_cp.engine.stages.feasibility import Feasibility
 from teamhire_cp.engine.stages.greedy import Greedy
+from teamhire_cp.engine.stages.knapsack_search import KnapsackBound, KnapsackLns
 from teamhire_cp.engine.stages.lns import Lns
 from teamhire_cp.engine.stages.node_mip import NodeMip
 from teamhire_cp.engine.stages.peak_load import PeakLoad
@@ -24,6 +25,8 @@ SCHEDULED = (  # their first calls come in this order
     ColumnGeneration,
     Feasibility,
     Repair,
+    KnapsackBound,
+    KnapsackLns,
     TeamReduction,
     Diving,
     Annealing,

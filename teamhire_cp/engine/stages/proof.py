@@ -37,6 +37,10 @@ class Proof(Stage):
         size = max(effort * tuning.proof_pairs_per_effort, shared.core_size)
         return shared.relaxation.is_complete(size)
 
+    def next_effort(self) -> float:
+        """It is worth a thread at once, unless the knapsack tree is likely to be far quicker."""
+        return self._effort if self.shared.has_knapsack_tree else 0
+
     def run(self) -> Work:
         search, root, effort = self.search, self.shared.relaxation, 0.0
         self.shared.is_proving = True
