@@ -1,1 +1,1 @@
-"""Problems in which each project takes one person, and each person's choice is a knapsack."""
+"""Problems in which each project takes one person, so that each person's choice can be exact."""

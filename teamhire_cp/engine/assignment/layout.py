@@ -6,103 +6,55 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamhire_cp.compiler.arrays import Floats, Ints, entries_of, from_entries
-from teamhire_cp.compiler.problem import Plan, Problem
+from teamhire_cp.compiler.arrays import Floats, Ints
+from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.engine.assignment.jobs import Jobs
 from teamhire_cp.engine.knapsack import MOST_CELLS
 
-MOST_PROJECTS, MOST_PAIRS = 5000, 500_000
 MOST_SUPPLY = 50_000  # the row on all capacities is scaled down to this
 MOST_COST = 10**11  # in units, so that floats hold every sum exactly
 
 
 class Assignment(NamedTuple):
-    """Flat arrays for a kernel. Pairs are in the order of their people, and costs are in units."""
+    """Flat arrays for a kernel, with costs in units."""
 
-    experts: Ints  # each person's number in the problem
-    hire_cost: Floats
-    room: Ints
-    first_pair: Ints
-    person: Ints
-    project: Ints
-    cost: Floats
+    jobs: Jobs
+    cost: Floats  # of each job
     load: Ints
-    usual_load: Floats  # of each project
-    supply: Ints  # of each person; that of the hired adds up to `demand` or more
+    hire_cost: Floats  # of each person
+    room: Ints
+    supply: Ints  # that of the hired adds up to `demand` or more
     demand: int
+    usual_load: Floats  # of each project
     n_projects: int
 
     @classmethod
     def of(cls, problem: Problem) -> Assignment | None:
         """Return a problem in this form, if it has it and is not too large."""
         if not len(problem.gain.cells):
-            return None  # without costs on pairs, people are too alike for the tree
-        if not _has_single_needs(problem) or (problem.cost < 0).any() or not problem.bars.all():
+            return None  # without costs on jobs, people are too alike for the tree
+        if not (jobs := Jobs.of(problem)) or not (knapsacks := jobs.knapsacks(problem)):
             return None
-        owners, kinds = problem.split(problem.at_work(problem.useful_pairs()))
-        if not (knapsacks := _knapsacks(problem, owners, kinds)):
+        (room, load), n_projects = knapsacks, len(problem.kind_of)
+        cost, hire_cost = problem.pair_costs(*jobs.pairs(problem)), problem.cost[jobs.experts]
+        if (
+            cost.min() < 0
+            or max(cost.max(), hire_cost.max()) * (n_projects + len(room)) > MOST_COST
+        ):
             return None
-        room, load = knapsacks
-        cost, (experts, person) = problem.pair_costs(owners, kinds), np.unique(owners, False, True)
-        n_projects, fills = len(problem.kind_of), problem.fills(problem.pair(owners, kinds))
-        if not len(cost) or cost.min() < 0 or fills.nnz < len(cost):
-            return None  # a project might then be the better for a second person
-        if max(cost.max(), problem.cost[experts].max()) * (n_projects + len(experts)) > MOST_COST:
+        if (int(np.diff(jobs.first).max()) + 1) * (int(room.max()) + 1) > MOST_CELLS:
             return None
-        projects = np.arange(n_projects)
-        copies = from_entries(
-            problem.kind_of, projects, 1 + projects, (problem.n_kinds, n_projects)
-        )
-        pair, project, _ = entries_of(copies, kinds)
-        person, load = person[pair].astype(np.int64), load[pair]
-        room = np.minimum(room[experts], np.bincount(person, load).astype(np.int64))
-        if (np.bincount(person).max() + 1) * (int(room.max()) + 1) > MOST_CELLS:
-            return None
-        np.minimum.at(lightest := np.full(n_projects, room.max()), project, load)
-        step = 1 + int(room.sum()) // min(MOST_SUPPLY, MOST_CELLS // len(experts))
+        np.minimum.at(lightest := np.full(n_projects, room.max()), jobs.project, load)
+        options = np.bincount(jobs.project, minlength=n_projects)
+        step = 1 + int(room.sum()) // min(MOST_SUPPLY, MOST_CELLS // len(room))
         return cls(
-            experts=experts,
-            hire_cost=problem.cost[experts].astype(float),
-            room=room,
-            first_pair=np.searchsorted(person, np.arange(len(experts) + 1)),
-            person=person,
-            project=project.astype(np.int64),
-            cost=cost[pair].astype(float),
+            jobs=jobs,
+            cost=cost.astype(float),
             load=load,
-            usual_load=np.bincount(project, load, n_projects)
-            / np.bincount(project, None, n_projects).clip(1),
+            hire_cost=hire_cost.astype(float),
+            room=room,
             supply=-(-room // step),
             demand=-(-int(lightest.sum()) // step),
+            usual_load=np.bincount(jobs.project, load, n_projects) / np.maximum(options, 1),
             n_projects=n_projects,
         )
-
-    def plan(self, pairs: Ints) -> Plan:
-        """Return the plan of some pairs."""
-        return Plan(self.experts[self.person[pairs]], self.project[pairs])
-
-    def pairs_of(self, plan: Plan) -> Ints:
-        """Return a pair of the plan for each project, or -1 if it has none that is listed here."""
-        keys = self.experts[self.person] * self.n_projects + self.project
-        pairs = np.flatnonzero(np.isin(keys, plan.experts * self.n_projects + plan.projects))
-        (found := np.full(self.n_projects, -1))[self.project[pairs]] = pairs
-        return found
-
-
-def _has_single_needs(problem: Problem) -> bool:
-    """Whether each project needs just one person, and there are no other decisions."""
-    is_single = (np.diff(problem.needs.indptr) == 1).all() and (problem.needs.data == 1).all()
-    fits = len(problem.kind_of) <= MOST_PROJECTS and problem.reach.sum() <= MOST_PAIRS
-    return bool(is_single and fits and not len(problem.upper))
-
-
-def _knapsacks(problem: Problem, owners: Ints, kinds: Ints) -> tuple[Ints, Ints] | None:
-    """Return each expert's room and each pair's load, if no expert has two rows that can bind."""
-    rows = problem.capacities.stated
-    n_rows = np.diff(rows.starts)
-    most = np.minimum(problem.capacities.most_projects(problem.copies), problem.reach)
-    is_limited = (problem.limit > 0) & (problem.limit < most)
-    if (n_rows + is_limited > 1).any():
-        return None
-    room, load = problem.limit * is_limited, is_limited[owners].astype(np.int64)
-    pairs, _, loads = rows.at_pairs(owners, kinds)
-    room[rows.expert], load[pairs] = rows.room, loads
-    return room.astype(np.int64), load

@@ -6,7 +6,7 @@ team's capacities must add up to all loads.
 
 Why it is valid: no cost is negative, so some best plan has one person on each project and nobody
 idle. Such a plan is a solution of the relaxed problem with the same value, at any prices. Forcing
-a pair or a hire on the relaxed problem adds at least its regret. All sums are of floats, so a
+a job or a hire on the relaxed problem adds at least its regret. All sums are of floats, so a
 bound is lowered by more than rounding can have raised it.
 """
 
@@ -26,25 +26,25 @@ ROUNDING_ERROR = 1e-12  # for each person and project, relative to all prices an
 
 
 class Node(NamedTuple):
-    """The node at hand. A person's pairs that are left come first among theirs in `live`."""
+    """The node at hand. A person's jobs that are left come first among theirs in `live`."""
 
     live: Ints
     n_live: Ints  # of each person
     hire: Ints
     price: Floats  # of each project
     # What follows from those
-    options: Ints  # how many pairs each project has left; with one, it is settled
+    options: Ints  # how many jobs each project has left; with one, it is settled
     room: Ints  # beside the settled projects
-    open_pairs: Ints  # of the other projects, by person
+    open_jobs: Ints  # of the other projects, by person
     first_open: Ints
     open_projects: Ints  # and then their number
     settled_cost: Floats  # just one
     # The relaxed problem's solution
-    chosen: Ints  # the pairs of each person's knapsack, from their `first_open` on
+    chosen: Ints  # the jobs of each person's knapsack, from their `first_open` on
     n_chosen: Ints
     reduced_cost: Floats  # of each person
     is_on: Ints  # whether it hires them
-    regret: Floats  # of each pair: what its person loses with it; if negative, without it
+    regret: Floats  # of each job: what its person loses with it; if negative, without it
     hire_regret: Floats  # the same for the team
     certain_loss: Floats  # of each project, if none of the hired who want it get it
     sack: Knapsack
@@ -52,28 +52,28 @@ class Node(NamedTuple):
     @classmethod
     def of(cls, at: Assignment) -> Node:
         """Return a node with space for a problem."""
-        people, pairs, projects = len(at.room), len(at.cost), at.n_projects
+        people, jobs, projects = len(at.room), len(at.cost), at.n_projects
 
         def whole(size: int) -> Ints:
             return np.zeros(size, dtype=np.int64)
 
-        own, team = (np.diff(at.first_pair).max(), at.room.max()), (people, at.supply.sum())
+        own, team = (np.diff(at.jobs.first).max(), at.room.max()), (people, at.supply.sum())
         return cls(
-            live=np.arange(pairs),
+            live=np.arange(jobs),
             n_live=whole(people),
             hire=whole(people),
             price=np.zeros(projects),
             options=whole(projects),
             room=whole(people),
-            open_pairs=whole(pairs),
+            open_jobs=whole(jobs),
             first_open=whole(people + 1),
             open_projects=whole(projects + 1),
             settled_cost=np.zeros(1),
-            chosen=whole(pairs),
+            chosen=whole(jobs),
             n_chosen=whole(people),
             reduced_cost=np.zeros(people),
             is_on=whole(people),
-            regret=np.zeros(pairs),
+            regret=np.zeros(jobs),
             hire_regret=np.zeros(people),
             certain_loss=np.zeros(projects),
             sack=Knapsack.of(own, team),
@@ -82,21 +82,21 @@ class Node(NamedTuple):
 
 @inlined
 def drop(at: Assignment, node: Node, person: int, place: int) -> None:
-    """Take the pair at this place in `live` out of the node. Those before it stay put."""
+    """Take the job at this place in `live` out of the node. Those before it stay put."""
     node.n_live[person] -= 1
-    last = at.first_pair[person] + node.n_live[person]
+    last = at.jobs.first[person] + node.n_live[person]
     node.live[place], node.live[last] = node.live[last], node.live[place]
 
 
 @inlined
 def places(at: Assignment, node: Node, person: int) -> range:
-    """Return where a person's pairs are in `live`, the last first."""
-    return range(at.first_pair[person] + node.n_live[person] - 1, at.first_pair[person] - 1, -1)
+    """Return where a person's jobs are in `live`, the last first."""
+    return range(at.jobs.first[person] + node.n_live[person] - 1, at.jobs.first[person] - 1, -1)
 
 
 @inlined
 def propagate(at: Assignment, node: Node) -> bool:
-    """Settle projects with one pair left, drop what no longer fits; say if a plan may be left."""
+    """Settle projects with one job left, drop what no longer fits; say if a plan may be left."""
     has_dropped = True
     while has_dropped:
         has_dropped, node.settled_cost[0], node.open_projects[-1] = False, 0, 0
@@ -104,7 +104,7 @@ def propagate(at: Assignment, node: Node) -> bool:
         for person in range(len(at.room)):
             node.n_live[person] *= node.hire[person] != BARRED
             for place in places(at, node, person):
-                node.options[at.project[node.live[place]]] += 1
+                node.options[at.jobs.project[node.live[place]]] += 1
         for project in range(at.n_projects):
             if not node.options[project]:
                 return False
@@ -113,17 +113,17 @@ def propagate(at: Assignment, node: Node) -> bool:
         for person in range(len(at.room)):
             room, end = at.room[person], node.first_open[person]
             for place in places(at, node, person):
-                pair = node.live[place]
-                if node.options[at.project[pair]] == 1:
-                    room, node.hire[person] = room - at.load[pair], HIRED
-                    node.settled_cost[0] += at.cost[pair]
+                job = node.live[place]
+                if node.options[at.jobs.project[job]] == 1:
+                    room, node.hire[person] = room - at.load[job], HIRED
+                    node.settled_cost[0] += at.cost[job]
             if room < 0:
                 return False
             for place in places(at, node, person):
-                pair = node.live[place]
-                if node.options[at.project[pair]] > 1:
-                    node.open_pairs[end], end = pair, end + 1
-                    if at.load[pair] > room:
+                job = node.live[place]
+                if node.options[at.jobs.project[job]] > 1:
+                    node.open_jobs[end], end = job, end + 1
+                    if at.load[job] > room:
                         drop(at, node, person, place)
                         has_dropped = True
             node.room[person], node.first_open[person + 1] = room, end
@@ -149,23 +149,23 @@ def relax(at: Assignment, node: Node) -> float:
 
 @inlined
 def fix(at: Assignment, node: Node, slack: float) -> int:
-    """After `relax`, rule out all whose regret is over `slack`; return how many pairs that is."""
+    """After `relax`, rule out all whose regret is over `slack`; return how many jobs that is."""
     _find_hire_regrets(at, node)
     node.certain_loss[:] = 0
     for person in range(len(at.room)):
-        _find_pair_regrets(at, node, person)
-        for pair in node.open_pairs[node.first_open[person] : node.first_open[person + 1]]:
+        _find_job_regrets(at, node, person)
+        for job in node.open_jobs[node.first_open[person] : node.first_open[person + 1]]:
             if node.hire[person] == HIRED:
-                node.certain_loss[at.project[pair]] += max(-node.regret[pair], 0)
+                node.certain_loss[at.jobs.project[job]] += max(-node.regret[job], 0)
     dropped = 0
     for person in range(len(at.room)):
         hire_regret = node.hire_regret[person]
         for place in places(at, node, person):
-            pair = node.live[place]
-            project = at.project[pair]
+            job = node.live[place]
+            project = at.jobs.project[job]
             if node.options[project] > 1:
                 # A hired person's own loss is part of the certain one, and is not incurred.
-                own = node.regret[pair] if node.hire[person] == HIRED else max(node.regret[pair], 0)
+                own = node.regret[job] if node.hire[person] == HIRED else max(node.regret[job], 0)
                 if own + node.certain_loss[project] + max(hire_regret, 0) > slack:
                     drop(at, node, person, place)
                     dropped += 1
@@ -177,10 +177,10 @@ def fix(at: Assignment, node: Node, slack: float) -> int:
 @inlined
 def _list_projects(at: Assignment, node: Node, person: int) -> int:
     count = 0
-    for pair in node.open_pairs[node.first_open[person] : node.first_open[person + 1]]:
-        profit = node.price[at.project[pair]] - at.cost[pair]
+    for job in node.open_jobs[node.first_open[person] : node.first_open[person + 1]]:
+        profit = node.price[at.jobs.project[job]] - at.cost[job]
         if profit > 0:
-            count = put(node.sack, count, pair, profit, at.load[pair])
+            count = put(node.sack, count, job, profit, at.load[job])
     return count
 
 
@@ -230,11 +230,11 @@ def _find_hire_regrets(at: Assignment, node: Node) -> None:
 
 
 @inlined
-def _find_pair_regrets(at: Assignment, node: Node, person: int) -> None:
+def _find_job_regrets(at: Assignment, node: Node, person: int) -> None:
     count, room = _list_projects(at, node, person), node.room[person]
     last = tabulate(node.sack, count, room)
     earnings = node.sack.table[last : last + room + 1]
-    for pair in node.open_pairs[node.first_open[person] : node.first_open[person + 1]]:
-        loss = at.cost[pair] - node.price[at.project[pair]]
-        node.regret[pair] = earnings[room] - earnings[room - at.load[pair]] + loss
+    for job in node.open_jobs[node.first_open[person] : node.first_open[person + 1]]:
+        loss = at.cost[job] - node.price[at.jobs.project[job]]
+        node.regret[job] = earnings[room] - earnings[room - at.load[job]] + loss
     find_regrets(node.sack, count, room, node.regret)

@@ -1,7 +1,7 @@
 """A depth-first search for plans up to a target cost, with the bounds of `nodes`.
 
 A node's prices start as its parent's, and take a few subgradient steps toward the target. The mean
-of the relaxed solutions stands in for an LP's, and the most doubtful hire or pair is branched on.
+of the relaxed solutions stands in for an LP's, and the most doubtful hire or job is branched on.
 
 Why it is valid: a node is left only if its bound is above the target, or for its two children. The
 target only falls. So when the search ends, it has found the best plan, or none costs that little.
@@ -35,8 +35,8 @@ NODE_STEPS = 30
 DEFLECTION = 0.7  # the share of the last direction in the next
 STRETCH = 100
 SHRINKING = 0.7  # of the step, whenever the bound has not risen for a while
-WORTH_ANOTHER_LOOK = 0.2  # with this share of its pairs dropped, a node is bounded again
-WORK_AT_ONCE = 3_000_000  # pairs looked at, between looks at the clock
+WORTH_ANOTHER_LOOK = 0.2  # with this share of its jobs dropped, a node is bounded again
+WORK_AT_ONCE = 3_000_000  # jobs looked at, between looks at the clock
 WORK_PER_EFFORT = 100_000_000
 WORK_TO_START = 40_000
 CELLS_PER_WORK = 30  # of a knapsack's table
@@ -50,16 +50,16 @@ class _Path(NamedTuple):
     n_live: Ints
     hire: Ints
     price: Floats
-    decision: Ints  # a pair, or -1 less a person
+    decision: Ints  # a job, or -1 less a person
     first_side: Ints
     counts: Ints
     values: Floats
-    best: Ints  # the pair of each project, in the best plan found
+    best: Ints  # the job of each project, in the best plan found
     # For the subgradient steps
     excess: Floats
     direction: Floats
     best_price: Floats
-    share: Floats  # of each pair in the mean solution
+    share: Floats  # of each job in the mean solution
     hire_share: Floats
 
 
@@ -98,11 +98,11 @@ class KnapsackTree:
         return int(self._path.values[TARGET])
 
     def start(self, prices: Floats, target: int, steps: int, allowed: Flags | None = None) -> Root:
-        """Begin a search on these pairs, with so many subgradient steps at its root."""
+        """Begin a search on these jobs, with so many subgradient steps at its root."""
         at, node, path = self._at, self._node, self._path
         allowed = np.ones(len(at.cost), dtype=bool) if allowed is None else allowed
-        node.live[:] = np.argsort(2 * at.person - allowed, kind="stable")
-        node.n_live[:] = np.bincount(at.person, allowed)
+        node.live[:] = np.argsort(2 * at.jobs.person - allowed, kind="stable")
+        node.n_live[:] = np.bincount(at.jobs.person, allowed)
         node.hire[:], node.price[:] = np.where(at.hire_cost > 0, OPEN, HIRED), prices
         path.counts[[DEPTH, NODES]], path.values[:] = 0, (target, -np.inf, 0)
         path.best_price[:] = prices
@@ -120,13 +120,13 @@ class KnapsackTree:
             search(self._at, self._node, path, NODE_STEPS, nodes, WORK_AT_ONCE)
 
     def take_plan(self) -> Ints | None:
-        """Return the pairs of the best plan, if it is new."""
+        """Return the jobs of the best plan, if it is new."""
         is_new, self._path.values[FOUND] = self._path.values[FOUND], 0
         return self._path.best.copy() if is_new else None
 
 
 class Root(NamedTuple):
-    """A bound on the plans of a search, its prices, and each pair's share in the mean solution."""
+    """A bound on the plans of a search, its prices, and each job's share in the mean solution."""
 
     bound: float
     prices: Floats
@@ -202,12 +202,12 @@ def _tally(at: Assignment, node: Node, path: _Path, weight: float) -> float:
     projects, squared = node.open_projects[: node.open_projects[-1]], 0.0
     for project in projects:
         path.excess[project] = -1
-    for pair in node.open_pairs[: node.first_open[-1]]:
-        path.share[pair] *= 1 - weight
+    for job in node.open_jobs[: node.first_open[-1]]:
+        path.share[job] *= 1 - weight
     for person in range(len(at.room)):
         path.hire_share[person] += weight * (node.is_on[person] - path.hire_share[person])
         for place in _work_of(node, person):
-            path.excess[at.project[node.chosen[place]]] += 1
+            path.excess[at.jobs.project[node.chosen[place]]] += 1
             path.share[node.chosen[place]] += weight
     for project in projects:
         squared += path.excess[project] ** 2
@@ -216,7 +216,7 @@ def _tally(at: Assignment, node: Node, path: _Path, weight: float) -> float:
 
 @inlined
 def _work_of(node: Node, person: int) -> range:
-    """Return where in `chosen` the relaxed solution has a person's pairs."""
+    """Return where in `chosen` the relaxed solution has a person's jobs."""
     first = node.first_open[person]
     return range(first, first + node.n_chosen[person] * node.is_on[person])
 
@@ -233,11 +233,11 @@ def _keep_plan(at: Assignment, node: Node, path: _Path, bound: float) -> float:
         path.values[TARGET], path.values[FOUND] = cost - 1, 1
         for person in range(len(at.room)):
             for place in places(at, node, person):
-                pair = node.live[place]
-                if node.options[at.project[pair]] == 1:
-                    path.best[at.project[pair]] = pair
+                job = node.live[place]
+                if node.options[at.jobs.project[job]] == 1:
+                    path.best[at.jobs.project[job]] = job
             for place in _work_of(node, person):
-                path.best[at.project[node.chosen[place]]] = node.chosen[place]
+                path.best[at.jobs.project[node.chosen[place]]] = node.chosen[place]
     # With nothing left to decide, the cost is exact, where the bound has a margin.
     return bound if node.open_projects[-1] or _most_doubtful_hire(at, node, path) >= 0 else cost
 
@@ -249,7 +249,7 @@ def _branch(at: Assignment, node: Node, path: _Path) -> None:
     if person >= 0:
         path.decision[depth], path.first_side[depth] = -1 - person, path.hire_share[person] > 0.5
     elif node.first_open[-1]:
-        path.decision[depth], path.first_side[depth] = _most_doubtful_pair(at, node, path), 1
+        path.decision[depth], path.first_side[depth] = _most_doubtful_job(at, node, path), 1
     else:
         return  # all is settled, as the next visit will find
     _copy(node.n_live, path.n_live[depth * people :])
@@ -277,8 +277,10 @@ def _decide(at: Assignment, node: Node, decision: int, is_taken: int) -> None:
         return
     for person in range(len(at.room)):
         for place in places(at, node, person):
-            pair = node.live[place]
-            if at.project[pair] == at.project[decision] and (pair != decision) == bool(is_taken):
+            job = node.live[place]
+            if at.jobs.project[job] == at.jobs.project[decision] and (job != decision) == bool(
+                is_taken
+            ):
                 drop(at, node, person, place)
 
 
@@ -294,14 +296,14 @@ def _most_doubtful_hire(at: Assignment, node: Node, path: _Path) -> int:
 
 
 @inlined
-def _most_doubtful_pair(at: Assignment, node: Node, path: _Path) -> int:
-    """Return a pair of a dear project that is in doubt, and rather one that is likely."""
-    chosen, most = node.open_pairs[0], -1.0
-    for pair in node.open_pairs[: node.first_open[-1]]:
-        share, price = path.share[pair], abs(node.price[at.project[pair]])
+def _most_doubtful_job(at: Assignment, node: Node, path: _Path) -> int:
+    """Return a job of a dear project that is in doubt, and rather one that is likely."""
+    chosen, most = node.open_jobs[0], -1.0
+    for job in node.open_jobs[: node.first_open[-1]]:
+        share, price = path.share[job], abs(node.price[at.jobs.project[job]])
         doubt = ((1 - share if share > 0.5 else 0.7 * share) + 0.01) * price
         if doubt > most:
-            chosen, most = pair, doubt
+            chosen, most = job, doubt
     return int(chosen)
 
 

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from teamhire_cp.compiler.arrays import Flags, Floats, Ints
+from teamhire_cp.compiler.problem import Plan
 from teamhire_cp.engine.assignment import tree
 from teamhire_cp.engine.assignment.layout import Assignment
 from teamhire_cp.engine.assignment.tree import KnapsackTree, Root
@@ -44,12 +45,12 @@ class _OnKnapsacks(Stage):
         return prices[self.search.problem.kind_of] * self.search.weights.scale
 
     def _hand_in(self) -> None:
-        if (pairs := self._tree.take_plan()) is not None:
-            self.search.offer(self._at.plan(pairs))
+        if (jobs := self._tree.take_plan()) is not None:
+            self.search.offer(self._at.jobs.plan(jobs))
 
 
 class KnapsackBound(_OnKnapsacks):
-    """It refutes ever higher targets. A low one rules out most pairs, so its tree is small."""
+    """It refutes ever higher targets. A low one rules out most jobs, so its tree is small."""
 
     name = "knapsack tree"
 
@@ -112,8 +113,8 @@ class KnapsackLns(_OnKnapsacks):
             self._hand_in()
         while knapsacks.effort < before + SLICE and (plan := search.plan):
             way, self._turn = self._turn, (self._turn + 1) % len(self._ways)
-            pairs, firmness = self._ways[way](self._at.pairs_of(plan), self._root.shares)
-            allowed = self._keeping(pairs[np.argsort(firmness)[int(self._sizes[way]) :]])
+            jobs, firmness = self._ways[way](self._job_of_each_project(plan), self._root.shares)
+            allowed = self._keeping(jobs[np.argsort(firmness)[int(self._sizes[way]) :]])
             knapsacks.start(
                 self._root.prices, search.incumbent.cutoff, NEIGHBOURHOOD_STEPS, allowed
             )
@@ -129,22 +130,28 @@ class KnapsackLns(_OnKnapsacks):
         incumbent = self.search.incumbent
         return int(min(incumbent.cutoff, 1.002 * (incumbent.bound or 0) + 1))
 
-    def _keeping(self, pairs: Ints) -> Flags:
-        pairs = pairs[pairs >= 0]
-        (allowed := ~np.isin(self._at.project, self._at.project[pairs], kind="table"))[pairs] = True
+    def _job_of_each_project(self, plan: Plan) -> Ints:
+        jobs, found = self._at.jobs.in_plan(plan), np.full(self._at.n_projects, -1)
+        found[self._at.jobs.project[jobs]] = jobs
+        return found
+
+    def _keeping(self, jobs: Ints) -> Flags:
+        jobs, project = jobs[jobs >= 0], self._at.jobs.project
+        allowed = ~np.isin(project, project[jobs], kind="table")
+        allowed[jobs] = True
         return allowed
 
-    def _near_the_mean(self, pairs: Ints, shares: Floats) -> tuple[Ints, Floats]:
+    def _near_the_mean(self, jobs: Ints, shares: Floats) -> tuple[Ints, Floats]:
         """Keep what the mean solution is surest of, whatever the plan does. This is like RENS."""
         noisy = shares + 0.2 * self.random.random(len(shares))
-        order, likeliest = np.argsort(noisy), pairs.copy()
-        likeliest[self._at.project[order]] = order
+        order, likeliest = np.argsort(noisy), jobs.copy()
+        likeliest[self._at.jobs.project[order]] = order
         return likeliest, noisy[likeliest]
 
-    def _doubtful_projects(self, pairs: Ints, shares: Floats) -> tuple[Ints, Floats]:
+    def _doubtful_projects(self, jobs: Ints, shares: Floats) -> tuple[Ints, Floats]:
         """Keep what the plan and the mean solution agree on. This is like RINS."""
-        return pairs, shares[pairs] + self.random.uniform(0.2, 1) * self.random.random(len(pairs))
+        return jobs, shares[jobs] + self.random.uniform(0.2, 1) * self.random.random(len(jobs))
 
-    def _some_people(self, pairs: Ints, shares: Floats) -> tuple[Ints, Floats]:
+    def _some_people(self, jobs: Ints, shares: Floats) -> tuple[Ints, Floats]:
         """Free all the projects of some people."""
-        return pairs, self.random.random(len(self._at.room))[self._at.person[pairs]]
+        return jobs, self.random.random(len(self._at.room))[self._at.jobs.person[jobs]]

@@ -86,8 +86,8 @@ def test_from_any_prices_the_tree_finds_the_optimum_and_nothing_below_it():
         assert searched(at, prices, least - 1)[1] is None
         for target in (least, least + 25):
             bound, pairs = searched(at, prices, target)
-            assert search.offer(at.plan(pairs))
-            assert bound <= search.problem.value_of(at.plan(pairs)) == least
+            assert search.offer(at.jobs.plan(pairs))
+            assert bound <= search.problem.value_of(at.jobs.plan(pairs)) == least
     assert tried >= 0.8 * len(seeds(120))
 
 
