@@ -1,4 +1,4 @@
-"""A greedy construction that meets the scarcest needs first, with ejections as its repair.
+"""A greedy construction that meets the scarcest needs first, and of those the heaviest.
 
 A plain greedy spends a scarce expert on a common skill, and then reaches a dead end. Here a need
 whose holders are all busy takes one from another project, whose needs then queue again. Side rows
@@ -19,6 +19,7 @@ from teamhire_cp.engine.weights import Weights
 from teamhire_cp.running.clock import Clock
 
 SHORTLIST = 100
+LOOKS_PER_REPAIR = 100  # at jobs to move, on average; the local searches do better with more
 MOST_MOVES = 3  # of one job, so that repairs do not go round in circles
 
 
@@ -48,6 +49,7 @@ class Draft:
         self.kind_of, needs = problem.kind_of.tolist(), problem.needs
         supply, demand = supply_and_demand(problem, firm=False)
         self.scarcity = (demand / np.maximum(supply, 1)).tolist()
+        self.size = problem.capacities.stated.loads.sum(axis=1)[problem.kind_of].tolist()
         self.room = problem.limit * problem.hirable
         self.spare = problem.capacities.stated.room.astype(float)
         self.rate = np.maximum(weights.cost, 0) / problem.usual_load + 1e-6  # for one job
@@ -61,9 +63,10 @@ class Draft:
         self.staff: list[dict[int, None]] = [{} for _ in self.kind_of]
         self.jobs: defaultdict[int, list[int]] = defaultdict(list)
         self.moves: Counter[tuple[int, int]] = Counter()
+        self._looks_left = 0
         self.crowded: set[int] = set()  # projects on which a side row allows only few
         self._wanted, self._wanted_by = np.zeros(needs.shape[1]), -1  # see `_wants`
-        self._shortlists: dict[int, Ints] = {}  # of each skill
+        self._shortlists: dict[tuple[int, float], Ints] = {}  # of each skill and size
         self.tally = Tally(problem, weights, begun.values if begun else None)
         if begun:
             self._keep(begun)
@@ -77,8 +80,9 @@ class Draft:
     def fill(self) -> bool:
         """Meet the needs, and return whether that was possible."""
         queue = [(p, skill) for p, lacking in enumerate(self.lacking) for skill in lacking]
-        queue.sort(key=lambda need: self.scarcity[need[1]])
+        queue.sort(key=lambda need: (self.scarcity[need[1]], self.size[need[0]]))
         repairs_left = 100 + len(queue)
+        self._looks_left = LOOKS_PER_REPAIR * repairs_left
         while queue:
             self.clock.checkpoint()
             project, skill = queue[-1]
@@ -237,12 +241,15 @@ class Draft:
         holders = row(self.problem.holders, skill)
         if len(holders) <= SHORTLIST or project in self.crowded:
             return None
-        kind, listed = self.kind_of[project], self._shortlists.get(skill, ints())
+        kind, key = self.kind_of[project], (skill, self.size[project])
+        listed = self._shortlists.get(key, ints())
         if len(free := listed[self._fit(listed, kind)]) < 0.9 * SHORTLIST:
             free = holders[self._fit(holders, kind)]
             if len(free) > SHORTLIST:
-                free = free[np.argpartition(self.promise[free], SHORTLIST)[:SHORTLIST]]
-            self._shortlists[skill] = free
+                cut = np.partition(self.promise[free], SHORTLIST)[SHORTLIST]
+                free = free[self.promise[free] <= cut]
+                free = free[np.argsort(self.promise[free], kind="stable")[:SHORTLIST]]
+            self._shortlists[key] = free
         free = self._not_on(project, free)
         return self._best_of(free, project) if len(free) else None
 
@@ -270,9 +277,10 @@ class Draft:
             return lost + self.moves[job]
 
         # An optional project takes nobody from another, as that only moves the shortage about.
-        if self.problem.switch[self.kind_of[project]] >= 0:
+        if self.problem.switch[self.kind_of[project]] >= 0 or self._looks_left < 0:
             return None
         jobs = [(expert, other) for expert in holders.tolist() for other in self.jobs[expert]]
+        self._looks_left -= len(jobs)
         fresh = sorted((job for job in jobs if self.moves[job] < MOST_MOVES), key=trouble)
         return next((job for job in fresh if self._makes_room(*job, project)), None)
 
