@@ -17,6 +17,7 @@ from teamhire_cp.compiler.arrays import Ints
 from teamhire_cp.compiler.problem import Plan, Problem
 from teamhire_cp.compiler.program import Program
 from teamhire_cp.engine.assignment.layout import Assignment
+from teamhire_cp.engine.assignment.timetable import Timetable
 from teamhire_cp.engine.elastic import ElasticRows
 from teamhire_cp.engine.presolve import Reduction
 from teamhire_cp.engine.weights import Weights
@@ -98,6 +99,11 @@ class Search:
         return Assignment.of(self.problem)
 
     @cached_property
+    def timetable(self) -> Timetable | None:
+        """The problem as packing or shift scheduling, if it is that."""
+        return Timetable.of(self.problem, self.weights.cost)
+
+    @cached_property
     def size(self) -> int:
         """The measure of a problem's size: about how many needs a plan has to meet."""
         problem = self.problem
@@ -113,7 +119,7 @@ class Search:
         """Return the same search, with its plans and bounds credited to another stage."""
         other = replace(self, stage=name)
         other.weights, other.size, other.elastic_rows = self.weights, self.size, self.elastic_rows
-        other.assignment = self.assignment
+        other.assignment, other.timetable = self.assignment, self.timetable
         return other
 
     def has_code(self, kernel: Kernel[...]) -> bool:

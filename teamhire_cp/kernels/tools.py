@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from teamhire_cp.compiler.arrays import Ints
+from teamhire_cp.compiler.arrays import Flags, Ints
 from teamhire_cp.kernels import inlined
 
 Places = NDArray[np.uint32]  # unsigned, so that no index is checked for counting from the end
@@ -24,6 +24,12 @@ def below(seed: Ints, bound: int) -> int:
 def between(seed: Ints, starts: Ints, index: int) -> int:
     """Return a random number from `starts[index]` to just under `starts[index + 1]`."""
     return int(starts[index] + below(seed, starts[index + 1] - starts[index]))
+
+
+def set_of(is_member: Flags) -> tuple[Ints, Ints]:
+    """Return the `items` and the `place` of a set, for `insert` and `remove`."""
+    items = np.argsort(~is_member, kind="stable")
+    return np.r_[items, is_member.sum()], np.argsort(items)
 
 
 @inlined

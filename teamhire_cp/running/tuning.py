@@ -18,8 +18,10 @@ SHARES = FrozenDict(
         "case split": 100,  # where it applies, the other stages see little of the problem
         "column generation": 50,  # nearly every other stage waits for it
         "feasibility search": 10,  # it has only a few calls, and only while there is no plan
+        "conflict clique": 30,  # it has only a few calls, which may spare the LP
         "repair": 10,  # it has only a few calls, and they are the likeliest to gain
-        "knapsack tree": 30,  # where these two apply, they are far ahead of the others
+        "rescheduling": 30,  # where these three apply, they are far ahead of the others
+        "knapsack tree": 30,
         "knapsack LNS": 20,
         "annealing": 1.5,  # four times that while its plans are close to the best
         "row weighting": 1.5,  # it stands in for annealing on set cover

@@ -4,6 +4,7 @@ from teamhire_cp.engine.stages.annealing import Annealing
 from teamhire_cp.engine.stages.branch_and_price import BranchAndPrice
 from teamhire_cp.engine.stages.case_split import CaseSplit
 from teamhire_cp.engine.stages.column_generation import ColumnGeneration
+from teamhire_cp.engine.stages.conflict_clique import ConflictClique
 from teamhire_cp.engine.stages.core_mip import CoreMip
 from teamhire_cp.engine.stages.cover_search import RowWeighting
 from teamhire_cp.engine.stages.diving import Diving
@@ -15,6 +16,7 @@ from teamhire_cp.engine.stages.node_mip import NodeMip
 from teamhire_cp.engine.stages.peak_load import PeakLoad
 from teamhire_cp.engine.stages.proof import Proof
 from teamhire_cp.engine.stages.repair import Repair
+from teamhire_cp.engine.stages.rescheduling import Rescheduling
 from teamhire_cp.engine.stages.stalled_lp import StalledLp
 from teamhire_cp.engine.stages.team_reduction import TeamReduction
 from teamhire_cp.engine.stages.whole_model import TinyModel, WholeModel
@@ -22,6 +24,8 @@ from teamhire_cp.engine.stages.whole_model import TinyModel, WholeModel
 OPENING = (Greedy, PeakLoad, TinyModel)  # once each, in this order
 SCHEDULED = (  # their first calls come in this order
     CaseSplit,
+    Rescheduling,
+    ConflictClique,
     ColumnGeneration,
     Feasibility,
     Repair,

@@ -40,7 +40,7 @@ class Diving(Stage):
 
     @classmethod
     def suits(cls, search: Search) -> bool:
-        return allows_heavy_loads(search)
+        return allows_heavy_loads(search) and not search.timetable
 
     def prepare(self) -> None:
         self._effort = 0.0

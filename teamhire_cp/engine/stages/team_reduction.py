@@ -40,7 +40,7 @@ class TeamReduction(Stage):
     @classmethod
     def suits(cls, search: Search) -> bool:
         # It only lets members go, and so could never trade one contract for another.
-        return allows_heavy_loads(search) and not search.reduction.contracts
+        return allows_heavy_loads(search) and not (search.reduction.contracts or search.timetable)
 
     def prepare(self) -> None:
         self._stride, self._is_worthwhile, self._steps_taken = FIRST_STRIDE, True, 0
