@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from teamhire_cp.compiler.arrays import Flags, Ints
+from teamhire_cp.compiler.arrays import Flags, Floats, Ints
 from teamhire_cp.kernels import inlined
 
 Places = NDArray[np.uint32]  # unsigned, so that no index is checked for counting from the end
@@ -24,6 +24,13 @@ def below(seed: Ints, bound: int) -> int:
 def between(seed: Ints, starts: Ints, index: int) -> int:
     """Return a random number from `starts[index]` to just under `starts[index + 1]`."""
     return int(starts[index] + below(seed, starts[index + 1] - starts[index]))
+
+
+@inlined
+def copy(source: Floats | Ints, target: Floats | Ints) -> None:
+    """Copy an array to the start of another. Assigning to a slice might allocate."""
+    for place in range(len(source)):
+        target[place] = source[place]
 
 
 def set_of(is_member: Flags) -> tuple[Ints, Ints]:

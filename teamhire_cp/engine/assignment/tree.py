@@ -29,6 +29,7 @@ from teamhire_cp.engine.assignment.nodes import (
     relax,
 )
 from teamhire_cp.kernels import Kernel, inlined
+from teamhire_cp.kernels.tools import copy
 from teamhire_cp.running.clock import Clock
 
 NODE_STEPS = 30
@@ -161,7 +162,7 @@ def _raise_bound(at: Assignment, node: Node, path: _Path, steps: int) -> float:
         node.sack.cells[0] = 0
         if bound > best:
             best, failures = bound, 0
-            _copy(node.price, path.best_price)
+            copy(node.price, path.best_price)
         if best > path.values[TARGET]:
             return best
         squared = _tally(at, node, path, max(1 / (step + 1), 3 / max(steps, 30), 0.02))
@@ -174,7 +175,7 @@ def _raise_bound(at: Assignment, node: Node, path: _Path, steps: int) -> float:
             path.direction[project] = DEFLECTION * before + (1 - DEFLECTION) * path.excess[project]
         rise = stride * (1 - DEFLECTION) * (path.values[TARGET] + 1 - bound)
         _move_prices(at, node, path.direction, rise, 0.01 * squared)
-    _copy(path.best_price, node.price)
+    copy(path.best_price, node.price)
     return best
 
 
@@ -252,9 +253,9 @@ def _branch(at: Assignment, node: Node, path: _Path) -> None:
         path.decision[depth], path.first_side[depth] = _most_doubtful_job(at, node, path), 1
     else:
         return  # all is settled, as the next visit will find
-    _copy(node.n_live, path.n_live[depth * people :])
-    _copy(node.hire, path.hire[depth * people :])
-    _copy(node.price, path.price[depth * projects :])
+    copy(node.n_live, path.n_live[depth * people :])
+    copy(node.hire, path.hire[depth * people :])
+    copy(node.price, path.price[depth * projects :])
     path.counts[DEPTH] += 1
     _decide(at, node, path.decision[depth], path.first_side[depth])
 
@@ -264,9 +265,9 @@ def _go_back(at: Assignment, node: Node, path: _Path) -> None:
     path.counts[DEPTH] -= 1
     depth, people, projects = path.counts[DEPTH], len(at.room), at.n_projects
     if depth >= 0:
-        _copy(path.n_live[depth * people : (depth + 1) * people], node.n_live)
-        _copy(path.hire[depth * people : (depth + 1) * people], node.hire)
-        _copy(path.price[depth * projects : (depth + 1) * projects], node.price)
+        copy(path.n_live[depth * people : (depth + 1) * people], node.n_live)
+        copy(path.hire[depth * people : (depth + 1) * people], node.hire)
+        copy(path.price[depth * projects : (depth + 1) * projects], node.price)
         _decide(at, node, path.decision[depth], 1 - path.first_side[depth])
 
 
@@ -305,9 +306,3 @@ def _most_doubtful_job(at: Assignment, node: Node, path: _Path) -> int:
         if doubt > most:
             chosen, most = job, doubt
     return int(chosen)
-
-
-@inlined
-def _copy(source: Floats | Ints, target: Floats | Ints) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]
