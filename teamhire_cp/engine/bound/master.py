@@ -12,7 +12,8 @@ from teamhire_cp.compiler.arrays import Floats, Ints, distinct, row
 from teamhire_cp.compiler.formulation import OWN_ROWS, Formulation, formulate
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.engine.bound import lp_steps, pricing_filter
-from teamhire_cp.engine.bound.cuts import Cuts, separate
+from teamhire_cp.engine.bound.cut_pool import CutPool
+from teamhire_cp.engine.bound.cuts import separate
 from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.exact_lp import solved_exactly
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
@@ -24,7 +25,7 @@ from teamhire_cp.engine.bound.stabilisation import (
     with_boxed_duals,
     without_far_ends,
 )
-from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, Separator, SubteamCuts
+from teamhire_cp.engine.bound.subteam_cuts import Separator
 from teamhire_cp.engine.bound.warm_start import LpStart, Solution
 from teamhire_cp.engine.context import Search
 
@@ -77,8 +78,7 @@ class Master:
     def __init__(self, search: Search, start: LpStart | None = None) -> None:
         self.search, self.problem = search, search.problem
         self.pairs, self.domains = _first_pairs(search), Domains.whole(self.problem)
-        self._cuts, self._hire_cuts = Cuts.none(self.problem), HireCuts.none(self.problem)
-        self._subteam_cuts, self.separator = SubteamCuts.none(), Separator(search)
+        self.cuts, self.separator = CutPool.none(self.problem), Separator(search)
         weights, able = search.weights, self.problem.able
         costs, tuning = np.r_[weights.outlay[able], weights.variable_cost], search.tuning
         self._penalty = 3 * float(abs(costs).max(initial=1))
@@ -89,12 +89,12 @@ class Master:
         self._last: Solution = {}
         if start:
             self.pairs = distinct(self.pairs, start.pairs)
-            self._cuts, self._last = start.cuts, start.solution
+            self.cuts, self._last = self.cuts._replace(needs=start.cuts), start.solution
             self._rounds = BOXED_ROUNDS  # duals that are nearly right need no stabilising
 
     @property
     def state(self) -> LpStart:
-        return LpStart(self.pairs, self._cuts, self._last)
+        return LpStart(self.pairs, self.cuts.needs, self._last)
 
     def within(self, domains: Domains) -> Master:
         """Return a copy for a subproblem with these tighter domains."""
@@ -111,28 +111,21 @@ class Master:
         stated, lp, values, duals = self.resumed()
         number, self._rounds = self._rounds, self._rounds + 1
         is_large = self.problem.n_kinds >= self.search.tuning.kinds_to_stabilise
-        stabilised = with_boxed_duals(lp, stated, self._cuts, duals, number) if is_large else lp
+        stabilised = (
+            with_boxed_duals(lp, stated, self.cuts.needs, duals, number) if is_large else lp
+        )
         clock, is_small = self.search.clock, lp.matrix.nnz <= self.search.tuning.exact_lp_entries
         solution = solved_exactly(lp, clock) if exactly and is_small else None
         values, duals = solution or improve(stabilised, values, duals, restarts, clock)
         self.remember(stated, values, duals)
         asked = smoothed_duals(stated, duals, number) if is_large else duals
         asked = without_far_ends(lp, stated.own.columns, values, asked)
-        prices = Prices(
-            stated,
-            self._cuts,
-            self._hire_cuts,
-            self._subteam_cuts,
-            asked,
-            self.search,
-            self.domains,
-            self._capacity_duals,
-        )
+        prices = Prices(stated, self.cuts, asked, self.search, self.domains, self._capacity_duals)
         reduced_cost, entering = self._price(prices, threads)
         self._capacity_duals = prices.capacity_duals.by_row if prices.capacity_duals else None
         amounts = values[stated.columns_of(self.pairs)]
         used = self.pairs[amounts > 1e-3], amounts[amounts > 1e-3]
-        binding = self._hire_cuts.only(self._recall("whole-hires", self._hire_cuts.keys) > 0)
+        binding = self.cuts.hires.only(self._recall("whole-hires", self.cuts.hires.keys) > 0)
         bound = prices.bound(reduced_cost)
         return Round(
             stated, lp, values, duals, prices, reduced_cost, entering, bound, *used, binding
@@ -147,9 +140,7 @@ class Master:
         """Return the LP and its last solution, with rows for the head counts in `trying` too."""
         stated = formulate(self.problem, self.pairs, exact=False)
         program = stated.program
-        self._cuts.add_to(stated)
-        self._hire_cuts.add_to(stated)
-        self._subteam_cuts.add_to(stated, LP_SCALE)
+        self.cuts.add_to(stated)
         self.domains.add_to(stated, trying)
         penalty = np.full(program.n_rows, self._penalty)
         for block in program.blocks:
@@ -162,21 +153,7 @@ class Master:
 
     def grow(self, last: Round, *, drop: bool, cut: bool = True) -> bool:
         """Add pairs and cuts, and return whether there were cuts worth another round."""
-        problem, stated, values, gap = self.problem, last.stated, last.values, last.gap
-        cuts, hire_cuts = Cuts.none(problem), HireCuts.none(problem)
-        tuning, subteam_cuts = self.search.tuning, SubteamCuts.none()
-        if cut and gap < tuning.gap_for_cuts:
-            subteam_cuts = self.separator.broken_by(stated, values)
-            cuts = separate(stated, values, tuning.needs_per_cut_search)
-        if cut and gap < tuning.gap_for_hire_cuts and stated.by_pair and problem.needs.nnz:
-            hire_cuts = separate_demand(stated, values)
-        on_projects = len(cuts.keys) + len(subteam_cuts.keys)
-        few = on_projects <= problem.n_kinds // 20 and not len(hire_cuts.keys)
-        solved = cut and few and gap < TOLERANCE
-        if solved and problem.only_hires_cost and self._cost_cuts_left:
-            cost = self.search.weights.cost
-            hire_cuts = separate_cost(stated, values, cost, last.reduced_cost, last.bound)
-            self._cost_cuts_left -= 1
+        found = self._separated(last) if cut else CutPool.none(self.problem)
         if (capped := last.duals >= last.lp.penalty * 0.999).any():
             if last.is_solved or not len(last.entering):
                 self._penalty *= 10  # pairs hardly help, so the broken rows may be infeasible
@@ -185,9 +162,29 @@ class Master:
         if drop:
             self._drop_idle(last)
         self.pairs = distinct(self.pairs, last.entering)
-        self._cuts, self._hire_cuts = self._cuts.plus(cuts), self._hire_cuts.plus(hire_cuts)
-        self._subteam_cuts = self._subteam_cuts.plus(subteam_cuts)
-        return not few or len(hire_cuts.keys) > 0
+        self.cuts = self.cuts.plus(found)
+        return self._are_many(found)
+
+    def _separated(self, last: Round) -> CutPool:
+        problem, stated, values, gap = self.problem, last.stated, last.values, last.gap
+        tuning, found = self.search.tuning, CutPool.none(problem)
+        if gap < tuning.gap_for_cuts:
+            found = found._replace(
+                needs=separate(stated, values, tuning.needs_per_cut_search),
+                subteams=self.separator.broken_by(stated, values),
+            )
+        if gap < tuning.gap_for_hire_cuts and stated.by_pair and problem.needs.nnz:
+            found = found._replace(hires=separate_demand(stated, values))
+        is_solved = gap < TOLERANCE and not self._are_many(found)
+        if is_solved and problem.only_hires_cost and self._cost_cuts_left:
+            self._cost_cuts_left -= 1
+            bounding = self.search.weights.cost, last.reduced_cost, last.bound
+            found = found._replace(hires=separate_cost(stated, values, *bounding))
+        return found
+
+    def _are_many(self, found: CutPool) -> bool:
+        on_projects = len(found.needs.keys) + len(found.subteams.keys)
+        return on_projects > self.problem.n_kinds // 20 or len(found.hires.keys) > 0
 
     def _price(self, prices: Prices, threads: int) -> tuple[Floats, Ints]:
         problem, cost = self.problem, prices.outlay
@@ -219,12 +216,13 @@ class Master:
         loss += np.maximum(last.reduced_cost[experts], 0)
         near = loss <= last.prices.near[experts]
         self.pairs = self.pairs[near | (last.values[columns] > 1e-6)]
-        self._hire_cuts = last.hire_cuts
+        needs, _, subteams = self.cuts
         slack = lp.matrix @ last.values - lp.least
         if block := last.stated.program.block("rounding"):
-            self._cuts = self._cuts.only(slack[block.rows] < 0.1)
+            needs = needs.only(slack[block.rows] < 0.1)
         if block := last.stated.program.block("subteams"):
-            self._subteam_cuts = self._subteam_cuts.only(last.duals[block.rows] > 0)
+            subteams = subteams.only(last.duals[block.rows] > 0)
+        self.cuts = CutPool(needs, last.hire_cuts, subteams)
 
     def _recall(self, name: str, keys: Ints) -> Floats:
         found = np.zeros(len(keys))

@@ -29,13 +29,12 @@ from teamhire_cp.compiler.problem import MOST_PAIRS
 from teamhire_cp.compiler.rows import Rows
 from teamhire_cp.engine.bound import pricing_filter
 from teamhire_cp.engine.bound.capacity_duals import CapacityDuals
-from teamhire_cp.engine.bound.cuts import Cuts
+from teamhire_cp.engine.bound.cut_pool import CutPool
 from teamhire_cp.engine.bound.domains import Domains
-from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.pay import Pay
 from teamhire_cp.engine.bound.pricing_filter import Candidates
 from teamhire_cp.engine.bound.pricing_tables import Lists, OwnRows
-from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, SubteamCuts
+from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE
 from teamhire_cp.engine.context import Search
 
 ROUNDING_ERROR = 1e-11  # relative to all that was added up; far above what doubles lose
@@ -68,9 +67,7 @@ class Prices:
     def __init__(
         self,
         stated: Formulation,
-        cuts: Cuts,
-        hire_cuts: HireCuts,
-        subteam_cuts: SubteamCuts,
+        cuts: CutPool,
         duals: Floats,
         search: Search,
         domains: Domains | None = None,
@@ -85,7 +82,7 @@ class Prices:
         self.need, cut_price = np.zeros(problem.needs.nnz), np.zeros(0)
         self.side, self.subteam = np.zeros(len(problem.rows)), np.zeros(0)
         self._demand = self._magnitude = 0.0
-        self.hire_cuts = hire_cuts
+        self.hire_cuts = cuts.hires
         self.by_block: dict[str, tuple[Ints, Floats]] = {}  # keys and prices, but for side rows
         bonus = empty(problem.n_experts, problem.n_kinds)
         paid, turnover = np.zeros((2, stated.program.n_columns))
@@ -101,8 +98,8 @@ class Prices:
             elif block.name == "subteams":
                 self.subteam = LP_SCALE * price
             elif block.name == "whole-hires":
-                self.net_cost -= price @ hire_cuts.by_hire
-                bonus = hire_cuts.pay_for_work(problem, price)
+                self.net_cost -= price @ cuts.hires.by_hire
+                bonus = cuts.hires.pay_for_work(problem, price)
             elif block.name == "head-count":
                 self.net_cost -= (pay := domains.pay(block.keys, price))
                 self._magnitude += float(abs(pay).sum())
@@ -118,8 +115,8 @@ class Prices:
                 turnover += np.bincount(columns, abs(values) * price[places], minlength=len(paid))
             self._demand += float(price @ block.least)
             self._magnitude += float(price @ np.abs(block.least))
-        self.cuts = cuts.only(cut_price > 0)
-        self.subteam_cuts = subteam_cuts.only(self.subteam > 0)
+        self.cuts = cuts.needs.only(cut_price > 0)
+        self.subteam_cuts = cuts.subteams.only(self.subteam > 0)
         self.subteam = self.subteam[self.subteam > 0]
         own = stated.own.columns
         self._price_variables(weights.variable_cost - paid[own], turnover[own], stated.shut)

@@ -9,9 +9,9 @@ import teamhire_cp as th
 from teamhire_cp.compiler.copies import add_paths
 from teamhire_cp.compiler.formulation import formulate
 from teamhire_cp.engine.bound import pricing
+from teamhire_cp.engine.bound.cut_pool import CutPool
 from teamhire_cp.engine.bound.cuts import Cuts, separate
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
-from teamhire_cp.engine.bound.subteam_cuts import SubteamCuts
 from teamhire_cp.running.tuning import Tuning
 
 
@@ -42,7 +42,8 @@ def test_no_cut_and_no_price_excludes_a_plan():
         cuts.add_to(few)
         hire_cuts.add_to(few)
         duals = random.normal(0.1, 0.5, few.program.n_rows) / np.maximum(abs(few.program.least), 1)
-        offered = pricing.Prices(few, cuts, hire_cuts, SubteamCuts.none(), duals, case.search)
+        pool = CutPool.none(problem)._replace(needs=cuts, hires=hire_cuts)
+        offered = pricing.Prices(few, pool, duals, case.search)
         priced = list(offered.price_all(within=lambda: 0.5))
         bound = offered.bound(np.concatenate([block.reduced_cost for block in priced]))
         reduced_costs = {

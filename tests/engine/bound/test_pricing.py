@@ -11,12 +11,10 @@ from samples import small
 import teamhire_cp as th
 from teamhire_cp.engine.bound import lp_steps, pricing_filter
 from teamhire_cp.engine.bound.cost_rounding import CostRounding
-from teamhire_cp.engine.bound.cuts import Cuts
+from teamhire_cp.engine.bound.cut_pool import CutPool
 from teamhire_cp.engine.bound.domains import head_counts
-from teamhire_cp.engine.bound.hire_cuts import HireCuts
 from teamhire_cp.engine.bound.master import Master
 from teamhire_cp.engine.bound.pricing import Prices
-from teamhire_cp.engine.bound.subteam_cuts import SubteamCuts
 from teamhire_cp.engine.stage import Shared
 from teamhire_cp.engine.stages.peak_load import PeakLoad
 from teamhire_cp.kernels import Kernel
@@ -142,10 +140,9 @@ def test_capacities_that_share_no_project_are_priced_exactly_whatever_duals_came
     assert search.has_code(pricing_filter.run)
     master, problem = Master(search), search.problem
     last = master.solve(6)
-    no_cuts = Cuts.none(problem), HireCuts.none(problem), SubteamCuts.none()
 
     def bound(earlier):
-        prices = Prices(last.stated, *no_cuts, last.duals, search, None, earlier)
+        prices = Prices(last.stated, CutPool.none(problem), last.duals, search, None, earlier)
         blocks = prices.price_all(lambda: 0.1, first=True)
         return prices.bound(np.concatenate([block.reduced_cost for block in blocks]))
 

@@ -13,7 +13,7 @@ from teamhire_cp.compiler.copies import add_paths
 from teamhire_cp.compiler.formulation import formulate
 from teamhire_cp.engine import own_variables
 from teamhire_cp.engine.bound import diagrams, pricing_filter
-from teamhire_cp.engine.bound.cuts import Cuts
+from teamhire_cp.engine.bound.cut_pool import CutPool
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_demand
 from teamhire_cp.engine.bound.pricing import Prices
 from teamhire_cp.engine.bound.subteam_cuts import LP_SCALE, Separator, SubteamCuts
@@ -49,7 +49,8 @@ def test_no_cut_and_no_price_excludes_a_plan(most_settings, monkeypatch):
         hire_cuts.add_to(few)
         cuts.add_to(few, LP_SCALE)
         duals = random.normal(0.1, 0.5, few.program.n_rows) / np.maximum(abs(few.program.least), 1)
-        prices = Prices(few, Cuts.none(problem), hire_cuts, cuts, duals, case.search)
+        pool = CutPool.none(problem)._replace(hires=hire_cuts, subteams=cuts)
+        prices = Prices(few, pool, duals, case.search)
         first = list(prices.price_all(lambda: 0.05, first=True))
         bound = prices.bound(np.concatenate([block.reduced_cost for block in first]))
         dearer = {
