@@ -111,7 +111,7 @@ class Tree:
     def is_full(self) -> bool:
         """Whether it has no room for more nodes."""
         with self._lock:
-            each = 100 * len(self._nodes[0].master.pairs) if self._nodes else 0
+            each = self._nodes[0].master.n_bytes if self._nodes else 0
         each += 20 * len(self._size) + 8 * len(self._search.problem.capacities) + 20_000
         return each * (len(self._nodes) + len(self._aside)) > self._tuning.tree_bytes
 

@@ -18,6 +18,7 @@ from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.exact_lp import solved_exactly
 from teamhire_cp.engine.bound.hire_cuts import HireCuts, separate_cost, separate_demand
 from teamhire_cp.engine.bound.lp import Lp, improve
+from teamhire_cp.engine.bound.person_cuts import separate_knapsacks, separate_switches
 from teamhire_cp.engine.bound.pricing import NEAR, PricedPairs, Prices
 from teamhire_cp.engine.bound.stabilisation import (
     BOXED_ROUNDS,
@@ -96,6 +97,11 @@ class Master:
     def state(self) -> LpStart:
         return LpStart(self.pairs, self.cuts.needs, self._last)
 
+    @property
+    def n_bytes(self) -> int:
+        """About how much memory its pairs and cuts take."""
+        return 100 * len(self.pairs) + 16 * int(self.cuts.people.weights.nnz)
+
     def within(self, domains: Domains) -> Master:
         """Return a copy for a subproblem with these tighter domains."""
         child, possible = copy.copy(self), ~domains.excluded[self.problem.split(self.pairs)[0]]
@@ -144,7 +150,7 @@ class Master:
         self.domains.add_to(stated, trying)
         penalty = np.full(program.n_rows, self._penalty)
         for block in program.blocks:
-            if block.name in OWN_ROWS:
+            if block.name in (*OWN_ROWS, "own-work"):
                 penalty[block.rows] = np.inf
         cost, bounds = self.search.weights.of_columns(stated), self.domains.column_bounds(stated)
         values = np.concatenate([self._recall(v.name, v.keys) for v in program.variables])
@@ -174,7 +180,8 @@ class Master:
                 subteams=self.separator.broken_by(stated, values),
             )
         if gap < tuning.gap_for_hire_cuts and stated.by_pair and problem.needs.nnz:
-            found = found._replace(hires=separate_demand(stated, values))
+            people = separate_knapsacks(stated, values).plus(separate_switches(stated, values))
+            found = found._replace(hires=separate_demand(stated, values), people=people)
         is_solved = gap < TOLERANCE and not self._are_many(found)
         if is_solved and problem.only_hires_cost and self._cost_cuts_left:
             self._cost_cuts_left -= 1
@@ -183,7 +190,7 @@ class Master:
         return found
 
     def _are_many(self, found: CutPool) -> bool:
-        on_projects = len(found.needs.keys) + len(found.subteams.keys)
+        on_projects = len(found.needs.keys) + len(found.subteams.keys) + len(found.people.keys)
         return on_projects > self.problem.n_kinds // 20 or len(found.hires.keys) > 0
 
     def _price(self, prices: Prices, threads: int) -> tuple[Floats, Ints]:
@@ -216,13 +223,15 @@ class Master:
         loss += np.maximum(last.reduced_cost[experts], 0)
         near = loss <= last.prices.near[experts]
         self.pairs = self.pairs[near | (last.values[columns] > 1e-6)]
-        needs, _, subteams = self.cuts
+        needs, _, subteams, people = self.cuts
         slack = lp.matrix @ last.values - lp.least
         if block := last.stated.program.block("rounding"):
             needs = needs.only(slack[block.rows] < 0.1)
         if block := last.stated.program.block("subteams"):
             subteams = subteams.only(last.duals[block.rows] > 0)
-        self.cuts = CutPool(needs, last.hire_cuts, subteams)
+        if block := last.stated.program.block("own-work"):
+            people = people.only(last.duals[block.rows] > 0)
+        self.cuts = CutPool(needs, last.hire_cuts, subteams, people)
 
     def _recall(self, name: str, keys: Ints) -> Floats:
         found = np.zeros(len(keys))

@@ -100,6 +100,11 @@ class Prices:
             elif block.name == "whole-hires":
                 self.net_cost -= price @ cuts.hires.by_hire
                 bonus = cuts.hires.pay_for_work(problem, price)
+            elif block.name == "own-work":
+                for_hires, for_work = cuts.people.pay(problem, price)
+                self.net_cost -= for_hires
+                bonus = bonus + for_work
+                self._magnitude += float(for_hires.sum() - for_work.sum(axis=0) @ problem.copies)
             elif block.name == "head-count":
                 self.net_cost -= (pay := domains.pay(block.keys, price))
                 self._magnitude += float(abs(pay).sum())
