@@ -12,6 +12,7 @@ from teamhire_cp.engine.stages.feasibility import Feasibility
 from teamhire_cp.engine.stages.greedy import Greedy
 from teamhire_cp.engine.stages.knapsack_search import KnapsackBound, KnapsackLns
 from teamhire_cp.engine.stages.lns import Lns
+from teamhire_cp.engine.stages.negotiation import Negotiation
 from teamhire_cp.engine.stages.node_mip import NodeMip
 from teamhire_cp.engine.stages.peak_load import PeakLoad
 from teamhire_cp.engine.stages.proof import Proof
@@ -33,6 +34,7 @@ SCHEDULED = (  # their first calls come in this order
     KnapsackLns,
     TeamReduction,
     Diving,
+    Negotiation,
     Annealing,
     RowWeighting,
     Proof,

@@ -1,8 +1,9 @@
 """Fractional diving: round up a few of the LP's hires, price again, and so on to a whole team.
 
 Where people take many projects each, no local move can tell whether a hire pays, but the LP can. A
-dive only chooses a team, which the annealer then staffs. The last hires of a dive are its worst, so
-most dives keep some of the best team and choose the rest again.
+dive only chooses a team, which is then staffed by negotiation, or by the annealer if there are side
+rows. The last hires of a dive are its worst, so most dives keep some of the best team and choose
+the rest again.
 
 It is a heuristic, whose plans go to the checker. SCIP's form of it is in `heur_fracdiving.h`.
 """
@@ -18,8 +19,9 @@ from teamhire_cp.compiler.arrays import Flags, Ints, distinct, ints
 from teamhire_cp.engine.bound.master import Round
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
-from teamhire_cp.engine.search import annealing_moves
+from teamhire_cp.engine.search import annealing_moves, negotiation, negotiation_steps
 from teamhire_cp.engine.search.annealer import STEPS_PER_EFFORT, anneal, first_steps
+from teamhire_cp.engine.search.negotiation_layout import is_negotiable
 from teamhire_cp.engine.shapes import allows_heavy_loads, has_heavy_loads
 from teamhire_cp.engine.stage import LpState, Stage, Work
 
@@ -29,13 +31,14 @@ SHARE = 0.2  # of the people that the LP has yet to settle on, to hire at once
 LEAST_SHARE = 0.015  # of the team; rounding up so few costs little
 HOPELESS = 0.5  # of someone's cost: with a higher reduced cost, they are not priced again
 RESTARTS = 4
+STEPS_PER_NEGOTIATION = 8  # of the annealer, for each of its steps
 FRESH = 0.2  # the share of dives that keep nobody
 FRESH_NOISE, NOISE = 0.05, 0.35
 
 
 class Diving(Stage):
     name = "diving"
-    kernels = (annealing_moves.run,)
+    kernels = (annealing_moves.run, negotiation_steps.run)
     has_copies = True
 
     @classmethod
@@ -82,6 +85,9 @@ class Diving(Stage):
         """Anneal with a dive's team alone, for as long as that works; else with others at hand."""
         search, problem, hired = self.search, self.search.problem, guide.master.domains.hired
         paid, core = problem.cost[hired].sum(), guide.pairs_to_search(4 * search.size)
+        if self._negotiates() and paid < search.incumbent.value:
+            self._negotiate(hired, steps // STEPS_PER_NEGOTIATION)
+            return
         if self._credit and paid < search.incumbent.value:
             value = self._anneal(guide, core[hired[problem.split(core)[0]]], steps // 3)
             has_worked = value <= paid + paid // 100
@@ -92,6 +98,17 @@ class Diving(Stage):
             self._anneal(guide, distinct(core, problem.useful_pairs(np.flatnonzero(hired))), steps)
         if paid < search.incumbent.value:
             self._anneal(guide, core, steps)
+
+    def _negotiates(self) -> bool:
+        return is_negotiable(self.search.problem) and self.search.has_code(negotiation_steps.run)
+
+    def _negotiate(self, team: Flags, steps: int) -> None:
+        search, problem = self.search, self.search.problem
+        pairs = problem.useful_pairs(np.flatnonzero(team))
+        free = negotiation.Advice(np.zeros(len(team)))
+        self._effort += steps / negotiation.STEPS_PER_EFFORT
+        if plan := negotiation.negotiate(search, pairs, free, steps, self.random):
+            self.shared.keep(problem.pairs_of(plan))
 
     def _anneal(self, guide: Relaxation, pairs: Ints, steps: int) -> float:
         self._effort += steps / STEPS_PER_EFFORT
