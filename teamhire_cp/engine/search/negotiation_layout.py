@@ -62,7 +62,7 @@ class Market(NamedTuple):
         first_need = np.searchsorted(need_project, projects)
         bundle = problem.switch[problem.kind_of].astype(np.int64)
         bundle[bundle < 0] = len(problem.upper) + np.arange(n_firm := (bundle < 0).sum())
-        value = np.r_[-weights.variable_cost, np.full(n_firm, FIRM)]
+        value = np.r_[-weights.variable_cost * problem.upper, np.full(n_firm, FIRM)]
         return cls(
             experts=experts,
             hire_cost=weights.cost[experts],
@@ -95,6 +95,6 @@ class Market(NamedTuple):
 
 def is_negotiable(problem: Problem) -> bool:
     """Whether there are no side rows, and no variables but those that switch projects on."""
-    are_switches = np.isin(np.arange(len(problem.upper)), problem.switch) & (problem.upper == 1)
+    are_switches = np.isin(np.arange(len(problem.upper)), problem.switch) & (problem.upper <= 1)
     is_narrow = np.diff(problem.needs.indptr).max(initial=0) <= MOST_NEEDS
     return bool(problem.bars.all() and are_switches.all() and is_narrow)
