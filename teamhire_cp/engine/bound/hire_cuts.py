@@ -13,10 +13,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from teamhire_cp.compiler.arrays import (
-    Flags,
     Floats,
     Ints,
     empty,
@@ -30,6 +29,7 @@ from teamhire_cp.compiler.arrays import (
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.program import product
+from teamhire_cp.engine.bound.numbered_cuts import NumberedCuts
 
 DIVISORS = (2, 3, 4, 5)
 LEAST_VIOLATION = 0.03  # in people
@@ -39,10 +39,9 @@ COST_STEPS = 500  # the cost row is rounded to whole multiples of the divisor ov
 
 
 @dataclass(frozen=True)
-class HireCuts:
+class HireCuts(NumberedCuts):
     """Each cut counts some experts by their hire, and others by the needs of a skill they fill."""
 
-    keys: Ints
     needs: csr_array  # cuts x needs, all of one skill
     by_work: csr_array  # cuts x experts, 0/1
     by_hire: csr_array  # cuts x experts
@@ -54,23 +53,6 @@ class HireCuts:
         """Return no cuts."""
         nobody = empty(0, problem.n_experts)
         return cls(ints(), empty(0, problem.needs.nnz), nobody, nobody, ints(), ints())
-
-    def only(self, kept: Flags) -> HireCuts:
-        """Return some of the cuts."""
-        return self if kept.all() else HireCuts(*(part[kept] for part in vars(self).values()))
-
-    def plus(self, more: HireCuts) -> HireCuts:
-        """Return the cuts of both, the new ones under new keys."""
-        if not len(more.keys):
-            return self
-        return HireCuts(
-            np.r_[self.keys, more.keys + self.keys.max(initial=-1) + 1],
-            vstack([self.needs, more.needs], format="csr"),
-            vstack([self.by_work, more.by_work], format="csr"),
-            vstack([self.by_hire, more.by_hire], format="csr"),
-            np.r_[self.least, more.least],
-            np.r_[self.divisor, more.divisor],
-        )
 
     def pay_for_work(self, problem: Problem, duals: Floats) -> csr_array:
         """Return experts x kinds: what the cuts pay for each pair, at these duals."""

@@ -17,10 +17,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from teamhire_cp.compiler.arrays import (
-    Flags,
     Floats,
     Ints,
     empty,
@@ -32,6 +31,7 @@ from teamhire_cp.compiler.arrays import (
 from teamhire_cp.compiler.formulation import Formulation
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.program import sums
+from teamhire_cp.engine.bound.numbered_cuts import NumberedCuts
 
 WHOLE = 0.01
 LEAST_DEPTH = 0.02
@@ -39,10 +39,9 @@ MOST_IN_PART = 6  # of the pairs that the LP uses only in part, to complement or
 
 
 @dataclass(frozen=True)
-class PersonCuts:
+class PersonCuts(NumberedCuts):
     """Each keeps an expert's weighted work at `most` times their hire, or times a switch."""
 
-    keys: Ints
     expert: Ints
     weights: csr_array  # cuts x kinds
     most: Ints
@@ -52,22 +51,6 @@ class PersonCuts:
     def none(cls, problem: Problem) -> PersonCuts:
         """Return no cuts."""
         return cls(ints(), ints(), empty(0, problem.n_kinds), ints(), ints())
-
-    def only(self, kept: Flags) -> PersonCuts:
-        """Return some of the cuts."""
-        return self if kept.all() else PersonCuts(*(part[kept] for part in vars(self).values()))
-
-    def plus(self, more: PersonCuts) -> PersonCuts:
-        """Return the cuts of both, the new ones under new keys."""
-        if not len(more.keys):
-            return self
-        return PersonCuts(
-            np.r_[self.keys, more.keys + self.keys.max(initial=-1) + 1],
-            np.r_[self.expert, more.expert],
-            vstack([self.weights, more.weights], format="csr"),
-            np.r_[self.most, more.most],
-            np.r_[self.switch, more.switch],
-        )
 
     def pay(self, problem: Problem, duals: Floats) -> tuple[Floats, csr_array]:
         """Return what the cuts pay for each hire, and for each pair, at these duals."""
@@ -143,10 +126,8 @@ def separate_knapsacks(stated: Formulation, values: Floats) -> PersonCuts:
     cut, kinds, loads = entries_of(capacities.members, capacities.group[rows])
     upper = np.isin(problem.pair(deepest[cut], kinds), complemented) * problem.copies[kinds]
     weight, most = _rounded(cut, loads.astype(np.int64), upper, room[deepest], divisor[deepest])
-    weights, keys = (
-        from_entries(cut, kinds, weight, (len(rows), problem.n_kinds)),
-        np.arange(len(rows)),
-    )
+    keys = np.arange(len(rows))
+    weights = from_entries(cut, kinds, weight, (len(rows), problem.n_kinds))
     return PersonCuts(keys, capacities.expert[rows], weights, most, np.full(len(rows), -1))
 
 
