@@ -82,12 +82,19 @@ class Diving(Stage):
             master = master.within(domains.at_most(dear, np.zeros_like(dear)))
 
     def _staff(self, guide: Relaxation, steps: int) -> None:
+        """Staff a dive's team, if it is cheaper than the best plan."""
+        search, hired = self.search, guide.master.domains.hired
+        if search.problem.cost[hired].sum() >= search.incumbent.value:
+            return
+        if is_negotiable(search.problem) and search.has_code(negotiation_steps.run):
+            self._negotiate(hired, steps // STEPS_PER_NEGOTIATION)
+        else:
+            self._staff_by_annealing(guide, steps)
+
+    def _staff_by_annealing(self, guide: Relaxation, steps: int) -> None:
         """Anneal with a dive's team alone, for as long as that works; else with others at hand."""
         search, problem, hired = self.search, self.search.problem, guide.master.domains.hired
         paid, core = problem.cost[hired].sum(), guide.pairs_to_search(4 * search.size)
-        if self._negotiates() and paid < search.incumbent.value:
-            self._negotiate(hired, steps // STEPS_PER_NEGOTIATION)
-            return
         if self._credit and paid < search.incumbent.value:
             value = self._anneal(guide, core[hired[problem.split(core)[0]]], steps // 3)
             has_worked = value <= paid + paid // 100
@@ -98,9 +105,6 @@ class Diving(Stage):
             self._anneal(guide, distinct(core, problem.useful_pairs(np.flatnonzero(hired))), steps)
         if paid < search.incumbent.value:
             self._anneal(guide, core, steps)
-
-    def _negotiates(self) -> bool:
-        return is_negotiable(self.search.problem) and self.search.has_code(negotiation_steps.run)
 
     def _negotiate(self, team: Flags, steps: int) -> None:
         search, problem = self.search, self.search.problem
