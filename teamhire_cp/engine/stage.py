@@ -51,6 +51,7 @@ class Shared:
     local_optima: list[Ints] = field(default_factory=list)  # the pairs of the latest ones
     split: Split | None = None  # the cases of a variable that is branched on first
     steps: int = 0  # the length of the longest annealing run so far
+    auction_rounds: int = 0  # the length of the longest auction so far
     core_size: int = 0  # the pairs in the widest core that the solver has been given
     is_proving: bool = False  # the solver is at work on a core that holds every better plan
     has_knapsack_tree: bool = False  # that stage has begun

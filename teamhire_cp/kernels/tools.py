@@ -10,6 +10,10 @@ from teamhire_cp.kernels import inlined
 
 Places = NDArray[np.uint32]  # unsigned, so that no index is checked for counting from the end
 
+# A de Bruijn sequence: shifted left by each of 0 to 63, it starts with another six bits.
+_DE_BRUIJN = 0x03F79D71B4CB0A89
+_SHIFT_OF_START = np.argsort([(_DE_BRUIJN << shift) % 2**64 >> 58 for shift in range(64)])
+
 
 @inlined
 def below(seed: Ints, bound: int) -> int:
@@ -31,6 +35,13 @@ def copy(source: Floats | Ints, target: Floats | Ints) -> None:
     """Copy an array to the start of another. Assigning to a slice might allocate."""
     for place in range(len(source)):
         target[place] = source[place]
+
+
+@inlined
+def lowest_bit(bits: int | np.uint64) -> int:
+    """Return the place of the lowest bit that is set."""
+    lowest = np.uint64(bits) & (np.uint64(0) - np.uint64(bits))
+    return int(_SHIFT_OF_START[lowest * np.uint64(_DE_BRUIJN) >> np.uint64(58)])
 
 
 def set_of(is_member: Flags) -> tuple[Ints, Ints]:

@@ -12,6 +12,7 @@ import teamhire_cp as th
 from teamhire_cp.engine.scheduler import run_stages
 from teamhire_cp.engine.stage import Shared, Stage, Work
 from teamhire_cp.engine.stages import OPENING, SCHEDULED
+from teamhire_cp.engine.stages.greedy import Greedy
 from teamhire_cp.running.clock import Clock, Stopped
 from teamhire_cp.running.tuning import Tuning
 
@@ -80,7 +81,7 @@ def test_a_new_stage_needs_only_its_class_and_gets_time_by_its_gains():
     search.clock = Clock()
     search.raise_bound(0)
     with pytest.raises(Stopped):
-        run_stages(search, OPENING[:1], [Idle, Rising, Waiting], Shared())
+        run_stages(search, [Greedy], [Idle, Rising, Waiting], Shared())
     assert calls["rising"] > 1.5 * calls["idle"] > calls["waiting"] == 0
     assert search.incumbent.gap_closed["rising"] > 0.3
 

@@ -1,6 +1,7 @@
 """The stages of the engine. To add one, write its module and list it here."""
 
 from teamhire_cp.engine.stages.annealing import Annealing
+from teamhire_cp.engine.stages.auctions import Auctions
 from teamhire_cp.engine.stages.branch_and_price import BranchAndPrice
 from teamhire_cp.engine.stages.case_split import CaseSplit
 from teamhire_cp.engine.stages.column_generation import ColumnGeneration
@@ -22,12 +23,13 @@ from teamhire_cp.engine.stages.stalled_lp import StalledLp
 from teamhire_cp.engine.stages.team_reduction import TeamReduction
 from teamhire_cp.engine.stages.whole_model import TinyModel, WholeModel
 
-OPENING = (Greedy, PeakLoad, TinyModel)  # once each, in this order
+OPENING = (Auctions, Greedy, PeakLoad, TinyModel)  # once each, in this order
 SCHEDULED = (  # their first calls come in this order
     CaseSplit,
     Rescheduling,
     ConflictClique,
     ColumnGeneration,
+    Auctions,
     Feasibility,
     Repair,
     KnapsackBound,

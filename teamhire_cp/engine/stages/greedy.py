@@ -13,6 +13,7 @@ class Greedy(Stage):
         search, hint = self.search, self.shared.hint
         if hint and (plan := repaired(search.problem, search.weights, search.clock, hint)):
             search.offer(plan)
-        if plan := first_team(search.problem, search.weights, search.clock):
+        has_better = self.shared.auction_rounds and search.incumbent.best
+        if not has_better and (plan := first_team(search.problem, search.weights, search.clock)):
             search.offer(plan)
         return Work(0)
