@@ -66,7 +66,10 @@ class Tuning:
     tiny_pairs: int = 150
     # Up to this size, a very short search often finds the optimum. Cuts on the cost are left out,
     # as they level the reduced costs, which widens the core of the proof.
-    small_size: int = 200
+    small_size: int = 300
+    # Its annealing starts so many times as hot, which halves its distance from the optimum where
+    # all skills are equally common.
+    small_heat: float = 3.3
     # With up to so many pairs the solver needs no good duals, so the LP gets only so many rounds.
     few_pairs: int = 1500
     few_rounds: int = 12
@@ -123,7 +126,7 @@ class Tuning:
     root_candidates: int = 40
     candidates: int = 20
     # It stops after so many in a row that are no better.
-    lookahead: int = 10
+    lookahead: int = 5
     # Its estimates are too high, so up to so many candidates are priced in earnest: the next one,
     # whenever the best so far gives less than this share of the next one's estimate.
     candidates_priced: int = 4
@@ -132,6 +135,9 @@ class Tuning:
     # the cutoff. More accuracy would seldom prune it.
     node_rounds: int = 8
     node_accuracy: float = 0.1
+    # Nodes look for cuts only if the root's carry this share of its prices. With less, the cuts
+    # took a third of the time and saved no node.
+    cut_share: float = 0.05
     # Idle columns stay in a node's LP up to so many for each need, as a child may ask for them.
     node_pairs_per_need: int = 6
     # The tree stops growing at about this many bytes, so that a long solve does not fill memory.

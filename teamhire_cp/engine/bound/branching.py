@@ -77,6 +77,9 @@ class Tree:
         self._size = np.concatenate([*sizes, np.full(domains.counts.shape[0], usual)]) + 1e-3
         # Pseudo-costs: the bound's rises for each unit down and up, and how many were seen.
         self._rises, self._tries = np.zeros((2, len(self._size))), np.zeros(len(self._size))
+        pay, plain_share = root.prices.pay, 1 - self._tuning.cut_share
+        cuts_pay = pay.need @ problem.demand < plain_share * (pay.need_with_cuts @ problem.demand)
+        self._looks_for_cuts = bool(cuts_pay or problem.tells_pairs_apart or problem.is_set_cover)
         self._first_bound, self._lock = root.bound, threading.RLock()
         self._nodes = [
             Node(
@@ -252,7 +255,7 @@ class Tree:
                 break
             room = min(self._cutoff() - bound, 0.02 * abs(bound))
             crowded = len(master.pairs) > self._tuning.node_pairs_per_need * self._search.size
-            master.grow(last, drop=crowded and not number, cut=not number)
+            master.grow(last, drop=crowded and not number, cut=self._looks_for_cuts and not number)
             enough = max(self._tuning.node_accuracy * room, TOLERANCE * abs(bound))
             if abs(last.objective - bound) < (EXACT * abs(bound) if exactly else enough):
                 break

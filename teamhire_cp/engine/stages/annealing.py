@@ -32,6 +32,7 @@ class Annealing(LocalSearch):
 
     def prepare(self) -> None:
         self._steps = self.shared.steps = first_steps(self.search)
+        self._is_small = self.search.size <= self.tuning.small_size
         self._short_runs = self._full_runs = 0
         self._failures = 0  # full runs in a row that have gained nothing
 
@@ -58,8 +59,9 @@ class Annealing(LocalSearch):
     def _short_run(self) -> Work:
         search, root, steps = self.search, self.shared.relaxation, self._short_steps()
         self._short_runs += 1
-        if search.size <= self.tuning.small_size:
-            return self._anneal(root, root.pairs_to_search(3 * search.size), steps * 2 // 5)
+        if self._is_small:
+            pairs = root.pairs_to_search(3 * search.size)
+            return self._anneal(root, pairs, steps * 2 // 5, heat=self.tuning.small_heat)
         return self._anneal(root, root.support, steps, hasty=self._short_runs <= HASTY_RUNS)
 
     def _full_run(self) -> Work:
@@ -69,7 +71,8 @@ class Annealing(LocalSearch):
         width = tuning.core_widths[(self._full_runs + self.copy) % len(tuning.core_widths)]
         pairs, length = guide.pairs_to_search(width * search.size), self._steps / search.size
         before = search.incumbent.gap_closed[self.name]
-        work = self._anneal(guide, pairs, self._steps, heat=heat(self._failures, length, tuning))
+        warmth = heat(self._failures, length, tuning, is_small=self._is_small)
+        work = self._anneal(guide, pairs, self._steps, heat=warmth)
         has_gained = search.incumbent.gap_closed[self.name] > before
         self._failures = 0 if has_gained else self._failures + 1
         self._full_runs += 1
@@ -86,8 +89,10 @@ class Annealing(LocalSearch):
         return Work(steps / STEPS_PER_EFFORT, self.keep_local_optimum(plan))
 
 
-def heat(failures: int, steps_per_need: float, tuning: Tuning) -> float:
-    """Return a run's temperature: after long runs that gain nothing, every other one is hotter."""
+def heat(failures: int, steps_per_need: float, tuning: Tuning, *, is_small: bool = False) -> float:
+    """Return a run's temperature: after long runs that gain nothing, every other one differs."""
+    if is_small:
+        return 1 if failures % 2 else tuning.small_heat
     return 2 if failures % 2 and steps_per_need >= tuning.long_run else 1
 
 

@@ -38,3 +38,8 @@ def test_very_rough_duals_get_one_short_run_and_final_ones_full_runs():
 def test_the_next_run(failures, steps_per_need, temperature, longer):
     assert heat(failures, steps_per_need, Tuning()) == temperature
     assert growth(steps_per_need, Tuning()) == longer
+
+
+def test_a_small_problem_starts_hot_and_tries_the_usual_heat_after_a_failure():
+    first, second = (heat(failures, 9000, Tuning(), is_small=True) for failures in range(2))
+    assert first > second == 1
