@@ -18,6 +18,7 @@ from firms import MiddleFirm
 from hostile_models import HostileModel
 from own_models import OwnModel
 from shaped_models import MiddleModel
+from tight_models import TightModel
 
 import teamhire_cp as th
 from teamhire_cp import rules
@@ -195,6 +196,7 @@ def main():
         ("--own-models", OwnModel, "random constraints and goals"),
         ("--shaped", MiddleModel, "logic and extremes for each person or project"),
         ("--firms", MiddleFirm, "dates, hours, levels and values"),
+        ("--tight", TightModel, "assignment, packing, shifts and other tight capacities"),
         ("--hostile", HostileModel, "tiny models with long rows, wide integers and odd scales"),
     ):
         parser.add_argument(flag, dest="kind", action="store_const", const=kind, help=about)

@@ -6,6 +6,7 @@ from hostile_models import HostileModel
 from own_models import OwnModel
 from samples import seeds
 from shaped_models import MiddleModel
+from tight_models import SHAPES, TightModel
 
 case_of, own_model = functools.cache(Case), functools.cache(OwnModel)
 # Hostile models that get a false claim from a solver that is handed their numbers as they are.
@@ -33,6 +34,13 @@ def test_own_models_at_middle_size_match_the_plain_model(seed, backend):
 def test_shaped_models_at_middle_size_match_cpsats_own_constraints(backend, dealt):
     for seed in dealt([2, 28, 10, 13, 15, 25]):
         for how, _, faults in MiddleModel(seed).trials(backend):
+            assert not faults, how
+
+
+@pytest.mark.thorough
+def test_tight_capacities_at_middle_size_match_the_plain_model(backend, dealt):
+    for seed in dealt(range(len(SHAPES))):
+        for how, _, faults in TightModel(seed).trials(backend):
             assert not faults, how
 
 
