@@ -46,7 +46,6 @@ FRESH_NOISE, NOISE = 0.05, 0.35
 class Diving(Stage):
     name = "diving"
     kernels = (annealing_moves.run, negotiation_steps.run)
-    has_copies = True
 
     @classmethod
     def suits(cls, search: Search) -> bool:
@@ -84,7 +83,7 @@ class Diving(Stage):
         It keeps its prices, as those of an LP whose people are paid for say little.
         """
         search, (kept, barred) = guide.search, self._neighbourhood()
-        domains, most = guide.master.domains, search.incumbent.cutoff + 1
+        domains, most = guide.master.domains, search.incumbent.value
         domains = domains.at_least(kept, np.ones_like(kept)).at_most(barred, np.zeros_like(barred))
         master, chances = guide.master.within(domains), LAST_CHANCES
         while search.problem.cost[master.domains.hired].sum() <= most:
@@ -169,9 +168,8 @@ class Diving(Stage):
         order = open_[np.argsort(-wanted[open_] - noise * self.random.random(len(open_)))]
         unsure = wanted[wanted < SURE].sum()
         more = min(max(SHARE * unsure, LEAST_SHARE * values.sum()), unsure)
-        return people[
-            order[: max((wanted >= SURE).sum() + int(more + (values.sum() > LARGE_TEAM)), 1)]
-        ]
+        more += values.sum() > LARGE_TEAM
+        return people[order[: max((wanted >= SURE).sum() + int(more), 1)]]
 
 
 def _hiring(chosen: Ints, last: Round, domains: Domains) -> Domains:
