@@ -1,7 +1,7 @@
 """Fractional diving: round up a few of the LP's hires, price again, and so on to a whole team.
 
 Where people take many projects each, no local move can tell whether a hire pays, but the LP can. A
-dive only chooses a team, which is then staffed by negotiation or by the annealer.
+dive only chooses a team, and `search.team_staffing` gives it the work.
 
 The last hires of a dive are its worst, so later dives keep most of the best team and choose the
 rest again. They also move on to other teams of the same cost, without staffing those.
@@ -16,14 +16,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from teamhire_cp.compiler.arrays import Flags, Ints, distinct, ints
+from teamhire_cp.compiler.arrays import Flags, Ints, ints
 from teamhire_cp.engine.bound.domains import Domains
 from teamhire_cp.engine.bound.master import Round
 from teamhire_cp.engine.bound.relaxation import Relaxation
 from teamhire_cp.engine.context import Search
-from teamhire_cp.engine.search import annealing_moves, negotiation, negotiation_steps
-from teamhire_cp.engine.search.annealer import STEPS_PER_EFFORT, anneal, first_steps
-from teamhire_cp.engine.search.negotiation_layout import is_negotiable
+from teamhire_cp.engine.search import annealing_moves, negotiation_steps
+from teamhire_cp.engine.search.annealer import first_steps
+from teamhire_cp.engine.search.team_staffing import TeamStaffing
 from teamhire_cp.engine.shapes import allows_heavy_loads, has_heavy_loads
 from teamhire_cp.engine.stage import LpState, Stage, Work
 
@@ -33,11 +33,8 @@ SHARE = 0.2  # of the people that the LP has yet to settle on, to hire at once
 LEAST_SHARE = 0.015  # of the team; rounding up so few costs little
 HOPELESS = 0.5  # of someone's cost: with a higher reduced cost, they are not priced again
 RESTARTS = 4
-MOST_PAIRS = 300_000  # of a negotiation
 LARGE_TEAM = 300  # in which one needless hire costs less than the rounds that would avoid it
 LAST_CHANCES = 3  # rounds in which the LP may find that a whole team does meet all needs
-STEPS_PER_NEGOTIATION = 8  # of the annealer, for each of its steps
-QUICK_STEPS, MOST_STEPS = 4, 250  # of a negotiation, for each need
 LEFTOVER = 0.3  # jobs that the LP leaves undone or gives to others; with more, staffing fails
 FREED = 0.7, 2.2  # times the root of the team's size
 FRESH_NOISE, NOISE = 0.05, 0.35
@@ -58,7 +55,7 @@ class Diving(Stage):
     def prepare(self) -> None:
         self._effort = self._effort_at_gain = 0.0
         self._team = ints()  # as cheap as the best plan's, but perhaps never staffed
-        self._credit = 1  # how many more teams may fail to be staffed without other people
+        self._staffing = TeamStaffing(self.search, self.random, self.shared.keep)
 
     def applies(self) -> bool:
         wanted = self.shared.lp >= LpState.ROUGH and has_heavy_loads(self.search)
@@ -70,7 +67,9 @@ class Diving(Stage):
         if guide := self.dive(self.shared.relaxation):
             team = np.flatnonzero(guide.master.domains.hired)
             if (paid := search.problem.cost[team].sum()) < search.incumbent.value:
-                self._staff(guide, self.shared.steps or first_steps(search))
+                spent = self._staffing.effort
+                self._staffing.staff(guide, self.shared.steps or first_steps(search))
+                self._effort += self._staffing.effort - spent
             elif paid == search.incumbent.value:
                 self._team = team
         if search.incumbent.value < value:
@@ -100,50 +99,6 @@ class Diving(Stage):
             elif not (chances := chances - 1):
                 break
         return None
-
-    def _staff(self, guide: Relaxation, steps: int) -> None:
-        """Negotiate briefly on the LP's pairs. Then go on so with capacities, or else anneal."""
-        search, problem, hired = self.search, self.search.problem, guide.master.domains.hired
-        can_negotiate = is_negotiable(problem) and search.has_code(negotiation_steps.run)
-        if can_negotiate:
-            own = guide.support[hired[problem.split(guide.support)[0]]]
-            self._negotiate(guide, own, QUICK_STEPS * search.size)
-        if problem.cost[hired].sum() >= search.incumbent.value:
-            return
-        if can_negotiate and len(problem.capacities) and problem.reach[hired].sum() <= MOST_PAIRS:
-            steps = min(steps // STEPS_PER_NEGOTIATION, MOST_STEPS * search.size)
-            self._negotiate(guide, problem.useful_pairs(np.flatnonzero(hired)), steps)
-        else:
-            self._staff_by_annealing(guide, steps)
-
-    def _staff_by_annealing(self, guide: Relaxation, steps: int) -> None:
-        """Anneal with a dive's team alone, for as long as that works; else with others at hand."""
-        search, problem, hired = self.search, self.search.problem, guide.master.domains.hired
-        paid, core = problem.cost[hired].sum(), guide.pairs_to_search(4 * search.size)
-        if self._credit and paid < search.incumbent.value:
-            value = self._anneal(guide, core[hired[problem.split(core)[0]]], steps // 3)
-            has_worked = value <= paid + paid // 100
-            self._credit += 1 if has_worked else -1
-            if has_worked:
-                return
-        if paid < search.incumbent.value:
-            self._anneal(guide, distinct(core, problem.useful_pairs(np.flatnonzero(hired))), steps)
-        if paid < search.incumbent.value:
-            self._anneal(guide, core, steps)
-
-    def _negotiate(self, guide: Relaxation, pairs: Ints, steps: int) -> None:
-        problem = self.search.problem
-        free = negotiation.Advice(np.zeros(problem.n_experts), guide.support, guide.amounts)
-        self._effort += steps / negotiation.STEPS_PER_EFFORT
-        if plan := negotiation.negotiate(self.search, pairs, free, steps, self.random):
-            self.shared.keep(problem.pairs_of(plan))
-
-    def _anneal(self, guide: Relaxation, pairs: Ints, steps: int) -> float:
-        self._effort += steps / STEPS_PER_EFFORT
-        if not (plan := anneal(self.search, guide, pairs, steps, self.random, reluctant=True)):
-            return math.inf
-        self.shared.keep(self.search.problem.pairs_of(plan))
-        return self.search.problem.value_of(plan)
 
     def _neighbourhood(self) -> tuple[Ints, Ints]:
         """Return whom to keep of a team as cheap as the best, and one member to do without."""
