@@ -45,7 +45,8 @@ def test_tables_are_replaced_together(paper, tmp_path, monkeypatch, name, error,
 @pytest.mark.skipif(os.name != "posix", reason="needs a limit on file sizes")
 @pytest.mark.parametrize("name", ["big.xlsx", "big"])
 def test_a_full_disk_is_one_sentence_and_leaves_nothing(tmp_path, name):
-    limited = ["bash", "-c", 'ulimit -f 8; exec "$@"', "-", *COMMAND]
+    # The limit would also cut short Python's own cache files, and so break every later import.
+    limited = ["bash", "-c", 'ulimit -f 8; PYTHONDONTWRITEBYTECODE=1 exec "$@"', "-", *COMMAND]
     done = subprocess.run(
         [*limited, "generate", "--experts", "900", "-o", name],
         cwd=tmp_path,
