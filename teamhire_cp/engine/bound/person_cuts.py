@@ -87,10 +87,7 @@ def separate_switches(stated: Formulation, values: Floats) -> PersonCuts:
 
 
 def separate_knapsacks(stated: Formulation, values: Floats) -> PersonCuts:
-    """Return the deepest cut of each capacity row, if an LP solution breaks it.
-
-    The pairs that are used most are complemented, and the divisor is the load of one used in part.
-    """
+    """Return the deepest cut of each capacity row, if an LP solution breaks it."""
     problem, capacities = stated.problem, stated.problem.capacities.stated
     if capacities.loads.data.max(initial=0) <= 1:
         return PersonCuts.none(problem)
@@ -99,36 +96,45 @@ def separate_knapsacks(stated: Formulation, values: Floats) -> PersonCuts:
     hired, copies = values[stated.hire[experts]], problem.copies[kinds]
     amounts = np.minimum(amounts[amounts > WHOLE] / np.maximum(hired, WHOLE), copies)
     rows, matrix = capacities.binding(experts, kinds, copies.astype(float))
+    broken, divisor, complemented = _deepest(matrix, capacities.room[rows], amounts, copies)
+    # The same rounding again, now with the pairs that the LP does not use.
+    rows, keys = rows[broken], np.arange(len(broken))
+    flipped = problem.pair(complemented[0], kinds[complemented[1]])
+    cut, kinds, loads = entries_of(capacities.members, capacities.group[rows])
+    upper = np.isin(problem.pair(cut, kinds), flipped) * problem.copies[kinds]
+    weight, most = _rounded(cut, loads.astype(np.int64), upper, capacities.room[rows], divisor)
+    weights = from_entries(cut, kinds, weight, (len(rows), problem.n_kinds))
+    return PersonCuts(keys, capacities.expert[rows], weights, most, np.full(len(rows), -1))
+
+
+def _deepest(
+    loads: csr_array, room: Ints, amounts: Floats, copies: Ints
+) -> tuple[Ints, Ints, tuple[Ints, Ints]]:
+    """Return the rows that give a cut, its divisor, and the cut and pair of each complement.
+
+    The pairs that are used most are complemented, and the divisor is the load of one used in part.
+    """
     # Each row's pairs in order, those used in part from 0 on.
     order = np.argsort(-amounts / copies, kind="stable")
-    matrix = matrix[:, order].sorted_indices()
-    of_row, pair = entry_rows(matrix), order[matrix.indices]
-    n_whole = np.bincount(of_row[amounts[pair] > copies[pair] - WHOLE], minlength=len(rows))
-    rank = np.arange(matrix.nnz) - (matrix.indptr[:-1] + n_whole)[of_row]
+    loads = loads[:, order].sorted_indices()
+    of_row, pair = entry_rows(loads), order[loads.indices]
+    n_whole = np.bincount(of_row[amounts[pair] > copies[pair] - WHOLE], minlength=len(room))
+    rank = np.arange(loads.nnz) - (loads.indptr[:-1] + n_whole)[of_row]
     in_part = (rank >= 0) & (rank < MOST_IN_PART)
-    tried, divisor = np.unique(np.c_[of_row, matrix.data][in_part].astype(np.int64), axis=0).T
-    places = csr_array((np.arange(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
+    tried, divisor = np.unique(np.c_[of_row, loads.data][in_part].astype(np.int64), axis=0).T
+    places = csr_array((np.arange(loads.nnz), loads.indices, loads.indptr), loads.shape)
     trial, _, entry = entries_of(places, tried)
-    pair, rank, load = pair[entry], rank[entry], matrix.data[entry].astype(np.int64)
-    room, depths = capacities.room[rows[tried]], []
+    pair, rank, load, depths = pair[entry], rank[entry], loads.data[entry].astype(np.int64), []
     for count in range(MOST_IN_PART + 1):
-        weight, most = _rounded(trial, load, (rank < count) * copies[pair], room, divisor)
+        weight, most = _rounded(trial, load, (rank < count) * copies[pair], room[tried], divisor)
         excess = np.bincount(trial, weight * amounts[pair], len(tried)) - most
         depths.append(excess / np.sqrt(np.bincount(trial, weight**2.0, len(tried)) + 1e-9))
     depth, count = np.max(depths, axis=0), np.argmax(depths, axis=0)
-    deepest = np.lexsort((-depth, tried))
-    deepest = deepest[np.diff(tried[deepest], prepend=-1) > 0]
-    deepest = deepest[depth[deepest] > LEAST_DEPTH]
-    is_complemented = rank < count[trial]
-    complemented = problem.pair(trial, kinds[pair])[is_complemented]
-    # The same rounding again, now with the pairs that the LP does not use.
-    rows = rows[tried[deepest]]
-    cut, kinds, loads = entries_of(capacities.members, capacities.group[rows])
-    upper = np.isin(problem.pair(deepest[cut], kinds), complemented) * problem.copies[kinds]
-    weight, most = _rounded(cut, loads.astype(np.int64), upper, room[deepest], divisor[deepest])
-    keys = np.arange(len(rows))
-    weights = from_entries(cut, kinds, weight, (len(rows), problem.n_kinds))
-    return PersonCuts(keys, capacities.expert[rows], weights, most, np.full(len(rows), -1))
+    best = np.lexsort((-depth, tried))
+    best = best[np.diff(tried[best], prepend=-1) > 0]
+    best = best[depth[best] > LEAST_DEPTH]
+    flipped = (rank < count[trial]) & np.isin(trial, best)
+    return tried[best], divisor[best], (np.searchsorted(best, trial[flipped]), pair[flipped])
 
 
 def _rounded(of: Ints, load: Ints, upper: Ints, room: Ints, divisor: Ints) -> tuple[Ints, Ints]:
