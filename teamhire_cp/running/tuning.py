@@ -135,6 +135,9 @@ class Tuning:
     # the cutoff. More accuracy would seldom prune it.
     node_rounds: int = 8
     node_accuracy: float = 0.1
+    # That distance counts for at most this share of the bound. Where no node can be pruned, sloppy
+    # LPs lose the little that each branching gains: at 2%, bibsonomy-30's tree gained a third less.
+    node_reach: float = 0.004
     # Nodes look for cuts only if the root's carry this share of its prices. With less, the cuts
     # took a third of the time and saved no node.
     cut_share: float = 0.05

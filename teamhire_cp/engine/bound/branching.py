@@ -253,7 +253,7 @@ class Tree:
                 least, best = lifted, last
             if least > self._search.incumbent.cutoff:
                 break
-            room = min(self._cutoff() - bound, 0.02 * abs(bound))
+            room = min(self._cutoff() - bound, self._tuning.node_reach * abs(bound))
             crowded = len(master.pairs) > self._tuning.node_pairs_per_need * self._search.size
             master.grow(last, drop=crowded and not number, cut=self._looks_for_cuts and not number)
             enough = max(self._tuning.node_accuracy * room, TOLERANCE * abs(bound))
