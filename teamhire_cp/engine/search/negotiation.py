@@ -41,11 +41,11 @@ SCHEDULES = {
 
 
 class Advice(NamedTuple):
-    """What each hire is to count for, and some sorted pairs with how much an LP uses of each."""
+    """What each hire is to count for, and some sorted pairs, each with its appeal of about 1."""
 
     charge: Floats
-    support: Ints = ints()
-    amounts: Floats = np.zeros(0)
+    pairs: Ints = ints()
+    appeal: Floats = np.zeros(0)
 
 
 def negotiate(
@@ -59,9 +59,9 @@ def negotiate(
     per_job = abs(at.fee).mean() or 2 * at.hire_cost.sum() / search.size or 1
     per_load = per_job * len(at.fee) / max(at.load.sum(), 1)
     jobs = problem.pair(at.experts[at.person], problem.kind_of[at.project])
-    used, amounts = np.isin(jobs, advice.support), np.zeros(len(jobs))
-    amounts[used] = advice.amounts[np.searchsorted(advice.support, jobs[used])]
-    now = Bargain.of(at, advice.charge[at.experts], np.sqrt(amounts), per_load, random)
+    advised, appeal = np.isin(jobs, advice.pairs), np.zeros(len(jobs))
+    appeal[advised] = advice.appeal[np.searchsorted(advice.pairs, jobs[advised])]
+    now = Bargain.of(at, advice.charge[at.experts], appeal, per_load, random)
     for level in range(LEVELS + LATE_LEVELS):
         search.clock.checkpoint()
         terms = _terms(level, per_job, per_load, has_fees=has_fees)

@@ -31,7 +31,7 @@ class Terms(NamedTuple):
     blur: float  # how far a job's price is off, at most
     temperature: float
     roaming: float  # the share of steps that take any project, and not an overloaded one
-    lure: float  # off a job's cost, if the LP uses it in full
+    lure: float  # off a job's cost, for each unit of its appeal
     spreading: float  # over about how many jobs a hire's cost is spread
 
 
@@ -40,7 +40,7 @@ class Bargain(NamedTuple):
 
     seats: Ints  # the job in each, or -1
     is_taken: Ints  # of each job
-    amount: Floats  # how much of it the LP uses
+    appeal: Floats
     is_on: Ints  # of each bundle
     n_jobs: Ints  # of each person
     charge: Floats  # for hiring them
@@ -64,7 +64,7 @@ class Bargain(NamedTuple):
 
     @classmethod
     def of(
-        cls, at: Market, charge: Floats, amount: Floats, price: float, random: np.random.Generator
+        cls, at: Market, charge: Floats, appeal: Floats, price: float, random: np.random.Generator
     ) -> Bargain:
         """Return one in which nothing is staffed."""
 
@@ -76,7 +76,7 @@ class Bargain(NamedTuple):
         return cls(
             seats=filled(at.first_seat[-1], -1),
             is_taken=filled(len(at.person)),
-            amount=amount,
+            appeal=appeal,
             is_on=filled(len(at.value)),
             n_jobs=filled(len(at.experts)),
             charge=charge,
@@ -196,7 +196,7 @@ def _take_offers(
         cost += (
             now.charge[at.person[job]] * spreading / ((held + spreading) * (held + 1 + spreading))
         )
-        cost -= terms.lure * now.amount[job]
+        cost -= terms.lure * now.appeal[job]
         if cost >= now.offer[needs]:
             continue
         rent = 0.0

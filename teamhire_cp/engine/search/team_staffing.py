@@ -63,8 +63,8 @@ class TeamStaffing:
             self._anneal(guide, core, steps)
 
     def _negotiate(self, guide: Relaxation, pairs: Ints, steps: int) -> None:
-        problem = self._search.problem
-        free = negotiation.Advice(np.zeros(problem.n_experts), guide.support, guide.amounts)
+        problem, appeal = self._search.problem, np.sqrt(guide.amounts)
+        free = negotiation.Advice(np.zeros(problem.n_experts), guide.support, appeal)
         self.effort += steps / negotiation.STEPS_PER_EFFORT
         if plan := negotiation.negotiate(self._search, pairs, free, steps, self._random):
             self._keep(problem.pairs_of(plan))
