@@ -1,7 +1,8 @@
 """Restarts of the annealer in `search.annealer`, on cores of several widths, for ever longer.
 
 The first run is short, and uses only the pairs in the LP's solution. So do further runs for as long
-as the duals still change.
+as the duals still change. Where negotiation applies, that is mostly far ahead, so annealing ends
+with its first full run that gains nothing.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from teamhire_cp.engine.search.annealer import STEPS_PER_EFFORT, anneal, first_s
 from teamhire_cp.engine.shapes import has_heavy_loads, is_plain_set_cover
 from teamhire_cp.engine.stage import LpState, Work
 from teamhire_cp.engine.stages.local_search import LocalSearch
+from teamhire_cp.engine.stages.negotiation import Negotiation
 from teamhire_cp.running.tuning import Tuning
 
 MOST_FIRST_STEPS = 4_000_000
@@ -35,8 +37,11 @@ class Annealing(LocalSearch):
         self._is_small = self.search.size <= self.tuning.small_size
         self._short_runs = self._full_runs = 0
         self._failures = 0  # full runs in a row that have gained nothing
+        self._has_rival = self.tuning.share(Negotiation.name) and Negotiation.suits(self.search)
 
     def applies(self) -> bool:
+        if self._has_rival and self._failures and self.search.incumbent.best:
+            return False
         is_first = not (self._short_runs or self.copy or has_heavy_loads(self.search))
         wanted = self.shared.lp >= (LpState.VERY_ROUGH if is_first else LpState.ROUGH)
         return wanted and self.search.has_code(annealing_moves.run)

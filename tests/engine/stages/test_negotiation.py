@@ -2,15 +2,16 @@
 
 import numpy as np
 from busy_people import best_profit, busy, model_of
-from engine_cases import cases, search_of, solved_lp
+from engine_cases import TUNING, cases, search_of, solved_lp
 from samples import seeds
 
 import teamhire_cp as th
 from teamhire_cp.engine.search import negotiation_steps
 from teamhire_cp.engine.search.negotiation import Advice, negotiate
 from teamhire_cp.engine.search.negotiation_layout import is_negotiable
+from teamhire_cp.engine.stages.annealing import Annealing
 from teamhire_cp.engine.stages.greedy import Greedy
-from teamhire_cp.engine.stages.negotiation import Negotiation
+from teamhire_cp.engine.stages.negotiation import FRESH_RUNS, Negotiation
 
 
 def negotiated(search):
@@ -66,3 +67,30 @@ def test_the_stage_comes_closer_to_the_bound_than_the_greedy():
     assert stage.applies()
     stage.run()
     assert search.incumbent.value - search.incumbent.bound < gap / 2
+
+
+def test_annealing_gives_way_to_it_after_a_run_that_gains_nothing():
+    for tuning, goes_on in ((TUNING, False), (TUNING.without("negotiation"), True)):
+        search = search_of(model_of(busy(1, experts=25, projects=40)), tuning)
+        annealing = Annealing(search, solved_lp(search))
+        assert annealing.applies()
+        annealing.run()
+        before = np.inf
+        while search.incumbent.value < before:
+            before = search.incumbent.value
+            annealing.run()
+        assert annealing.applies() == goes_on
+
+
+def test_later_runs_stay_nearer_to_the_best_plan():
+    search = search_of(model_of(busy(1, experts=60, projects=150)))
+    shared, kept = solved_lp(search), []
+    shared.keep = kept.append
+    stage, shares = Negotiation(search, shared), []
+    assert stage.applies()
+    stage.run()
+    for _ in range(FRESH_RUNS + 2):
+        best = search.problem.pairs_of(search.plan)
+        stage.run()
+        shares.append(np.isin(best, kept[-1]).mean())
+    assert np.mean(shares[-3:]) > shares[0]
