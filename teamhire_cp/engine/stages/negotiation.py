@@ -1,6 +1,6 @@
 """Restarts of the negotiation in `search.negotiation`, where people are busy and work has fees.
 
-All but the first are drawn towards the best plan, and so search around it.
+After a few fresh runs, they are drawn towards the best plan, and so search around it.
 """
 
 from __future__ import annotations
