@@ -20,24 +20,30 @@ class Account(NamedTuple):
     """Where one stage stands with the scheduler."""
 
     share: float  # while it gains nothing
-    due: float = 0.0
+    start: float = 0.0  # the virtual time of its last call
+    last: Work = Work(0)
     payoff: float = 0.0  # of its recent calls, from 0 to 1
+
+    def due(self, prospect: float, tuning: Tuning) -> float:
+        """Return when its next call is due. A prospect that opens while it waits ends the wait."""
+        pays = max(self.payoff, self.last.promise, prospect)
+        return self.start + self.last.effort / (self.share * (1 + tuning.boost * pays))
 
 
 def in_turn(
-    accounts: Sequence[Account], next_efforts: Sequence[float], elapsed: float, tuning: Tuning
+    dues: Sequence[float], next_efforts: Sequence[float], elapsed: float, tuning: Tuning
 ) -> list[int]:
     """Return the stages' numbers in the order to ask them. Ties go to the one listed first.
 
     A call that is long beside the search so far comes last, as the user may stop at any moment.
     """
     longest = max(tuning.longest_first_call, tuning.longest_call_share * elapsed)
-    return sorted(range(len(accounts)), key=lambda n: (next_efforts[n] > longest, accounts[n].due))
+    return sorted(range(len(dues)), key=lambda n: (next_efforts[n] > longest, dues[n]))
 
 
-def started(account: Account, now: float) -> Account:
+def started(account: Account, due: float, now: float) -> Account:
     """Bring a stage up to the virtual time, so that it saves nothing up while it does not apply."""
-    return account._replace(due=max(account.due, now))
+    return account._replace(start=max(due, now))
 
 
 def charged(account: Account, work: Work, elapsed: float, tuning: Tuning) -> Account:
@@ -49,5 +55,4 @@ def charged(account: Account, work: Work, elapsed: float, tuning: Tuning) -> Acc
     payoff = work.gain * elapsed / work.effort
     kept = math.exp(-work.effort / (tuning.memory * elapsed))
     payoff = min(kept * account.payoff + (1 - kept) * payoff, 1)
-    share = account.share * (1 + tuning.boost * max(payoff, work.promise))
-    return Account(account.share, account.due + work.effort / share, payoff)
+    return account._replace(last=work, payoff=payoff)

@@ -83,8 +83,13 @@ class Scheduler:
     def step(self) -> bool:
         """Make the one call that is due, and return whether there was any."""
         efforts = [stage.next_effort() for stage in self.stages]
-        order = policy.in_turn(self._accounts, efforts, self._shared.elapsed, self._tuning)
-        return any(map(self._try, order))
+        dues = [self._due(number) for number in range(len(self.stages))]
+        return any(
+            map(self._try, policy.in_turn(dues, efforts, self._shared.elapsed, self._tuning))
+        )
+
+    def _due(self, number: int) -> float:
+        return self._accounts[number].due(self.stages[number].prospect(), self._tuning)
 
     def _try(self, number: int) -> bool:
         """Run a stage if it is free and applies, and return whether it ran."""
@@ -105,9 +110,10 @@ class Scheduler:
 
     def _run(self, number: int) -> None:
         stage, closed = self.stages[number], self._search.incumbent.gap_closed
+        due = self._due(number)
         with self._lock:
-            account = policy.started(self._accounts[number], self._now)
-            self._now = account.due
+            account = policy.started(self._accounts[number], due, self._now)
+            self._now = account.start
         before, began = closed[stage.name], time.perf_counter()
         work = _call(stage)
         effort = work.effort if self._threads == 1 else time.perf_counter() - began

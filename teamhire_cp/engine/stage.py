@@ -131,6 +131,10 @@ class Stage(ABC):
         """Return a quick guess at the next call's effort, if that may be long."""
         return 0
 
+    def prospect(self) -> float:
+        """Return the payoff, from 0 to 1, that the state of the search promises it just now."""
+        return 0
+
     @abstractmethod
     def run(self) -> Work:
         """Do one slice of work, of about a second if it can be cut that short."""

@@ -24,7 +24,7 @@ HALF_LIFE = 10 * math.log(2)  # after 100 of search, a call of this effort count
     ],
 )
 def test_who_is_asked_first(dues, next_efforts, elapsed, order):
-    assert in_turn([Account(1, due) for due in dues], next_efforts, elapsed, TUNING) == order
+    assert in_turn(dues, next_efforts, elapsed, TUNING) == order
 
 
 @pytest.mark.parametrize(
@@ -37,12 +37,17 @@ def test_who_is_asked_first(dues, next_efforts, elapsed, order):
             Account(1), Work(HALF_LIFE, gain=HALF_LIFE / 500), HALF_LIFE / 2, 0.1, id="and a gain"
         ),
         pytest.param(Account(1), Work(11, gain=1), 1, 1, id="a payoff is at most 1"),
-        pytest.param(Account(1, 5, 0.8), Work(HALF_LIFE), HALF_LIFE / 5, 0.4, id="and it fades"),
+        pytest.param(Account(1, 5, payoff=0.8), Work(HALF_LIFE), HALF_LIFE / 5, 0.4, id="it fades"),
     ],
 )
 def test_what_a_call_is_charged(before, work, wait, payoff):
     after = charged(before, work, 100, TUNING)
-    assert after == pytest.approx((before.share, before.due + wait, payoff))
+    assert (after.due(0, TUNING), after.payoff) == pytest.approx((before.start + wait, payoff))
+
+
+def test_a_prospect_shortens_a_wait_that_has_begun():
+    account = charged(Account(1), Work(6), 100, TUNING)
+    assert (account.due(0, TUNING), account.due(0.5, TUNING)) == (6, 1)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +55,7 @@ def test_what_a_call_is_charged(before, work, wait, payoff):
     [pytest.param(1, 50, 50, id="it did not apply"), pytest.param(60, 50, 60, id="no other does")],
 )
 def test_a_stage_saves_no_time_up(due, now, start):
-    assert started(Account(1, due), now).due == start
+    assert started(Account(1), due, now).start == start
 
 
 @pytest.mark.parametrize(
@@ -64,7 +69,9 @@ def test_a_stage_saves_no_time_up(due, now, start):
 def test_how_time_is_shared_in_the_long_run(shares, works, times):
     accounts, spent = list(map(Account, shares)), np.zeros(len(shares))
     while spent.sum() < 1000:
-        turn = in_turn(accounts, [0, 0], spent.sum(), TUNING)[0]
+        dues = [account.due(0, TUNING) for account in accounts]
+        turn = in_turn(dues, [0, 0], spent.sum(), TUNING)[0]
         spent[turn] += works[turn].effort
-        accounts[turn] = charged(accounts[turn], works[turn], spent.sum(), TUNING)
+        account = started(accounts[turn], dues[turn], 0)
+        accounts[turn] = charged(account, works[turn], spent.sum(), TUNING)
     assert spent / spent.sum() == pytest.approx(times, abs=0.01)

@@ -24,6 +24,9 @@ class BranchAndPrice(Stage):
         can_grow = self.shared.tree is not None and self.shared.tree.can_grow
         return (can_grow and not is_compiling) or self._is_spent()
 
+    def prospect(self) -> float:
+        return self.shared.is_closing(self.tuning)
+
     def run(self) -> Work:
         tree = self.shared.tree
         assert tree
@@ -35,7 +38,7 @@ class BranchAndPrice(Stage):
         before = tree.effort
         tree.grow(self._effort, self.search.raise_bound)
         self._effort = min(2 * self._effort, self.tuning.most_tree_effort)
-        return Work(tree.effort - before, promise=self.shared.is_closing(self.tuning))
+        return Work(tree.effort - before)
 
     def _is_spent(self) -> bool:
         """Whether only a certificate is to come, and the tree can add nothing to it."""

@@ -28,11 +28,14 @@ class NodeMip(Stage):
         support = len(self.shared.root.support) if self.shared.root else 0
         return max(self._width * self.search.size, support) / self.tuning.pairs_per_effort
 
+    def prospect(self) -> float:
+        return 0.7 * self.shared.is_closing(self.tuning)
+
     def run(self) -> Work:
         assert self.shared.tree
         self._effort = 0.0
         self.shared.tree.lend(self._solve, self.search.raise_bound)
-        return Work(self._effort, promise=0.7 * self.shared.is_closing(self.tuning))
+        return Work(self._effort)
 
     def _solve(self, node: Relaxation) -> float:
         """Solve this node's restricted MIP, and return its lower bound."""
