@@ -47,7 +47,7 @@ def convert(
     template: Annotated[bool, Option("--template", help="Write tables to fill in.")] = False,
 ) -> None:
     """Write an instance in another format, or write a template with example rows."""
-    from teamhire_cp.io.tables.template import template as example
+    from teamhire_cp.io.template import template as example
 
     if template and (source.instance or source.tables):
         raise InputError("--template takes no instance")

@@ -91,8 +91,8 @@ class Source:
     def read(self, account: Account | None = None) -> Instance:
         """Read the instance, save the answers, and clip it to the window."""
         from teamhire_cp.io import reading
+        from teamhire_cp.io.notation.own_columns import moment_in
         from teamhire_cp.io.tables.account import Account
-        from teamhire_cp.io.tables.own_columns import moment_in
 
         if (self.instance is None) != bool(self.experts and self.projects) or (
             self.instance and self.tables

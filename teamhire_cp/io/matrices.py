@@ -185,7 +185,7 @@ def _sized(given: Any, size: int, what: str) -> list[Any]:
     if isinstance(given, str | set | frozenset | Mapping) or getattr(given, "ndim", 1) != 1:
         raise InputError(f"{what} must be a list in the matrix's order, not {quoted(given)}")
     if hasattr(given, "isna") and hasattr(given, "astype"):
-        from teamhire_cp.io.frames import cells_of
+        from teamhire_cp.io.cells.frames import cells_of
 
         given = cells_of(given)
     if not isinstance(given, Iterable) or len(items := list(given)) != size:

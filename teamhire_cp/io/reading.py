@@ -14,12 +14,12 @@ from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.io import files, json_format, orlib, workbooks
 from teamhire_cp.io.decoding import decode
-from teamhire_cp.io.sources import Opener
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers
 from teamhire_cp.io.tables.assembling import assemble
 from teamhire_cp.io.tables.headers import SIDES
 from teamhire_cp.io.tables.layout import Offered
+from teamhire_cp.io.tables.sources import Opener
 
 log = logging.getLogger("teamhire_cp")
 

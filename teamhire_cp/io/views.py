@@ -17,7 +17,7 @@ from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.data.values import exact, rounded
 from teamhire_cp.io.json_format import plain, rule_fields
-from teamhire_cp.io.tables import own_columns
+from teamhire_cp.io.notation import own_columns
 from teamhire_cp.io.tables.rules import COLUMNS
 
 Rows = list[list[Any]]  # the header first; a cell that lists names is a tuple

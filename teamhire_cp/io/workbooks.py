@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from teamhire_cp.data.errors import InputError
-from teamhire_cp.io import files, ods
-from teamhire_cp.io.sheets import (
+from teamhire_cp.io import files
+from teamhire_cp.io.cells import ods
+from teamhire_cp.io.cells.sheets import (
     Area,
     Page,
     Sheet,
@@ -23,7 +24,7 @@ from teamhire_cp.io.sheets import (
     rows_from,
     signed,
 )
-from teamhire_cp.io.tables.numbers import currency_in
+from teamhire_cp.io.notation.numbers import currency_in
 
 ZIP_MARK, OLD_EXCEL_MARK = b"PK", b"\xd0\xcf\x11\xe0"
 MOST_UNPACKED_BYTES = 300_000_000

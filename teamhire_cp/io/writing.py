@@ -14,10 +14,10 @@ from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.values import tidy
 from teamhire_cp.io import files, json_format, views, workbooks
-from teamhire_cp.io.sheets import guarded
-from teamhire_cp.io.tables import skill_cells
-from teamhire_cp.io.tables.marks import is_blank
-from teamhire_cp.io.tables.numbers import currency_in, unambiguous
+from teamhire_cp.io.cells.sheets import guarded
+from teamhire_cp.io.notation import lists
+from teamhire_cp.io.notation.marks import is_blank
+from teamhire_cp.io.notation.numbers import currency_in, unambiguous
 from teamhire_cp.io.views import Rows
 
 TABLES = ("experts", "projects", "rules", "preferences")
@@ -50,7 +50,7 @@ def write(instance: Instance, path: files.AnyPath) -> list[Path]:
         files.write_text(path, json_format.dumps(json_format.instance_document(instance)))
         return [path]
     with files.blaming(path):
-        tables = as_cells(_with_currency(instance), skill_cells.joined, _unchanged)
+        tables = as_cells(_with_currency(instance), lists.joined, _unchanged)
         if not path.suffix and (
             stale := [k for k in TABLES if k not in tables and (path / f"{k}.csv").exists()]
         ):

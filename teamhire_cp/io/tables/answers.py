@@ -12,8 +12,8 @@ from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.io import files, json_format
 from teamhire_cp.io.decoding import decode
+from teamhire_cp.io.notation.units import Unit
 from teamhire_cp.io.tables.headers import COLUMN_KEYS, SIDES, USES
-from teamhire_cp.io.tables.units import Unit
 
 Pairs = tuple[tuple[str, str], ...]
 

@@ -9,6 +9,7 @@ from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.values import skill_key
 from teamhire_cp.io import files
+from teamhire_cp.io.notation.lists import SkillLists
 from teamhire_cp.io.tables import levels, rules, spellings
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers
@@ -22,8 +23,7 @@ from teamhire_cp.io.tables.money import currency_of
 from teamhire_cp.io.tables.paces import settle_paces
 from teamhire_cp.io.tables.planning import plan_columns
 from teamhire_cp.io.tables.records import Builder
-from teamhire_cp.io.tables.skill_cells import SkillLists
-from teamhire_cp.io.tables.template import EXAMPLE_IDS
+from teamhire_cp.io.template import EXAMPLE_IDS
 
 Entries = dict[str, dict[str, Entry]]  # by side, and then by id
 

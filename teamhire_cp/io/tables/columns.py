@@ -7,12 +7,12 @@ import re
 from collections.abc import Collection
 
 from teamhire_cp.data.values import skill_key
+from teamhire_cp.io.notation.lists import mentioned_in
+from teamhire_cp.io.notation.numbers import is_money
 from teamhire_cp.io.tables import headers, vocabulary
 from teamhire_cp.io.tables.grid import UNUSED
 from teamhire_cp.io.tables.headers import LIKELY, USES
 from teamhire_cp.io.tables.meanings import likeliest, meanings, rank, sample
-from teamhire_cp.io.tables.numbers import is_money
-from teamhire_cp.io.tables.skill_cells import mentioned_in
 from teamhire_cp.io.tables.skill_columns import take_skills
 from teamhire_cp.io.tables.table import Table
 

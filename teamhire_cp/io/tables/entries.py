@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.sheets import Row
-from teamhire_cp.io.tables import marks, own_columns
+from teamhire_cp.io.cells.sheets import Row
+from teamhire_cp.io.notation import marks, own_columns
+from teamhire_cp.io.notation.lists import SkillLists, as_text
+from teamhire_cp.io.notation.numbers import least_reading
 from teamhire_cp.io.tables.answers import flag
 from teamhire_cp.io.tables.fields import Reader
 from teamhire_cp.io.tables.grid import Place
 from teamhire_cp.io.tables.identity import text_at
-from teamhire_cp.io.tables.numbers import least_reading
-from teamhire_cp.io.tables.skill_cells import SkillLists, as_text
 from teamhire_cp.io.tables.table import Table
 
 SCHEDULE = ("start", "end", "duration", "load", "hours", "total-hours")

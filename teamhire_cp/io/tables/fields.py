@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.values import exact
-from teamhire_cp.io.sheets import Row
-from teamhire_cp.io.tables import own_columns
-from teamhire_cp.io.tables.dates import DateStyle
+from teamhire_cp.io.cells.sheets import Row
+from teamhire_cp.io.notation import own_columns
+from teamhire_cp.io.notation.dates import DateStyle
+from teamhire_cp.io.notation.lists import as_text
+from teamhire_cp.io.notation.units import Unit, hours_in, in_hundredths
 from teamhire_cp.io.tables.money import MONEY, Money
 from teamhire_cp.io.tables.paces import Pace
-from teamhire_cp.io.tables.skill_cells import as_text
 from teamhire_cp.io.tables.table import Amounts, Table
-from teamhire_cp.io.tables.units import Unit, hours_in, in_hundredths
 
 Reader = Callable[[Any, Row], Any]
 

@@ -10,12 +10,13 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError, did_you_mean, listing, quoted
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.tables import headers, marks
+from teamhire_cp.io.notation import marks
+from teamhire_cp.io.notation.numbers import NumberStyle, least_reading
+from teamhire_cp.io.tables import headers
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.identity import text_at
 from teamhire_cp.io.tables.meanings import meanings
-from teamhire_cp.io.tables.numbers import NumberStyle, least_reading
 from teamhire_cp.io.tables.table import Table
 
 TOTALS = ("total", "totals", "sum", "grand total", "summe", "gesamt")

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.values import skill_key, tidy
 from teamhire_cp.io import files
-from teamhire_cp.io.sheets import HEADER_SEARCH_ROWS, Row, Sheet
+from teamhire_cp.io.cells.sheets import HEADER_SEARCH_ROWS, Row, Sheet
+from teamhire_cp.io.notation.numbers import NumberStyle
 from teamhire_cp.io.tables.account import Account, OrderOfDatesError, Reading, UnsettledError
 from teamhire_cp.io.tables.answers import Answers
 from teamhire_cp.io.tables.headers import SIDES
-from teamhire_cp.io.tables.numbers import NumberStyle
 
 Score = Callable[[Sequence[Any]], float]
 

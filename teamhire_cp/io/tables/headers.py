@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.tables.units import PER, PERIODS, UNITS, Unit
+from teamhire_cp.io.notation.units import PER, PERIODS, UNITS, Unit
 from teamhire_cp.io.tables.vocabulary import IDS, PATTERNS, TOTAL, USUAL_NAMES
 
 SIDES = ("experts", "projects")

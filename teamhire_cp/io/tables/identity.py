@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 from teamhire_cp.data.errors import listing, quoted
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.sheets import Row, Sheet
+from teamhire_cp.io.cells.sheets import Row, Sheet
+from teamhire_cp.io.notation.lists import SEPARATOR, as_text
 from teamhire_cp.io.tables import headers, vocabulary
 from teamhire_cp.io.tables.answers import Answers
 from teamhire_cp.io.tables.grid import header_of
 from teamhire_cp.io.tables.meanings import SAMPLE
-from teamhire_cp.io.tables.skill_cells import SEPARATOR, as_text
 from teamhire_cp.io.tables.table import Table, header_score
 
 

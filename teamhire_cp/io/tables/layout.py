@@ -8,7 +8,7 @@ from functools import partial
 
 from teamhire_cp.data.errors import InputError, did_you_mean, listing, quoted
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.sheets import Sheet
+from teamhire_cp.io.cells.sheets import Sheet
 from teamhire_cp.io.tables import sorting
 from teamhire_cp.io.tables.account import Account, Reading
 from teamhire_cp.io.tables.answers import KINDS, Answers

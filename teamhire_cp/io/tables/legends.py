@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.sheets import Sheet
+from teamhire_cp.io.cells.sheets import Sheet
 from teamhire_cp.io.tables import headers, sorting
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers

@@ -8,12 +8,12 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.tables import marks
+from teamhire_cp.io.notation import marks
+from teamhire_cp.io.notation.lists import Exact
 from teamhire_cp.io.tables.account import UnsettledError
 from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.entries import Entry, Level
 from teamhire_cp.io.tables.grid import Grid
-from teamhire_cp.io.tables.skill_cells import Exact
 
 
 def split_off_levels(entries: Sequence[Entry], answers: Answers) -> None:

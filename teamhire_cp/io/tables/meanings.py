@@ -9,11 +9,12 @@ from datetime import date
 from typing import Any
 
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.tables import headers, marks, vocabulary
-from teamhire_cp.io.tables.dates import OPEN
+from teamhire_cp.io.notation import marks
+from teamhire_cp.io.notation.dates import OPEN
+from teamhire_cp.io.notation.units import Unit
+from teamhire_cp.io.tables import headers, vocabulary
 from teamhire_cp.io.tables.headers import LIKELY, Meaning
 from teamhire_cp.io.tables.table import Table
-from teamhire_cp.io.tables.units import Unit
 
 SAMPLE = 500  # cells, to tell what a column holds
 _FIGURES = (

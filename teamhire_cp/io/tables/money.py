@@ -7,13 +7,14 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.values import exact
-from teamhire_cp.io.sheets import Row
-from teamhire_cp.io.tables import headers, marks
+from teamhire_cp.io.cells.sheets import Row
+from teamhire_cp.io.notation import marks
+from teamhire_cp.io.notation.numbers import currency_in, usual_sign
+from teamhire_cp.io.notation.units import Unit, hours_in, in_hundredths, split_unit
+from teamhire_cp.io.tables import headers
 from teamhire_cp.io.tables.account import Account, UnsettledError
 from teamhire_cp.io.tables.answers import flag
-from teamhire_cp.io.tables.numbers import currency_in, usual_sign
 from teamhire_cp.io.tables.table import Amounts, Table
-from teamhire_cp.io.tables.units import Unit, hours_in, in_hundredths, split_unit
 
 MONEY = ("cost", "rate", "value")
 MOST_RANKS = 10

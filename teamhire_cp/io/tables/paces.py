@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import quoted
-from teamhire_cp.io.sheets import Row
+from teamhire_cp.io.cells.sheets import Row
+from teamhire_cp.io.notation.numbers import least_reading
+from teamhire_cp.io.notation.units import Unit, hours_a_week, split_unit
 from teamhire_cp.io.tables import headers
 from teamhire_cp.io.tables.account import UnsettledError
 from teamhire_cp.io.tables.meanings import sample
-from teamhire_cp.io.tables.numbers import least_reading
 from teamhire_cp.io.tables.table import Amounts, Table
-from teamhire_cp.io.tables.units import Unit, hours_a_week, split_unit
 
 MANY_PROJECTS = 15
 LONGEST_WEEK = 60  # hours

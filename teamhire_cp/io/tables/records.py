@@ -14,14 +14,14 @@ from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.records import Booking, Expert, Project
 from teamhire_cp.data.rules import HeadCount
 from teamhire_cp.data.values import exact
-from teamhire_cp.io.tables import dates
+from teamhire_cp.io.notation import dates
+from teamhire_cp.io.notation.units import in_hundredths
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.entries import SCHEDULE, Entry
 from teamhire_cp.io.tables.fields import Duration
 from teamhire_cp.io.tables.headers import SIDES
 from teamhire_cp.io.tables.layout import Layout
 from teamhire_cp.io.tables.paces import Share, Total
-from teamhire_cp.io.tables.units import in_hundredths
 
 FIELDS = ("levels", "start", "end", "load", "hours", "seats", "group", "value")
 BLANKS = {

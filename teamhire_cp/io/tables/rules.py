@@ -10,13 +10,13 @@ from teamhire_cp.data.errors import Hints, InputError, did_you_mean, listing, qu
 from teamhire_cp.data.instance import Instance, reference_faults
 from teamhire_cp.data.records import Preference
 from teamhire_cp.data.rules import NUMBER_FIELDS, RULE_FIELDS, experts_named, project_named
+from teamhire_cp.io.cells.sheets import Sheet
 from teamhire_cp.io.json_format import rule_from_fields
-from teamhire_cp.io.sheets import Sheet
+from teamhire_cp.io.notation.lists import SkillLists, as_text
 from teamhire_cp.io.tables import headers
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.grid import Grid
-from teamhire_cp.io.tables.skill_cells import SkillLists, as_text
 
 COLUMNS = {
     "rules": ("rule", *RULE_FIELDS),

@@ -6,10 +6,11 @@ from collections.abc import Collection, Sequence
 
 from teamhire_cp.data.errors import listing
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.tables import headers, marks
+from teamhire_cp.io.notation import marks
+from teamhire_cp.io.notation.lists import mentioned_in
+from teamhire_cp.io.tables import headers
 from teamhire_cp.io.tables.headers import LIKELY
 from teamhire_cp.io.tables.meanings import are_marks, meanings, rank, sample
-from teamhire_cp.io.tables.skill_cells import mentioned_in
 from teamhire_cp.io.tables.table import Table
 
 FLAGS = ("remote", "billable", "urgent", "confirmed", "approved", "internal", "on bench")

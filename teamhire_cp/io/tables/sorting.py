@@ -8,7 +8,7 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io.sheets import Sheet
+from teamhire_cp.io.cells.sheets import Sheet
 from teamhire_cp.io.tables import headers
 from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.grid import header_of

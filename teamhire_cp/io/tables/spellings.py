@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from teamhire_cp.data.errors import listing, quoted
 from teamhire_cp.data.values import skill_key
+from teamhire_cp.io.notation.lists import SEPARATOR
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.entries import Entry
-from teamhire_cp.io.tables.skill_cells import SEPARATOR
 from teamhire_cp.io.tables.table import Table
 
 MOSTLY = 0.8

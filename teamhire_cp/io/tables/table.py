@@ -8,13 +8,13 @@ from typing import Any
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import quoted
-from teamhire_cp.io.sheets import Row, Sheet
+from teamhire_cp.io.cells.sheets import Row, Sheet
+from teamhire_cp.io.notation.own_columns import MARK, PLAIN_HEADERS
+from teamhire_cp.io.notation.units import Unit, split_unit
 from teamhire_cp.io.tables import headers
 from teamhire_cp.io.tables.account import Account, UnsettledError
 from teamhire_cp.io.tables.answers import Answers, flag
 from teamhire_cp.io.tables.grid import Grid
-from teamhire_cp.io.tables.own_columns import MARK, PLAIN_HEADERS
-from teamhire_cp.io.tables.units import Unit, split_unit
 from teamhire_cp.io.tables.vocabulary import IDS, USUAL_NAMES
 
 

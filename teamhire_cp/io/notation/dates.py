@@ -14,8 +14,8 @@ from dateutil.relativedelta import relativedelta
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.records import Moment
+from teamhire_cp.io.notation.units import LONGEST
 from teamhire_cp.io.tables.account import OrderOfDatesError
-from teamhire_cp.io.tables.units import LONGEST
 
 OPEN = ("now", "immediately", "immediate", "asap", "ongoing", "open", "open-ended", "present")
 SERIALS, SERIAL_ZERO = range(36_526, 73_051), date(1899, 12, 30)  # a workbook's 2000 to 2099

@@ -10,7 +10,7 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.values import skill_key, tidy
-from teamhire_cp.io.tables import marks
+from teamhire_cp.io.notation import marks
 from teamhire_cp.io.tables.account import UnsettledError
 
 SEPARATOR = re.compile(r"[;|\n•]")

@@ -12,8 +12,8 @@ from typing import Any
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.records import Booking, Expert, Project, extra_fields, extras
 from teamhire_cp.io.json_format import plain
-from teamhire_cp.io.tables.numbers import NumberStyle, unambiguous
-from teamhire_cp.io.tables.skill_cells import Exact, SkillLists
+from teamhire_cp.io.notation.lists import Exact, SkillLists
+from teamhire_cp.io.notation.numbers import NumberStyle, unambiguous
 
 MARK = "teamhire-cp 3"  # the header of a last, empty column
 PLAIN_HEADERS = {"experts": ["id", "cost", "limit", "skills"], "projects": ["id", "skills"]}

@@ -10,8 +10,8 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from teamhire_cp.data.errors import InputError
+from teamhire_cp.io.cells.sheets import Area, Page, Unreadable, rows_from, signed
 from teamhire_cp.io.files import MOST_VALUES
-from teamhire_cp.io.sheets import Area, Page, Unreadable, rows_from, signed
 
 OFFICE, TABLE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

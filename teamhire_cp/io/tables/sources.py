@@ -11,9 +11,10 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io import files, sheets, workbooks
+from teamhire_cp.io import files, workbooks
+from teamhire_cp.io.cells import sheets
+from teamhire_cp.io.cells.sheets import Sheet
 from teamhire_cp.io.decoding import decode
-from teamhire_cp.io.sheets import Sheet
 from teamhire_cp.io.tables import headers, rules, sorting
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers
@@ -105,7 +106,7 @@ class Opener:
             return [sheets.from_text(path, text, lambda cells: self._score(cells, kind))]
 
     def _frame(self, frame: Any, kind: str) -> Sheet:
-        from teamhire_cp.io.frames import from_frame
+        from teamhire_cp.io.cells.frames import from_frame
 
         side = ADDING.get(kind, kind)
 

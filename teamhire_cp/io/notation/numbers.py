@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
-from teamhire_cp.io.sheets import sign_of
+from teamhire_cp.io.cells.sheets import sign_of
 from teamhire_cp.io.tables.account import UnsettledError
 
 _CODES = (

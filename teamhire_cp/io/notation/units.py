@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from teamhire_cp.data.values import exact, rounded
-from teamhire_cp.io.sheets import sign_of
+from teamhire_cp.io.cells.sheets import sign_of
 
 _SPELLINGS = {
     "hour": "h hr hrs hour hours std stunde stunden",

@@ -10,7 +10,7 @@ import pandas as pd
 
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.values import as_printed
-from teamhire_cp.io.sheets import Sheet, rows_from
+from teamhire_cp.io.cells.sheets import Sheet, rows_from
 
 
 def from_frame(name: str, frame: Any, is_id: Callable[[str], bool] | None = None) -> Sheet:
