@@ -12,7 +12,8 @@ from typing import Any
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.io import files, json_format, orlib, workbooks
+from teamhire_cp.io import files, json_format, orlib
+from teamhire_cp.io.cells import workbooks
 from teamhire_cp.io.decoding import decode
 from teamhire_cp.io.tables.account import Account
 from teamhire_cp.io.tables.answers import Answers

@@ -11,7 +11,8 @@ import pytest
 from samples import seeds, with_rules
 
 import teamhire_cp as th
-from teamhire_cp.io import files, workbooks
+from teamhire_cp.io import files
+from teamhire_cp.io.cells import workbooks
 
 TEXTS = [
     "007",

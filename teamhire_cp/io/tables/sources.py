@@ -11,8 +11,8 @@ from typing import Any
 
 from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.values import skill_key
-from teamhire_cp.io import files, workbooks
-from teamhire_cp.io.cells import sheets
+from teamhire_cp.io import files
+from teamhire_cp.io.cells import delimited, workbooks
 from teamhire_cp.io.cells.sheets import Sheet
 from teamhire_cp.io.decoding import decode
 from teamhire_cp.io.tables import headers, rules, sorting
@@ -103,7 +103,7 @@ class Opener:
                 self._answers.encoding,
                 lambda doubt: self._account.doubts.append(f"{path.name}: {doubt}"),
             )
-            return [sheets.from_text(path, text, lambda cells: self._score(cells, kind))]
+            return [delimited.from_text(path, text, lambda cells: self._score(cells, kind))]
 
     def _frame(self, frame: Any, kind: str) -> Sheet:
         from teamhire_cp.io.cells.frames import from_frame
