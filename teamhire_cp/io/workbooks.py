@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,7 +12,10 @@ from typing import Any
 from teamhire_cp.io import files
 
 LONGEST_CELL = 32_767
+CUT = " ... (cut short: the rest is too long for a cell)"
 WIDEST_COLUMN = 60
+
+log = logging.getLogger("teamhire_cp")
 
 
 def write_sheets(
@@ -64,6 +68,10 @@ def _saved(book: Any) -> bytes:
 def _put(cell: Any, value: Any) -> None:
     if isinstance(value, int | float) and type(value)(float(f"{value:.16g}")) != value:
         value = repr(value)  # a workbook's numbers would drop a digit
+    if isinstance(value, str) and len(value) > LONGEST_CELL:
+        place = f"sheet {cell.parent.title}, cell {cell.coordinate}"
+        log.warning(f"{place} is cut short, as it is too long for Excel; JSON has all of it")
+        value = value[: LONGEST_CELL - len(CUT)].rsplit("; ", 1)[0] + CUT
     cell.value = value
     if isinstance(value, str):
         cell.data_type = "s"

@@ -15,7 +15,7 @@ from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.values import tidy
 from teamhire_cp.io import files, json_format, views, workbooks
 from teamhire_cp.io.cells.delimited import guarded
-from teamhire_cp.io.cells.workbooks import ESCAPED_CONTROL
+from teamhire_cp.io.cells.sheets import ESCAPED
 from teamhire_cp.io.notation import lists
 from teamhire_cp.io.notation.marks import is_blank
 from teamhire_cp.io.notation.numbers import currency_in, unambiguous
@@ -147,7 +147,7 @@ def _require_fit_for_excel(tables: dict[str, Rows], path: Path) -> None:
             raise InputError(
                 f"{path}: a cell of {quoted(cells[0])} is too long for Excel; use CSV or JSON"
             )
-        if any(ESCAPED_CONTROL.search(str(cell)) for cell in cells):
+        if any(ESCAPED.search(str(cell)) for cell in cells):
             raise InputError(
                 f"{path}: Excel would take a cell of {quoted(cells[0])} to hold a control "
                 "character; use CSV or JSON"

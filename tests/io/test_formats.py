@@ -12,7 +12,7 @@ from samples import seeds, with_rules
 
 import teamhire_cp as th
 from teamhire_cp.io import files
-from teamhire_cp.io.cells import workbooks
+from teamhire_cp.io.cells import workbooks, xlsx
 
 TEXTS = [
     "007",
@@ -216,7 +216,7 @@ def test_size_limits(tmp_path, paper, monkeypatch):
     path.write_bytes(
         repacked(whole, lambda xml: xml.replace(b'<row r="9"', b'<row r="999999999999"'))
     )
-    monkeypatch.setattr(workbooks, "MOST_ROWS", 1000)
+    monkeypatch.setattr(xlsx, "MOST_ROWS", 1000)
     with pytest.raises(th.InputError, match="too long"):
         th.read(path)
     monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 1000)

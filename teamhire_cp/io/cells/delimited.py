@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import functools
 import io
 import itertools
 import re
@@ -20,6 +21,7 @@ from teamhire_cp.io.cells.sheets import (
     HEADER_SEARCH_ROWS,
     Sheet,
     Unreadable,
+    clean,
     rows_from,
 )
 
@@ -45,7 +47,7 @@ def from_text(path: Path, text: str, header_score: Callable[[Sequence[Any]], flo
     with _long_cells():
         known = declared and declared[1] in DELIMITERS
         delimiter = declared[1] if declared and known else max(DELIMITERS, key=fit)
-        rows = rows_from(_records(text, delimiter))
+        rows = rows_from(_records(text, delimiter), functools.cache(_cell))
     ends_abruptly = not text.endswith(("\n", "\r"))
     return Sheet(str(path), path.name, path.stem, rows, delimiter, ends_abruptly)
 
@@ -75,10 +77,10 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[Any]]]:
             return
         if cells and "\0" in cells[-1]:
             raise InputError(f"row {number}: a quote is never closed: truncated?")
-        yield number, [_unguarded(cell) if cell.startswith(("'", "#")) else cell for cell in cells]
+        yield number, cells
 
 
-def _unguarded(cell: str) -> str | Unreadable:
-    if not _GUARDED.match(cell):
-        return cell
-    return cell[1:] if cell.startswith("'") else Unreadable.error_value(cell)
+def _cell(text: str) -> Any:
+    if text.startswith(("'", "#")) and _GUARDED.match(text):
+        return clean(text[1:]) if text.startswith("'") else Unreadable.error_value(text)
+    return clean(text)

@@ -10,7 +10,15 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from teamhire_cp.data.errors import InputError
-from teamhire_cp.io.cells.sheets import Area, Page, Unreadable, rows_from, signed
+from teamhire_cp.io.cells.sheets import (
+    ERROR_VALUES,
+    MOST_COLUMNS,
+    Area,
+    Page,
+    Unreadable,
+    rows_from,
+    signed,
+)
 from teamhire_cp.io.files import MOST_VALUES
 
 OFFICE, TABLE, TEXT, STYLE = (
@@ -18,7 +26,7 @@ OFFICE, TABLE, TEXT, STYLE = (
     for name in ("office", "table", "text", "style")
 )
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
-MOST_COLUMNS = 16_384
+_ERROR = re.compile(rf"{ERROR_VALUES}|Err:\d+")
 
 
 def pages(archive: zipfile.ZipFile) -> Iterator[Page]:
@@ -31,48 +39,45 @@ def pages(archive: zipfile.ZipFile) -> Iterator[Page]:
                 if any(part.get(f"{TABLE}display") == "false" for part in element):
                     hidden_styles.add(element.get(f"{STYLE}name"))
             elif (event, element.tag) == ("start", f"{TABLE}table"):
-                title, table = element.get(f"{TABLE}name", ""), _Table()
                 hidden = element.get(f"{TABLE}style-name") in hidden_styles
-                rows = rows_from(table.rows(events))
-                if (cells := cells + sum(len(row.cells) for row in rows)) > MOST_VALUES:
+                page = Page(element.get(f"{TABLE}name", ""), hidden)
+                page.rows = rows_from(_rows(events, page))
+                if (cells := cells + sum(len(row.cells) for row in page.rows)) > MOST_VALUES:
                     raise InputError(f"it is too large: the limit is {MOST_VALUES:,} cells")
-                yield Page(title, rows, hidden, table.merged, table.hides, table.has_comments)
+                yield page
 
 
-class _Table:
-    def __init__(self) -> None:
-        self.merged: list[Area] = []
-        self.hides = self.has_comments = False
+def _rows(events: Iterator[tuple[str, Any]], page: Page) -> Iterator[tuple[int, list[Any]]]:
+    number = 1
+    for event, element in events:
+        if (event, element.tag) == ("end", f"{TABLE}table"):
+            return
+        if (event, element.tag) == ("end", f"{TABLE}table-row"):
+            times = _count(element, "rows-repeated")
+            if cells := _cells(element, number, page):
+                page.has_hidden_rows |= element.get(f"{TABLE}visibility", "visible") != "visible"
+                yield from ((number + turn, cells) for turn in range(times))
+            number += times
+            element.clear()
 
-    def rows(self, events: Iterator[tuple[str, Any]]) -> Iterator[tuple[int, list[Any]]]:
-        number = 1
-        for event, element in events:
-            if (event, element.tag) == ("end", f"{TABLE}table"):
-                return
-            if (event, element.tag) == ("end", f"{TABLE}table-row"):
-                times = _count(element, "rows-repeated")
-                if cells := self._cells(element, number):
-                    self.hides |= element.get(f"{TABLE}visibility", "visible") != "visible"
-                    yield from ((number + turn, cells) for turn in range(times))
-                number += times
-                element.clear()
 
-    def _cells(self, row: Element, number: int) -> list[Any]:
-        cells: list[Any] = []
-        column = 0  # blank cells are repeated to the sheet's edge, so they are only counted
-        for cell in row:
-            times = _count(cell, "columns-repeated")
-            self.has_comments |= cell.find(f"{OFFICE}annotation") is not None
-            if cell.tag == f"{TABLE}table-cell" and (value := _value(cell)) is not None:
-                down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-                if column + max(times, across) > MOST_COLUMNS:
-                    raise ValueError(f"row {number} is too long")
-                if down * across > 1:
-                    area = Area(range(number, number + down), range(column, column + across))
-                    self.merged.append(area)
-                cells += [None] * (column - len(cells)) + [value] * times
-            column += times
-        return cells
+def _cells(row: Element, number: int, page: Page) -> list[Any]:
+    cells: list[Any] = []
+    column = 0  # blank cells are repeated to the sheet's edge, so they are only counted
+    for cell in row:
+        times = _count(cell, "columns-repeated")
+        page.has_comments |= cell.find(f"{OFFICE}annotation") is not None
+        if cell.tag == f"{TABLE}table-cell" and (value := _value(cell)) is not None:
+            down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+            if column + max(times, across) > MOST_COLUMNS:
+                raise ValueError(f"row {number} is too long")
+            if down * across > 1:
+                page.merged.append(
+                    Area(range(number, number + down), range(column, column + across))
+                )
+            cells += [None] * (column - len(cells)) + [value] * times
+        column += times
+    return cells
 
 
 def _count(element: Element, what: str) -> int:
@@ -81,7 +86,8 @@ def _count(element: Element, what: str) -> int:
 
 def _value(cell: Element) -> Any:
     kind, shown = cell.get(f"{OFFICE}value-type"), "\n".join(map(_text, cell.findall(f"{TEXT}p")))
-    if cell.get(f"{CALC}value-type") == "error":
+    # LibreOffice and Excel each mark an error in their own way, and the standard has none.
+    if "error" in (kind, cell.get(f"{CALC}value-type")) or _ERROR.fullmatch(shown):
         return Unreadable.error_value(shown)
     if kind == "date":
         return datetime.fromisoformat(cell.attrib[f"{OFFICE}date-value"])

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from teamhire_cp.data.values import tidy
 from teamhire_cp.io import files
 
 HEADER_SEARCH_ROWS = 30
+MOST_COLUMNS = 16_384  # of a workbook
+ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f]|005F)_")  # how a workbook stores, say, a return
 ERROR_VALUES = r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)"
 
 
@@ -84,46 +87,58 @@ class Sheet:
     ends_abruptly: bool = False  # the last line has no line end
     hidden: bool = False
     remarks: Sequence[str] = ()
+    counts_from_1904: bool = False  # its days, as old workbooks from a Mac do
 
 
-class Page(NamedTuple):
-    """A sheet as a workbook stores it."""
+@dataclass
+class Page:
+    """A sheet as a workbook stores it, filled in as it is parsed."""
 
     title: str
-    rows: list[Row]
     hidden: bool
-    merged: Sequence[Area]
-    has_hidden_rows: bool
-    has_comments: bool
+    rows: list[Row] = field(default_factory=list)
+    merged: list[Area] = field(default_factory=list)
+    has_hidden_rows: bool = False
+    has_comments: bool = False
+    counts_from_1904: bool = False
 
     def in_book(self, path: Path) -> Sheet:
         remarks = ["its hidden rows are read too"] * self.has_hidden_rows
         remarks += ["comments on cells are not read"] * self.has_comments
-        label, rows = f"sheet {self.title}", unmerged(self.rows, self.merged)
+        label = f"sheet {self.title}"
         return Sheet(
-            f"{path}, {label}", label, self.title, rows, hidden=self.hidden, remarks=remarks
+            f"{path}, {label}",
+            label,
+            self.title,
+            unmerged(self.rows, self.merged),
+            hidden=self.hidden,
+            remarks=remarks,
+            counts_from_1904=self.counts_from_1904,
         )
 
 
 def clean(cell: Any) -> Any:
     """Trim a cell. Line breaks stay, as they may separate skills."""
-    if isinstance(cell, str):
-        return "\n".join(filter(None, map(tidy, cell.splitlines()))) or None
-    return cell
+    if not isinstance(cell, str):
+        return cell
+    if cell.isascii() and cell.isprintable() and "  " not in cell:  # the usual case, for speed
+        return cell.strip() or None
+    return "\n".join(filter(None, map(tidy, cell.splitlines()))) or None
 
 
-def rows_from(numbered: Iterable[tuple[int, Sequence[Any]]]) -> list[Row]:
+def rows_from(
+    numbered: Iterable[tuple[int, Sequence[Any]]], cleaner: Callable[[Any], Any] = clean
+) -> list[Row]:
     """Clean the cells and drop the empty rows, within the limit on size."""
     rows, seen = [], 0
-    for number, cells in numbered:
+    for number, given in numbered:
         files.mind_memory()
-        seen += len(cells) + 4
+        seen += len(given) + 4
         if seen > files.MOST_VALUES:
             raise InputError(f"the table is too large: the limit is {files.MOST_VALUES:,} cells")
+        cells = list(map(cleaner, given))
         if cells.count(None) < len(cells):
-            cells = [clean(cell) for cell in cells]
-            if any(cell is not None for cell in cells):
-                rows.append(Row(number, cells))
+            rows.append(Row(number, cells))
     return rows
 
 

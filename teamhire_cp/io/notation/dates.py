@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import functools
 import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from dateutil import parser
 from dateutil.relativedelta import relativedelta
@@ -18,10 +18,23 @@ from teamhire_cp.io.notation.units import LONGEST
 from teamhire_cp.io.tables.account import OrderOfDatesError
 
 OPEN = ("now", "immediately", "immediate", "asap", "ongoing", "open", "open-ended", "present")
-SERIALS, SERIAL_ZERO = range(36_526, 73_051), date(1899, 12, 30)  # a workbook's 2000 to 2099
+SERIALS = range(36_526, 73_051)  # a workbook's days from 2000 to 2099
+DAY_ZERO, MAC_DAY_ZERO = date(1899, 12, 30), date(1904, 1, 1)
+_ZONE = r"(?-i:[A-Z]{1,5}|[A-Z]\w+/[\w/]+)? ?([+-][\d:]+)?( ?\([\w ]+\))?"
 _TIME = re.compile(
-    r"[ T,]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(Z|UTC|GMT)?([+-][\d:]+)?$", re.I
+    rf"( at |[ T,]+)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?|z|utc|gmt)? ?{_ZONE}$", re.I
 )
+_WEEKDAYS = (
+    "monday mon mo montag lundi lun lunes",
+    "tuesday tue tues tu dienstag di mardi martes",
+    "wednesday wed we mittwoch mi mercredi mer miércoles",
+    "thursday thu thur thurs th donnerstag do jeudi jeu jueves",
+    "friday fri fr freitag vendredi ven viernes",
+    "saturday sat sa samstag samedi sam sábado",
+    "sunday sun su sonntag so dimanche dim domingo",
+)
+_WEEKDAY_OF = {name: day for day, names in enumerate(_WEEKDAYS) for name in names.split()}
+_WEEKDAY = re.compile(rf"(?:^|,? )\(?({'|'.join(_WEEKDAY_OF)})\.?\)?(?:,? |$)", re.I)
 _YEAR_FIRST = re.compile(r"(\d{4})\D{1,2}(\d\d?)(?:\D{1,2}(\d\d?))?[.日일]?", re.A)
 _YEAR_LAST = re.compile(r"(?:(\d\d?)[-/.] ?)?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?", re.A)
 _WEEK = re.compile(r"(\d{4})-?W(\d\d?)|[CK]?W ?(\d\d?)[-/ ](\d{4})", re.I | re.A)
@@ -50,18 +63,18 @@ class _Months(parser.parserinfo):
     JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
 
 
-class DateStyle:
-    """How a table writes its dates: a cell that can only be read one way settles the order."""
+class DateStyle(NamedTuple):
+    """How a table writes its dates."""
 
-    def __init__(self, cells: Iterable[object], stated: str | None, *, serials: bool) -> None:
-        """With `serials`, a whole number may be a day as a workbook counts them."""
-        orders, self._serials = set(), serials
-        for cell in {cell for cell in cells if isinstance(cell, str)}:
-            if (found := _YEAR_LAST.fullmatch(_without_time(cell))) and found[1]:
-                first, second = int(found[1]), int(found[2])
-                orders |= {"dmy"} if second <= 12 < first else set()
-                orders |= {"mdy"} if first <= 12 < second else set()
-        self._order = orders.pop() if len(orders) == 1 else stated
+    order: str | None  # dmy or mdy
+    day_zero: date | None  # if a whole number may be a day as a workbook counts them
+
+    @classmethod
+    def of(cls, cells: Iterable[object], stated: str | None, day_zero: date | None) -> DateStyle:
+        """A cell that has only one reading, by its numbers or its weekday, settles the order."""
+        possible = (_orders(cell) for cell in cells if isinstance(cell, str))
+        orders = {order for found in possible if len(found) == 1 for order in found}
+        return cls(orders.pop() if len(orders) == 1 else stated, day_zero)
 
     def read(self, cell: object, what: str) -> Moment | None:
         """Return a `start` or an `end`: of a week, a month or a quarter, its first or last day."""
@@ -69,11 +82,13 @@ class DateStyle:
             return cell.date()
         if not isinstance(cell, str) or re.fullmatch(r"-?\d{1,18}(\.0)?", cell, re.A):
             moment = values.moment(int(cell.split(".")[0]) if isinstance(cell, str) else cell, what)
-            return _counted(moment) if self._serials and isinstance(moment, int) else moment
+            if self.day_zero and isinstance(moment, int):
+                return _counted(moment, self.day_zero)
+            return moment
         if cell.casefold() in OPEN:
             return None
         try:
-            first, length = self._period(_without_time(cell))
+            first, length = self._period(_bare(cell))
             return first + length - timedelta(1) if length and what == "end" else first
         except OrderOfDatesError:
             raise
@@ -100,16 +115,16 @@ class DateStyle:
         return date(year, month, int(day)), None
 
     def _in_order(self, found: re.Match[str]) -> tuple[int, int, int | None]:
-        year, second = int(found[3]) + 2000 * (len(found[3]) == 2), int(found[2])
+        year, second = _year(found[3]), int(found[2])
         if found[1] is None:
             return year, second, None
         first = int(found[1])
-        if not self._order and first != second and max(first, second) <= 12:
+        if not self.order and first != second and max(first, second) <= 12:
             raise OrderOfDatesError(
                 f"is the day or the month first in {quoted(found[0])}? "
                 "Give --dates dmy or --dates mdy"
             )
-        day_first = self._order == "dmy" if self._order else first > 12
+        day_first = self.order == "dmy" if self.order else first > 12
         return (year, second, first) if day_first else (year, first, second)
 
 
@@ -133,27 +148,45 @@ def working_days(start: date, end: date) -> int:
     return 5 * weeks + sum((start.weekday() + day) % 7 < 5 for day in range(rest))
 
 
-@functools.lru_cache(maxsize=10_000)
-def _without_time(text: str) -> str:
-    return _TIME.sub("", text[:LONGEST]).lstrip("'")
+def _bare(text: str) -> str:
+    """Return a date without its weekday, its time and its zone."""
+    return _TIME.sub("", _WEEKDAY.sub(" ", text[:LONGEST].lstrip("'")).strip())
 
 
-def _counted(number: int) -> Moment:
+def _orders(text: str) -> list[str]:
+    """Return the orders of day and month in which a text with both as numbers makes sense."""
+    if not ((found := _YEAR_LAST.fullmatch(_bare(text))) and found[1]):
+        return []
+    first, second, weekday = int(found[1]), int(found[2]), _WEEKDAY.search(text)
+    orders = []
+    for order, month, day in (("dmy", second, first), ("mdy", first, second)):
+        with suppress(ValueError):
+            falls_on = date(_year(found[3]), month, day).weekday()
+            if not weekday or falls_on == _WEEKDAY_OF.get(weekday[1].lower()):
+                orders.append(order)
+    return orders
+
+
+def _year(digits: str) -> int:
+    return int(digits) + 2000 * (len(digits) == 2)
+
+
+def _counted(number: int, day_zero: date) -> Moment:
     if number in SERIALS:
-        return SERIAL_ZERO + timedelta(number)
+        return day_zero + timedelta(number)
     if 19_900_101 <= number <= 20_991_231:
         with suppress(ValueError):
             return date.fromisoformat(str(number))
     return number
 
 
-@functools.lru_cache(maxsize=10_000)
 def _with_month_name(text: str) -> tuple[int, int, int | None]:
     """Parse against two defaults, to see what the text leaves out."""
-    if not re.search(r"[^\W\d_]{3}", text):
+    months = _Months()
+    if not any(map(months.month, re.findall(r"[^\W\d_]{3,}", text))):  # it would guess the order
         raise ValueError(text)
     one, other = (
-        parser.parse(re.sub(r"\.(?=\s)", "", text), _Months(), default=default, ignoretz=True)
+        parser.parse(re.sub(r"\.(?=\s)", "", text), months, default=default, ignoretz=True)
         for default in (datetime(2000, 1, 1), datetime(2004, 3, 10))
     )
     if (one.year, one.month) != (other.year, other.month):

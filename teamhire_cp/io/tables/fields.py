@@ -11,7 +11,7 @@ from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.values import exact
 from teamhire_cp.io.cells.sheets import Row
 from teamhire_cp.io.notation import own_columns
-from teamhire_cp.io.notation.dates import DateStyle
+from teamhire_cp.io.notation.dates import DAY_ZERO, MAC_DAY_ZERO, DateStyle
 from teamhire_cp.io.notation.lists import as_text
 from teamhire_cp.io.notation.units import Unit, hours_in, in_hundredths
 from teamhire_cp.io.tables.money import MONEY, Money
@@ -31,7 +31,12 @@ class Duration(NamedTuple):
 def readers(table: Table, *, in_hours: bool) -> dict[str, Reader]:
     """With `in_hours`, loads and limits are read as hours a week."""
     dated = [cell for field in DATES for cell in table.cells(field)]
-    dates = DateStyle(dated, table.answers.dates, serials=not table.is_own)
+    day_zero = MAC_DAY_ZERO if table.grid.sheet.counts_from_1904 else DAY_ZERO
+    dates = DateStyle.of(
+        {cell for cell in dated if isinstance(cell, str)},
+        table.answers.dates,
+        None if table.is_own else day_zero,
+    )
     found: dict[str, Reader] = {
         "start": lambda cell, _: dates.read(cell, "start"),
         "end": lambda cell, _: dates.read(cell, "end"),
