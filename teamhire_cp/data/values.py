@@ -8,6 +8,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
@@ -60,16 +61,20 @@ def text(value: object, what: str) -> str:
 
 def texts(values: object, what: str) -> tuple[str, ...]:
     """Return a list of texts without repeats; a set is sorted, to be the same in every process."""
+    if isinstance(values, list | tuple) and _are_plain(values):
+        return tuple(dict.fromkeys(values))
     is_table = getattr(values, "ndim", 1) != 1  # a DataFrame would give its headers
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable) or is_table:
         raise InputError(f"{what} must be a list of texts, not {quoted(values)}")
     entry = f"an entry of {what}"
-    found = dict.fromkeys([v if _is_plain(v) else text(v, entry) for v in values])
+    found = dict.fromkeys([text(value, entry) for value in values])
     return tuple(sorted(found) if isinstance(values, set | frozenset) else found)
 
 
-def _is_plain(value: object) -> bool:
-    return type(value) is str and value.isascii() and bool(value.strip())
+def _are_plain(values: Any) -> bool:
+    """Whether all are texts that need no closer look: the usual case, told at once for speed."""
+    is_text = {str}.issuperset(map(type, values))
+    return is_text and "".join(values).isascii() and all(map(str.strip, values))
 
 
 def number(value: object, what: str, most: float = LARGEST_AMOUNT) -> float:
@@ -103,6 +108,8 @@ def as_printed(value: Any) -> float:
 
 def amount(value: object, what: str) -> float:
     """Return a finite number that is not negative."""
+    if type(value) is int and 0 <= value <= LARGEST_AMOUNT:  # the usual case, for speed
+        return value
     if (plain := number(value, what)) < 0:
         raise InputError(f"{what} must not be negative, but is {plain}")
     return abs(plain)
@@ -153,6 +160,9 @@ def mapping_of(clean: Callable[[Any, str], Any]) -> Callable[[Any, str], FrozenD
     def cleaned(given: object, what: str) -> FrozenDict:
         if not isinstance(given, Mapping):
             raise InputError(f"{what} must map names to values, not {quoted(given)}")
+        if _are_plain(given):
+            with suppress(InputError):  # wording each entry's place takes longer than checking it
+                return FrozenDict({key: clean(value, what) for key, value in given.items()})
         return FrozenDict(
             (text(key, f"a key of {what}"), clean(value, f"{what} of {quoted(key)}"))
             for key, value in given.items()
