@@ -70,7 +70,7 @@ def answers(flags):
     words, found = shlex.split(flags), defaultdict(list)
     for name, value in zip(words[::2], words[1::2], strict=True):
         found[name.removeprefix("--")].append(value)
-    single = ("dates", "decimal", "numbers", "separator", "encoding")
+    single = ("dates", "decimal", "numbers", "separator", "encoding", "pay")
     return {n: float(v[0]) if n == "week" else v[0] if n in single else v for n, v in found.items()}
 
 

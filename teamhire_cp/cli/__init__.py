@@ -60,7 +60,10 @@ def _notify(kind: str, text: str) -> None:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _notify("note", record.getMessage())
+        from teamhire_cp.data.instance import MINOR
+
+        text = record.getMessage()
+        _notify("minor" if text.startswith(MINOR) else "note", text.removeprefix(MINOR))
 
 
 def main() -> None:

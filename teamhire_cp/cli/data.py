@@ -32,11 +32,15 @@ Output = Annotated[
 def info(source: Source, as_json: shared.Json = False) -> None:
     """Show an instance's sizes, costs and scarcest skills, and how each column was read."""
     from teamhire_cp.cli import terminal
-    from teamhire_cp.io.tables.account import Account
     from teamhire_cp.reports.facts import describe
 
-    facts = describe(source.read(account := Account()))
-    facts["columns"] = [reading._asdict() for reading in account.readings]
+    instance, reading = source.read_whole()
+    columns = [
+        {"table": table["table"], "column": column.get("column", ""), "read_as": column["read_as"]}
+        for table in reading
+        for column in table["columns"] or [table]
+    ]
+    facts = describe(instance) | {"columns": columns, "reading": reading}
     terminal.print_json(facts) if as_json else terminal.show_facts(facts)
 
 

@@ -20,7 +20,7 @@ from teamhire_cp.data.errors import InputError
 
 if TYPE_CHECKING:
     from teamhire_cp.data.instance import Instance
-    from teamhire_cp.io.tables.account import Account
+    from teamhire_cp.io.reading import Read
     from teamhire_cp.io.tables.answers import Answers
 
 Text = str | None
@@ -65,6 +65,7 @@ class Source:
     ] = None
     sheet: Annotated[Texts, _option("KIND=TITLE", "Name a sheet, as in experts=Staff.")] = None
     ignore: Annotated[Texts, _option("HEADER", "Do without this column or sheet.")] = None
+    accept: Annotated[Texts, _option("NAME", "Take a doubted row or column as it stands.")] = None
     skip: Annotated[Texts, _option("HEADER=VALUES", "Leave rows out, as in Status=Done.")] = None
     only: Annotated[Texts, _option("HEADER=VALUES", "Leave all other rows out.")] = None
     unit: Annotated[Texts, _option("HEADER=UNIT", "Such as hours/week, percent or days.")] = None
@@ -73,6 +74,7 @@ class Source:
     separator: Annotated[Text, _option("SIGN|space", "What stands between skills.")] = None
     numbers: Annotated[Text, _option("counts|levels", "What a projects' matrix has.")] = None
     dates: Annotated[Text, _option("dmy|mdy", "Whether the day or the month is first.")] = None
+    pay: Annotated[Text, _option("actual|full-time", "What a part-timer's salary is.")] = None
     week: Annotated[float | None, _option("HOURS", "A full week.  [default: 40]")] = None
     decimal: Annotated[Text, _option(".|,", "The decimal mark, where numbers do not tell.")] = None
     encoding: Annotated[Text, _option("NAME", "The code page of text, such as cp1250.")] = None
@@ -88,26 +90,26 @@ class Source:
         given = {name.replace("_", "-"): getattr(self, name) for name in TABLES}
         return {kind: path for kind, path in given.items() if path}
 
-    def read(self, account: Account | None = None) -> Instance:
-        """Read the instance, save the answers, and clip it to the window."""
-        from teamhire_cp.io import reading
-        from teamhire_cp.io.notation.own_columns import moment_in
-        from teamhire_cp.io.tables.account import Account
+    def read(self) -> Instance:
+        return self.read_whole().instance
 
-        if (self.instance is None) != bool(self.experts and self.projects) or (
-            self.instance and self.tables
-        ):
+    def read_whole(self) -> Read:
+        """Read the instance, save the answers, and clip it to the window."""
+        from teamhire_cp.io.notation.own_columns import moment_in
+
+        if {bool(self.experts), bool(self.projects)} != {self.instance is None}:
             raise InputError(
                 "give either an INSTANCE, such as example:agency, or both --experts and --projects"
             )
-        answers = self._answers()
-        source = self.tables if self.instance is None else self.instance
-        instance = reading.read_from(source, answers, account or Account())
+        read, answers = self._read_asking(given := self._answers())
         if self.save_answers:
-            self._save(answers, self.save_answers)
+            self._save(answers, read, self.save_answers)
+        elif answers != given:
+            self._offer_to_save(answers, read)
+        instance = read.instance
         if self.first is not None or self.until is not None:
             instance = instance.within(moment_in(self.first), moment_in(self.until))
-        return _with_advice_on_window(instance)
+        return read._replace(instance=_with_advice_on_window(instance))
 
     def protect(self, *outputs: Path) -> None:
         """Refuse outputs that cannot be written, or that would replace an input."""
@@ -121,11 +123,40 @@ class Source:
     def _answers(self) -> Answers:
         from teamhire_cp.io.tables.answers import Answers
 
-        given = {field.name: getattr(self, field.name) for field in fields(Answers)}
+        given = {field.name: getattr(self, field.name) for field in fields(Answers)[:-1]}
         given["week"] = int(self.week) if self.week and self.week.is_integer() else self.week
         return Answers.of(self.answers) | Answers.of(given)
 
-    def _save(self, answers: Answers, path: Path) -> None:
+    def _read_asking(self, answers: Answers) -> tuple[Read, Answers]:
+        """Read again after each answer, as one may settle several questions."""
+        from teamhire_cp.cli import asking
+        from teamhire_cp.io import reading
+        from teamhire_cp.io.questions import UnsettledError
+
+        while True:
+            try:
+                return reading.read_from(self.instance, self.tables, answers), answers
+            except UnsettledError as error:
+                paths = map(Path, filter(None, [self.instance, *self.tables.values()]))
+                can_ask = asking.is_anyone_there() and not any(path.is_fifo() for path in paths)
+                first = error.questions[0]
+                if not (more := can_ask and first.choices and asking.answered(first, answers)):
+                    raise
+                answers = more
+
+    def _offer_to_save(self, answers: Answers, read: Read) -> None:
+        from teamhire_cp.cli import asking, terminal
+
+        stem = Path(self.instance).resolve().stem if self.instance else "tables"
+        while path := asking.path_to_save(self.answers or Path(f"{stem}-answers.json")):
+            try:
+                self._save(answers, read, path)
+            except InputError as error:
+                terminal.notify("error", str(error))
+            else:
+                return
+
+    def _save(self, answers: Answers, read: Read, path: Path) -> None:
         from teamhire_cp.cli import terminal
         from teamhire_cp.io import files, json_format
 
@@ -136,7 +167,7 @@ class Source:
                 raise InputError(
                     f"{path}: it holds something other than answers; choose another name"
                 ) from None
-        files.write_text(path, json_format.dumps(answers.document()))
+        files.write_text(path, json_format.dumps(answers.document() | {"reading": read.reading}))
         terminal.notify("wrote", str(path))
 
 
@@ -180,4 +211,4 @@ def _with_advice_on_window(instance: Instance) -> Instance:
     warning = f"nobody is available when these begin: {listing(early)}; "
     warning += f"to let people join later, give --from {first.start}"
     terminal.notify("note", warning)
-    return instance.replace(warnings=(*instance.warnings, warning))
+    return instance.replace(warnings=(warning, *instance.warnings))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 import sys
 import time
@@ -19,7 +18,7 @@ from rich.text import Text
 
 from teamhire_cp.data.display import money, printable
 from teamhire_cp.data.errors import listing
-from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.instance import MINOR, Instance
 from teamhire_cp.data.records import names_of
 from teamhire_cp.data.result import Result
 from teamhire_cp.io import json_format, views
@@ -31,6 +30,8 @@ _STYLES = {
     "feasible": "yellow",
     "warning": "yellow",
     "note": "yellow",
+    "question": "bold",
+    "minor": "dim",
     "wrote": "dim",
 }
 
@@ -64,8 +65,9 @@ def say(text: str, style: str = "", *, stderr: bool = False) -> None:
 def notify(kind: str, text: str) -> None:
     """Print a message on standard error. In a log, an error stays on one line, to be searched."""
     console, line = _console(stderr=True), f"{kind}: {printable(text)}"
-    shown = Text(_wrapped(line, console.width) if kind == "note" or sys.stderr.isatty() else line)
-    shown.stylize(_STYLES.get(kind, "red"), 0, len(kind) + 1)
+    is_wrapped = kind in ("note", "minor") or sys.stderr.isatty()
+    shown = Text(_wrapped(line, console.width) if is_wrapped else line)
+    shown.stylize(_STYLES.get(kind, "red"), 0, None if kind == "minor" else len(kind) + 1)
     console.print(shown, soft_wrap=True)
 
 
@@ -113,7 +115,7 @@ def show_verdict(instance: Instance, result: Result, *, full: bool = False) -> N
         f"bold {_STYLES.get(result.status, 'red')}",
     )
     say(views.verdict(result))
-    if count := len(instance.warnings):
+    if count := sum(not warning.startswith(MINOR) for warning in instance.warnings):
         notes = "the note" if count == 1 else f"the {count} notes"
         say(f"That is for the data as it was read: see {notes} above.", "yellow")
     shown = result.reasons if full else result.reasons[:REASONS_SHOWN]
@@ -196,11 +198,19 @@ def show_facts(facts: dict[str, Any]) -> None:
     show_table(["", "min", "median", "mean", "max"], spreads, right=range(1, 5))
     scarce = [list(map(str, entry.values())) for entry in facts["scarcest_skills"]]
     show_table(["scarcest skills", "needed", "capacity", "holders"], scarce, right=range(1, 4))
-    for table, readings in itertools.groupby(facts["columns"], lambda reading: reading["table"]):
-        alike: dict[str, list[str]] = {}
-        for reading in readings:
-            alike.setdefault(reading["read_as"], []).append(reading["column"] or "all of it")
-        show_table([table, "read as"], [[", ".join(names), how] for how, names in alike.items()])
+    for table in facts["reading"]:
+        why = f" ({table['evidence']})" if table["evidence"] else ""
+        say(f"{table['table']}: {table['read_as']}{why}", "bold")
+        alike: dict[tuple[str, str], list[str]] = {}
+        for column in table["columns"]:
+            alike.setdefault((column["read_as"], column["evidence"] or ""), []).append(
+                column["column"]
+            )
+        if alike:
+            show_table(
+                ["column", "read as", "why"],
+                [[", ".join(names), *how] for how, names in alike.items()],
+            )
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property
+from itertools import chain
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -22,6 +23,9 @@ from teamhire_cp.data.rules import (
 )
 
 T = TypeVar("T")
+
+
+MINOR = "minor: "  # begins the one warning that holds all which cannot change the answer
 
 
 @dataclass(frozen=True, repr=False)
@@ -240,8 +244,10 @@ class Instance:
                     raise InputError(f"{quoted(record.id)} has two levels for {quoted(skill)}")
             return replace(record, skills=skills, levels=levels)
 
-        object.__setattr__(self, "experts", tuple(map(respelled, self.experts)))
-        object.__setattr__(self, "projects", tuple(map(respelled, self.projects)))
+        listed = map(attrgetter("skills"), chain(self.experts, self.projects))
+        if [skill for skill in dict.fromkeys(chain.from_iterable(listed)) if spell(skill) != skill]:
+            object.__setattr__(self, "experts", tuple(map(respelled, self.experts)))
+            object.__setattr__(self, "projects", tuple(map(respelled, self.projects)))
         rules = (
             replace(rule, skill=spell(rule.skill)) if isinstance(rule, HeadCount) else rule
             for rule in self.rules

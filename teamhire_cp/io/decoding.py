@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 
 from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.io.questions import choice, unsettled
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -91,13 +92,11 @@ def _legacy_text(content: bytes, error: UnicodeDecodeError, warn: Callable[[str]
         word = quoted(_first_foreign_word(readings[fitting[0]]))
         warn(f"not UTF-8, so read as {fitting[0]}; if {word} is wrong, give --encoding")
         return readings[fitting[0]]
-    shown = ", ".join(
-        f"{quoted(_first_foreign_word(readings[page]))} in {page}"
-        for page in list(dict.fromkeys([*fitting, *(p for p in SHOWN_FIRST if p in readings)]))[:6]
-    )
-    raise InputError(
-        f"line {line}: it is not UTF-8, and its code page is ambiguous ({shown}); "
-        "name it with --encoding, or save the file as UTF-8"
+    shown = dict.fromkeys([*fitting, *(page for page in SHOWN_FIRST if page in readings)])
+    words = {page: quoted(_first_foreign_word(readings[page])) for page in list(shown)[:6]}
+    raise unsettled(
+        f"line {line}: it is not UTF-8, and its code page is ambiguous",
+        *(choice("encoding", page, when=f"for {word}") for page, word in words.items()),
     )
 
 

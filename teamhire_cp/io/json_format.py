@@ -22,7 +22,6 @@ from teamhire_cp.data.records import Booking, Expert, Preference, Project, extra
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import RULE_TYPES, Rule
 from teamhire_cp.io import files
-from teamhire_cp.io.tables import headers
 
 INSTANCE_VERSION, RESULT_VERSION = 3, 3
 DEEPEST_NESTING = 32
@@ -248,10 +247,16 @@ def _key_faults(
     for key in fields:
         if key not in names:
             meant = difflib.get_close_matches(key[:100].strip().casefold(), absent, 1, 0.72)
-            meant = meant or [name for name in absent if headers.means(key, name)]
+            meant = meant or [name for name in absent if _is_usual_for(key, name)]
             if meant:
                 absent.remove(meant[0])
                 yield f"unknown key {quoted(key)} (did you mean {meant[0]!r}?)"
     for field in declared:
         if field.name in absent and field.default is field.default_factory is dataclasses.MISSING:
             yield f"{field.name} is missing"
+
+
+def _is_usual_for(key: str, field: str) -> bool:
+    from teamhire_cp.io.tables.meaning import headers  # which reads its answers with this module
+
+    return headers.means(key, field)

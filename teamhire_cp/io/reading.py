@@ -5,9 +5,10 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.instance import Instance
@@ -15,17 +16,24 @@ from teamhire_cp.data.result import Result
 from teamhire_cp.io import files, json_format, orlib
 from teamhire_cp.io.cells import workbooks
 from teamhire_cp.io.decoding import decode
-from teamhire_cp.io.tables.account import Account
+from teamhire_cp.io.tables import report
 from teamhire_cp.io.tables.answers import Answers
-from teamhire_cp.io.tables.assembling import assemble
-from teamhire_cp.io.tables.headers import SIDES
-from teamhire_cp.io.tables.layout import Offered
-from teamhire_cp.io.tables.sources import Opener
+from teamhire_cp.io.tables.fields import SIDES
+from teamhire_cp.io.tables.meaning.steps import interpret
+from teamhire_cp.io.tables.records.assembling import assemble
+from teamhire_cp.io.tables.sources import Offered, Opener, Pool
 
 log = logging.getLogger("teamhire_cp")
 
 EXAMPLE_PREFIX = "example:"
 Columns = Mapping[str, str | Sequence[str] | None]
+
+
+class Read(NamedTuple):
+    """An instance, and how each of its sheets and columns was read."""
+
+    instance: Instance
+    reading: Sequence[dict[str, Any]] = ()
 
 
 def read(
@@ -59,7 +67,7 @@ def read(
         raise InputError(
             f"expected a path, not {type(path).__name__}; read_tables takes DataFrames"
         )
-    return read_from(path, _answers(answers, columns, encoding, decimal, use), Account())
+    return read_from(path, {}, _answers(answers, columns, encoding, decimal, use)).instance
 
 
 def read_tables(
@@ -116,7 +124,7 @@ def read_tables(
     others |= {"project-skills": project_skills, "bookings": bookings}
     given = {"experts": experts, "projects": projects}
     given |= {kind: table for kind, table in others.items() if table is not None}
-    return read_from(given, _answers(answers, columns, encoding, decimal, use), Account())
+    return read_from(None, given, _answers(answers, columns, encoding, decimal, use)).instance
 
 
 def read_result(path: files.AnyPath) -> Result:
@@ -141,22 +149,32 @@ def read_result(path: files.AnyPath) -> Result:
         return json_format.parse_result(decode(files.read_bytes(path), None, log.warning))
 
 
-def read_from(
-    source: files.AnyPath | dict[str, Any], answers: Answers, account: Account
-) -> Instance:
-    """Read a path, or a table for each of some kinds, and log the instance's warnings."""
-    if isinstance(source, dict):
-        instance = assemble(Opener(answers, account).tables(source), answers, account, None)
-    elif str(source).startswith(EXAMPLE_PREFIX):
-        instance = _example(str(source).removeprefix(EXAMPLE_PREFIX))
-    elif os.path.isdir(source):
-        offered = Opener(answers, account).folder(Path(source))
-        instance = assemble(offered, answers, account, Path(source).stem.strip() or None)
+@files.without_collector()
+def read_from(source: files.AnyPath | None, tables: Mapping[str, Any], answers: Answers) -> Read:
+    """Read a path, a table for each of some kinds, or both, and log the instance's warnings."""
+    opener = Opener(answers)
+    found = (
+        Offered(opener.tables(tables))
+        if source is None
+        else _opened(source, opener, tables, answers)
+    )
+    if isinstance(found, Offered):
+        if source is not None:
+            found = replace(found, added=opener.tables(tables))
+        reading = interpret(found, answers)
+        read = Read(
+            assemble(reading, found.name, found.pools["projects"].place), report.document(reading)
+        )
+    elif tables:
+        flag = f"--{next(iter(tables))}"
+        raise InputError(
+            f"{source}: {flag} adds to tables, and this is none; convert it to a workbook"
+        )
     else:
-        instance = _file(Path(source), answers, account)
-    for warning in instance.warnings:
+        read = Read(found)
+    for warning in read.instance.warnings:
         log.warning(warning)
-    return instance
+    return read
 
 
 def _answers(saved: Any, columns: Any, encoding: Any, decimal: Any, use: Any) -> Answers:
@@ -171,21 +189,26 @@ def _answers(saved: Any, columns: Any, encoding: Any, decimal: Any, use: Any) ->
     return Answers.of(saved) | Answers.of(given)
 
 
-def _file(path: Path, answers: Answers, account: Account) -> Instance:
-    name = path.stem.strip() or None
+def _opened(
+    source: files.AnyPath, opener: Opener, tables: Mapping[str, Any], answers: Answers
+) -> Instance | Offered:
+    if str(source).startswith(EXAMPLE_PREFIX):
+        return _example(str(source).removeprefix(EXAMPLE_PREFIX))
+    path, notes = Path(source), list[str]()
+    if os.path.isdir(path):
+        return opener.folder(path, but=tables.values())
     with files.blaming(path):
-        content = files.read_bytes(path)
-        if not workbooks.is_workbook(content):
-            instance = _parsed(decode(content, answers.encoding, account.doubts.append), path)
-            if answers != Answers(encoding=answers.encoding):
-                account.doubts.append("it is no table, so the flags for tables are not used")
-            notes = [f"{path.name}: {doubt}" for doubt in account.doubts]
-            return instance.replace(warnings=(*notes, *instance.warnings)) if notes else instance
-        book, title = workbooks.read_sheets(path, content)
-        if len(book) < 2:
-            raise InputError("a workbook needs two sheets, named Experts and Projects")
-    offered = Offered(dict.fromkeys(SIDES, (str(path), book)))
-    return assemble(offered, answers, account, (title or "").strip() or name)
+        if workbooks.is_workbook(content := files.read_bytes(path)):
+            book, title = workbooks.read_sheets(path, content)
+            if len(book) < 2:
+                raise InputError("a workbook needs two sheets, named Experts and Projects")
+            name = (title or "").strip() or path.stem.strip() or None
+            return Offered(dict.fromkeys(SIDES, Pool(str(path), book)), name)
+        instance = _parsed(decode(content, answers.encoding, notes.append), path)
+    if answers != Answers(encoding=answers.encoding):
+        notes.append("it is no table, so the flags for tables are not used")
+    notes = [f"{path.name}: {note}" for note in notes]
+    return instance.replace(warnings=(*notes, *instance.warnings)) if notes else instance
 
 
 def _parsed(text: str, path: Path) -> Instance:

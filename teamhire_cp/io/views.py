@@ -18,7 +18,7 @@ from teamhire_cp.data.rules import Rule
 from teamhire_cp.data.values import exact, rounded
 from teamhire_cp.io.json_format import plain, rule_fields
 from teamhire_cp.io.notation import own_columns
-from teamhire_cp.io.tables.rules import COLUMNS
+from teamhire_cp.io.tables.fields import RULE_COLUMNS
 
 Rows = list[list[Any]]  # the header first; a cell that lists names is a tuple
 _OWN_OBJECTIVE = ("objective", "objective_bound")
@@ -49,7 +49,9 @@ def instance_tables(instance: Instance, *, marked: bool = False) -> dict[str, Ro
     }
     for kind, records in extras.items():
         if records:
-            columns = [c for c in COLUMNS[kind] if instance.features or c not in _NEW_RULE_COLUMNS]
+            columns = [
+                c for c in RULE_COLUMNS[kind] if instance.features or c not in _NEW_RULE_COLUMNS
+            ]
             tables[kind] = [columns, *([r.get(name) for name in columns] for r in records)]
     return tables
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from teamhire_cp.data import display
 from teamhire_cp.data.checker import plan_cost
-from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.instance import MINOR, Instance
 from teamhire_cp.data.records import names_of
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.values import rounded
@@ -39,6 +39,10 @@ def plan_page(instance: Instance, explanation: Explanation) -> str:
         instance=instance,
         result=result,
         verdict=views.verdict(result),
+        warnings=[text for text in result.warnings if not text.startswith(MINOR)],
+        minor_notes=[
+            text.removeprefix(MINOR) for text in result.warnings if text.startswith(MINOR)
+        ],
         explained=explained(instance, explanation, MOST_NAMES),
         notes=explanation.notes,
         reasons=[reason for reason in result.reasons if reason not in told],

@@ -90,9 +90,11 @@ def test_warnings_reach_every_output(tmp_path):
     done = cli("solve", "firm", "-o", "r.json", "-o", "r.xlsx", "-o", "r.html", cwd=tmp_path)
     first, *others = json.loads((tmp_path / "r.json").read_text())["warnings"]
     assert first == "not used: 'Start' in projects.csv; to plan with them, give --use dates"
-    assert len(others) == 3
+    assert others == [
+        "minor: experts.csv: not used: 'Office' | projects.csv: not used: 'Owner' | rules.csv: not used: 'why'"
+    ]
     assert " ".join(done.stderr.split()).count(first) == 1
-    assert "4 notes" in done.stdout
+    assert "see the note above" in done.stdout
     assert max(map(len, (done.stdout + done.stderr).splitlines())) <= 80
     assert ("warning", first) in openpyxl.load_workbook(tmp_path / "r.xlsx")["Summary"].values
     assert "give --use dates" in (tmp_path / "r.html").read_text("utf-8")

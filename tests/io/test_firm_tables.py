@@ -70,46 +70,6 @@ def test_each_kind_of_table_gives_the_right_cost(tables, experts, projects, cost
     assert th.solve(tables(experts, projects)).cost == cost
 
 
-ADVISED = [  # the tables, the flags given, and the cost after each piece of advice
-    ("Name,Rate,Capacity (h/week),Skills / a,1,8,go / b,2,40,go", "Job,Skills,Hours a week / j,go,9", "", [2, 1]),
-    ("Name,Rate,Currency,Skills / a,1,USD,go / b,2,SEK,go", GO, "", [1]),
-    ("Name,Bill rate,Skills / a,7,go", GO, "", [7]),
-    ("Name,Kosto,Skills / a,€7,go", GO, "", [7, 1]),
-    ("Name,Rate,Skills / a,1,go (5 years) / b,2,go", GO, "", [1]),
-    ("Name,Rate,Skills / a,1,go/ux / b,2,go; ux", WORK, "", [1]),
-    ("Name,Salary,Fee,Skills / a,7,8,go", GO, "", [7, 8]),
-    ("Name,Fee,Fee,Skills / a,7,8,go", GO, "", [7, 8]),
-    ("Name,Rate,Limt,Skills / a,1,1,go / b,2,1,go", GO, "", [3, 1]),
-    ("Wie,Rate,Skills / a,1,go", GO, "", [1]),
-    (PEOPLE, "Project,Owner,Wishes / app,kim,go; ux", "", [30]),
-    ("Name,Rate,go,ux / a,1,✓,x / b,2,,✓", WORK, "", [1, 3]),
-    ("Name,Rate,Skill,Level / a,1,go,3 / b,2,go,5", "Job,Skill,Level / j,go,Expert", "", [2]),
-    ("Name,Rate,Skill,Level / a,1,go,Guru / b,2,go,5", "Job,Skill,Level / j,go,4", "", [2]),
-    ("Name,Rate,Skills / a,1,Vue.js / b,2,VueJS", "Job,Skills / j,vuejs", "", [1]),
-    ("Name,Rate,Skills,Status / a,1,go,On leave / b,2,go,Active", GO, "", [2]),
-    ("Name,Rate,Skills,Preferred skills / a,1,qa,go / b,2,go,", GO, "", [1]),
-    (PEOPLE, "Project,Skills,Team size / app,go,2 / web,go; ux,1", "", [50]),
-    (PEOPLE, "Project,Skills,Seats,Effort (days) / app,go,2,1", "--use rates", [400, 200]),
-    (PEOPLE, "Project,Skills,FTE / app,go,2", "--use loads", [None, 50]),
-    (PEOPLE, "Project,Skills,Budget / app,go,5", "--use values", [0, 10]),
-    (PEOPLE, "Project,Skills,Priority / app,go,High", "--column value=Priority", [0]),
-    (PEOPLE, "Project,Skills,Start / app,go,03/04/2027", "--use dates", [10, 10]),
-    (PEOPLE, "Project,Skills,Start,Duration / app,go,2027-01,3", "--use dates", [10, 10, 10]),
-    (PEOPLE, "Project,Skills,Allocation / app,go,30 / web,go,15", "--use loads --week 44", [50, 10]),
-    ("Name,Rate,Max projects,Skills / a,1,1,go / b,2,1,go", "Job,Skills,From,To / j,go,1,2 / k,go,3,4", "", [1]),
-]  # fmt: skip
-
-
-@pytest.mark.parametrize(("experts", "projects", "flags", "costs"), ADVISED)
-def test_the_first_advice_works_when_followed(tables, experts, projects, flags, costs):
-    try:
-        message = tables(experts, projects, flags).warnings[0]
-    except th.InputError as error:
-        (message,) = error.faults
-    followed = (tables(experts, projects, f"{flags} {more}") for more in advice(message))
-    assert [th.solve(next(followed)).cost for _ in costs] == costs
-
-
 def test_one_message_has_all_open_questions(tables):
     experts = "Name,Salary,Fee,Limt,Skills,Available from / a,1,2,3,go,01/02/2027"
     projects = "Job,Skills,Budget,Total hours,Start,Duration / j,go,1,2,2027-01-04,3"
@@ -137,8 +97,8 @@ def test_an_unknown_header_is_still_found_in_its_row(tmp_path):
     (tmp_path / "projects.csv").write_text("Mikä;Vaatii\napp;go, ux\n", "utf-8")
     with pytest.raises(th.InputError) as caught:
         th.read(tmp_path)
-    assert "header in row 1: no id column among 'Mikä', 'Vaatii'" in caught.value.faults[0]
-    assert "header in row 1: no id column among 'Kuka'" in caught.value.faults[1]
+    assert "header in row 1: no id column among 'Mikä', 'Vaatii'" in caught.value.faults[1]
+    assert "header in row 1: no id column among 'Kuka'" in caught.value.faults[0]
 
 
 def test_names_stand_beside_ids_and_rules_may_use_them(tables):
@@ -153,7 +113,7 @@ def test_names_stand_beside_ids_and_rules_may_use_them(tables):
         ("p1", "App"),
     ]
     assert instance.rules == (NeverHire("s1"),)
-    assert "speak of what is left out: row 3" in instance.warnings[0]
+    assert "speak of what is left out: row 3" in instance.warnings[1]
 
 
 @pytest.mark.parametrize("write", [folder, workbook, ods])

@@ -120,7 +120,7 @@ def test_a_workbooks_escapes_and_error_values_are_no_skills(tmp_path):
         for row in (["id", "cost", "skills"], ["ana", 5, skills]):
             book.active.append(row)
         book.save(tmp_path / "a.xlsx")
-        return th.read_tables(tmp_path / "a.xlsx", NEEDS).experts[0].skills
+        return th.read_tables(tmp_path / "a.xlsx", pd.Series({"shop": "sql"})).experts[0].skills
 
     assert read("python_x000D_\nsql") == ("python", "sql")
     with pytest.raises(th.InputError, match=r"row 2, column 'skills'.*#N/A, the error value"):

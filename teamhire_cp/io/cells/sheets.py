@@ -34,7 +34,7 @@ class Unreadable:
 
     @classmethod
     def uncalculated(cls) -> Unreadable:
-        return cls("a formula without a saved value; open the workbook and save it again")
+        return cls("a formula without a saved value; save the workbook again")
 
 
 class _Whole(int):
@@ -86,6 +86,7 @@ class Sheet:
     delimiter: str | None = None
     ends_abruptly: bool = False  # the last line has no line end
     hidden: bool = False
+    doubts: Sequence[str] = ()  # they could change the answer
     remarks: Sequence[str] = ()
     counts_from_1904: bool = False  # its days, as old workbooks from a Mac do
 

@@ -15,7 +15,7 @@ from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.records import Moment
 from teamhire_cp.io.notation.units import LONGEST
-from teamhire_cp.io.tables.account import OrderOfDatesError
+from teamhire_cp.io.questions import UnsettledError, choice, unsettled
 
 OPEN = ("now", "immediately", "immediate", "asap", "ongoing", "open", "open-ended", "present")
 SERIALS = range(36_526, 73_051)  # a workbook's days from 2000 to 2099
@@ -90,7 +90,7 @@ class DateStyle(NamedTuple):
         try:
             first, length = self._period(_bare(cell))
             return first + length - timedelta(1) if length and what == "end" else first
-        except OrderOfDatesError:
+        except UnsettledError:
             raise
         except (ValueError, OverflowError, ArithmeticError):
             raise InputError(
@@ -120,9 +120,10 @@ class DateStyle(NamedTuple):
             return year, second, None
         first = int(found[1])
         if not self.order and first != second and max(first, second) <= 12:
-            raise OrderOfDatesError(
-                f"is the day or the month first in {quoted(found[0])}? "
-                "Give --dates dmy or --dates mdy"
+            raise unsettled(
+                f"is the day or the month first in {quoted(found[0])}?",
+                choice("dates", "dmy"),
+                choice("dates", "mdy"),
             )
         day_first = self.order == "dmy" if self.order else first > 12
         return (year, second, first) if day_first else (year, first, second)

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import ast
+import functools
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.values import skill_key, tidy
 from teamhire_cp.io.notation import marks
-from teamhire_cp.io.tables.account import UnsettledError
+from teamhire_cp.io.questions import choice, unsettled
 
 SEPARATOR = re.compile(r"[;|\n•]")
 _COMMA = re.compile(r",(?![^()]{0,200}\))")  # not within brackets: Office (Word, Excel)
+_tidy = functools.lru_cache(maxsize=100_000)(tidy)
 _NAME_KEYS = ("skill", "name", "skill_name")
 _LEVEL_KEYS = ("level", "proficiency", "proficiency_level", "min_level", "min_proficiency")
 
@@ -36,29 +39,14 @@ def as_text(cell: Any, what: str) -> str:
     return tidy(str(cell))
 
 
-class SkillLists:
-    """Splits the cells of a column. A comma separates skills only where that is beyond doubt."""
+@dataclass(frozen=True)
+class ListStyle:
+    """How a table lists skills. A comma separates them only where that is beyond doubt."""
 
-    def __init__(
-        self,
-        cells: Iterable[Any] = (),
-        known: set[str] | None = None,
-        separator: str | None = None,
-        *,
-        exact: bool = False,
-    ) -> None:
-        """`known` gathers, over all tables, the skills that commas leave in no doubt.
-
-        In a table with the headers that we write, the entries of a list are `exact`.
-        """
-        self._known, self._has_separators = set() if known is None else known, False
-        self._separator, self._exact = separator, exact
-        for cell in cells:
-            if isinstance(cell, str) and not cell.startswith(("[", "{")):
-                separated = bool(SEPARATOR.search(cell))
-                self._has_separators |= separated
-                if separated or "," not in cell:
-                    self._known.update(map(_bare_key, SEPARATOR.split(cell)))
+    separator: str | None = None
+    known: frozenset[str] = frozenset()  # the skills, of all tables, that commas leave in no doubt
+    has_separators: bool = False  # other than commas
+    exact: bool = False  # in a table that we wrote, an entry of a JSON list hides no level
 
     def split(self, cell: Any) -> list[str]:
         """Return the skills in a cell."""
@@ -66,33 +54,61 @@ class SkillLists:
             return []
         if isinstance(cell, str) and cell[0] + cell[-1] in ("[]", "{}"):
             cell = _literal(cell)
-        if isinstance(cell, Iterable) and not isinstance(cell, str):
-            return [Exact(s) if self._exact and type(s) is str else s for s in _flattened(cell)]
-        parts = SEPARATOR.split(cell if isinstance(cell, str) else as_text(cell, "a skill"))
-        if self._separator not in (",", ";"):
+        if not isinstance(cell, str) and isinstance(cell, Iterable):
+            return [Exact(s) if self.exact and type(s) is str else s for s in _flattened(cell)]
+        text = cell if isinstance(cell, str) else as_text(cell, "a skill")
+        parts = _parts(text)
+        if "," in text and self.separator not in (",", ";"):
             parts = [skill for part in parts for skill in self._at_commas(part, len(parts))]
-        skills = (s for part in parts for s in part.split(self._separator or ";"))
-        return list(filter(None, map(tidy, skills)))
+        if self.separator:
+            parts = [skill for part in parts for skill in part.split(self.separator)]
+        return list(filter(None, map(_tidy, parts)))
 
     def _at_commas(self, text: str, neighbours: int) -> list[str]:
         if "," not in text or len(parts := _COMMA.split(text)) == 1:
             return [text]
-        if all(_bare_key(part) in self._known for part in parts):
+        if all(_bare_key(part) in self.known for part in parts):
             return parts
-        if neighbours > 1 or _bare_key(text) in self._known:
+        if neighbours > 1 or _bare_key(text) in self.known:
             return [text]
-        if self._has_separators and not any(_bare_key(part) in self._known for part in parts):
-            raise UnsettledError(
-                f"is {quoted(text)} one skill or several? Other rows do not separate skills by "
-                "commas; give --separator , if commas do, or else --separator ';'"
+        if self.has_separators and not any(_bare_key(part) in self.known for part in parts):
+            raise unsettled(
+                f"other rows have no commas; is {quoted(text)} one skill or several?",
+                choice("separator", ",", when="if commas separate skills"),
+                choice("separator", ";", when="if not"),
             )
         return parts
 
 
-def mentioned_in(cell: Any) -> Iterator[str]:
-    """Yield the key of whatever may be a skill in a cell, however that is to be split."""
-    text = cell if isinstance(cell, str) else str(cell)
-    yield from (_bare_key(part.strip("'\" ")) for part in re.split(r"[;|\n•,\[\]{}]", text))
+def beyond_doubt(cells: Iterable[Any]) -> tuple[set[str], bool]:
+    """Return the skills that no comma leaves in doubt, and whether any cell has a separator."""
+    texts = [cell for cell in cells if isinstance(cell, str) and not cell.startswith(("[", "{"))]
+    sure = [text for text in texts if "," not in text or SEPARATOR.search(text)]
+    parts = _parts(";".join(sure)) if sure else []
+    return set(map(_bare_key, set(parts))), len(parts) > len(sure)
+
+
+def mentioned_in(cells: Iterable[Any]) -> list[str]:
+    """Return the likeness of whatever may be a skill in some cells, however they are split."""
+    parts = _parts(";".join(map(str, cells)), "|\n•,[]{}")
+    return list(filter(None, map(_mentioned, parts)))
+
+
+def _parts(text: str, signs: str = "|\n•") -> list[str]:
+    """Split at semicolons and at other signs, several times as fast as a pattern would."""
+    for sign in signs:
+        text = text.replace(sign, ";")
+    return text.split(";")
+
+
+def likeness(skill: str) -> str:
+    """Return what `Node.js` and `NodeJS` share. C, C++ and C# stay three."""
+    return re.sub(r"[^\w+#]|_", "", key := skill_key(skill)) or key
+
+
+@functools.lru_cache(maxsize=100_000)
+def _mentioned(part: str) -> str:
+    return likeness(_bare_key(part.strip("'\" ")))
 
 
 def joined(skills: Iterable[str]) -> str:
@@ -109,6 +125,7 @@ def _could_be_misread(skill: str) -> bool:
     return bool(odd or has_level or marks.is_blank(skill))
 
 
+@functools.lru_cache(maxsize=100_000)
 def _bare_key(skill: str) -> str:
     parts = marks.split_level(skill.strip()) if re.search(r"[])=:≥–-]", skill) else None
     return skill_key(parts[0] if parts and marks.names_level(parts[1]) else skill)

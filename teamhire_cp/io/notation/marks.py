@@ -37,6 +37,16 @@ def mark(cell: Any) -> bool | None:
     return True if text in _YES else False if text in _NO else None
 
 
+def notation(cell: Any) -> str:
+    """Return the way in which a mark or a level is written."""
+    text = str(cell).casefold()
+    if mark(cell) is None:
+        return "level word" if is_level_word(cell) else "number"
+    if text in ("true", "false", "t", "f", "wahr", "falsch"):
+        return "truth value"
+    return "bit" if text[0].isdigit() else "word" if text.isalpha() and text != "x" else "sign"
+
+
 def is_blank(cell: Any) -> bool:
     """Whether a cell is empty, or has what people type for nothing, such as a dash."""
     return cell is None or (isinstance(cell, str) and cell.casefold() in _PLACEHOLDERS)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.io.cells.sheets import sign_of
-from teamhire_cp.io.tables.account import UnsettledError
+from teamhire_cp.io.questions import choice, unsettled
 
 _CODES = (
     "USD|EUR|GBP|CHF|INR|CAD|AUD|NZD|JPY|CNY|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|SGD|kr|zł|Kč|Rs|Fr"
@@ -102,9 +102,9 @@ class NumberStyle:
             mark = _MARK_NAMES[self.decimal]
             raise InputError(f"{quoted(cell)} is not a number with a decimal {mark}")
         if not self.decimal and len(set(readings.values())) > 1:
-            raise UnsettledError(
-                f"{quoted(cell)} is ambiguous: it is {readings['.']} with a decimal point, and "
-                f"{readings[',']} with a decimal comma; say which with --decimal . or --decimal ,"
+            raise unsettled(
+                f"{quoted(cell)} is ambiguous",
+                *(choice("decimal", mark, when=f"if it is {n}") for mark, n in readings.items()),
             )
         return values.number(readings[self.decimal or next(iter(readings))], what)
 

@@ -12,7 +12,7 @@ from typing import Any
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.records import Booking, Expert, Project, extra_fields, extras
 from teamhire_cp.io.json_format import plain
-from teamhire_cp.io.notation.lists import Exact, SkillLists
+from teamhire_cp.io.notation.lists import Exact, ListStyle
 from teamhire_cp.io.notation.numbers import NumberStyle, unambiguous
 
 MARK = "teamhire-cp 3"  # the header of a last, empty column
@@ -43,7 +43,7 @@ def bookings_in(cell: Any) -> tuple[Booking, ...]:
 
 
 def _entries(cell: Any) -> list[str]:
-    return SkillLists(separator=";").split(cell)
+    return ListStyle(separator=";").split(cell)
 
 
 def written(kind: str, records: Sequence[Any]) -> list[list[Any]]:

@@ -5,33 +5,48 @@ from __future__ import annotations
 import os
 import shlex
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from teamhire_cp.data import values
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.io import files, json_format
 from teamhire_cp.io.decoding import decode
 from teamhire_cp.io.notation.units import Unit
-from teamhire_cp.io.tables.headers import COLUMN_KEYS, SIDES, USES
+from teamhire_cp.io.tables.fields import COLUMN_KEYS, SIDE_OF, USES
 
 Pairs = tuple[tuple[str, str], ...]
 
-KINDS = (*SIDES, "skills", "project-skills", "bookings", "rules", "preferences")
+VERSION = 2
 USUAL_WEEK = 40
 _PAIRED = ("column", "sheet", "skip", "only", "unit", "scale", "same")
-_LISTED = ("use", "ignore")
-_CHOICES = {"decimal": (".", ","), "dates": ("dmy", "mdy"), "numbers": ("counts", "levels")}
+_LISTED = ("use", "ignore", "accept")
+_CHOICES = {
+    "decimal": (".", ","),
+    "dates": ("dmy", "mdy"),
+    "numbers": ("counts", "levels"),
+    "pay": ("actual", "full-time"),
+}
+
+
+class Earlier(NamedTuple):
+    """How a column was read when the answers were saved."""
+
+    table: str
+    column: str
+    read_as: str
 
 
 @dataclass(frozen=True)
 class Answers:
-    """Each field is the flag of its name."""
+    """Each field but the last is the flag of its name."""
 
     column: Pairs = ()
     sheet: Pairs = ()
     use: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
+    accept: tuple[str, ...] = ()
     skip: Pairs = ()
     only: Pairs = ()
     unit: Pairs = ()
@@ -40,9 +55,11 @@ class Answers:
     separator: str | None = None
     numbers: str | None = None
     dates: str | None = None
+    pay: str | None = None
     week: float | None = None
     decimal: str | None = None
     encoding: str | None = None
+    reading: tuple[Earlier, ...] = ()
 
     @classmethod
     def of(cls, given: Mapping[str, Any] | files.AnyPath | None) -> Answers:
@@ -50,7 +67,7 @@ class Answers:
         if isinstance(given, str | os.PathLike):
             with files.blaming(given):
                 text = decode(files.read_bytes(given), None, lambda _: None)
-                return cls.of(json_format.parse_object(text, newest=1))
+                return cls.of(json_format.parse_object(text, newest=VERSION))
         if not isinstance(given, Mapping | None):
             raise InputError(f"answers must be a mapping or a path, not {quoted(given)}")
         found: dict[str, Any] = {}
@@ -71,11 +88,19 @@ class Answers:
             changes[name] = tuple(dict.fromkeys((*kept, *changes[name])))
         return replace(self, **changes)
 
+    def and_typed(self, flags: str) -> Answers:
+        """Return the answers as if these flags had been typed after the others."""
+        document = self.document()
+        for name, value in _flags_in(flags):
+            is_added = name in _PAIRED + _LISTED
+            document[name] = [*document.get(name, ()), value] if is_added else value
+        return replace(self.of(document), reading=self.reading)
+
     def document(self) -> dict[str, Any]:
-        """Return them as plain data, spelt as the flags are."""
-        document: dict[str, Any] = {"version": 1}
+        """Return the flags as plain data, spelt as they are typed."""
+        document: dict[str, Any] = {"version": VERSION}
         for name, value in vars(self).items():
-            if value:
+            if value and name != "reading":
                 document[name] = [*map("=".join, value)] if name in _PAIRED else value
         return document
 
@@ -97,22 +122,36 @@ class Answers:
                 found.setdefault(COLUMN_KEYS[key][1], []).extend([header] if header else [])
         return found
 
+    def accepts(self, name: object) -> bool:
+        """Whether `--accept` names a row, a column or a doubt."""
+        return values.skill_key(str(name)) in map(values.skill_key, self.accept)
+
     def score(self, word: object) -> float | None:
         """Return the number that `--scale` gives a word."""
         key = values.skill_key(str(word)) if self.scale else None
         return next((_number(n) for w, n in self.scale if values.skill_key(w) == key), None)
 
 
-def flag(name: str, *parts: str) -> str:
-    """Return a flag as it is typed in a shell."""
-    return f"--{name} {shlex.quote('='.join(map(values.tidy, parts)))}"
+def _flags_in(typed: str) -> list[tuple[str, Any]]:
+    with suppress(ValueError):
+        words = shlex.split(typed)
+        pairs = list(zip(words[::2], words[1::2], strict=True))
+        if all(flag.startswith("--") for flag, _ in pairs):
+            return [
+                (flag[2:], _number(value) if flag == "--week" else value) for flag, value in pairs
+            ]
+    raise InputError(
+        f"{quoted(typed)} is neither a number of the list, nor flags with their values"
+    )
 
 
 def _cleaned(name: str, given: Any) -> Any:
     if name in _PAIRED:
         return tuple(_checked(name, key.strip(), value) for key, value in _pairs(name, given))
-    if name == "ignore":
+    if name in ("ignore", "accept"):
         return _texts(name, given)
+    if name == "reading":
+        return _earlier(given)
     if name == "use":
         words = [word.strip() for item in _texts(name, given) for word in item.split(",")]
         for word in words:
@@ -126,6 +165,16 @@ def _cleaned(name: str, given: Any) -> Any:
         choices = " or ".join(map(repr, _CHOICES[name]))
         raise InputError(f"{name} must be {choices}, not {quoted(given)}")
     return " " if name == "separator" and given in (" ", "space") else values.text(given, name)
+
+
+def _earlier(tables: Any) -> tuple[Earlier, ...]:
+    try:
+        found = ((t["table"], c["column"], c["read_as"]) for t in tables for c in t["columns"])
+        return tuple(Earlier(*map(str, column)) for column in found)
+    except (TypeError, KeyError):
+        raise InputError(
+            "its reading is not as --save-answers writes it; delete that key"
+        ) from None
 
 
 def _texts(name: str, given: Any) -> tuple[str, ...]:
@@ -151,7 +200,7 @@ def _checked(name: str, key: str, value: str) -> tuple[str, str]:
         key = key if key in COLUMN_KEYS or f"project-{key}" not in COLUMN_KEYS else f"project-{key}"
         require_choice("column", key, COLUMN_KEYS)
     elif name == "sheet":
-        require_choice("kind of sheet", key, KINDS)
+        require_choice("kind of sheet", key, SIDE_OF)
     elif name == "scale":
         _number(value)
     elif name == "unit" and not Unit.named_in(value):

@@ -1,4 +1,4 @@
-"""The headers that firms use for each field."""
+"""The words that firms use: in headers, and in the cells that say whether a row counts."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ _ABOUT_SKILLS = (
     r"gaps?, missing, count, number, categor\w+, type, group, area, family, match, description, "
     "notes?, weight, priority, importance, used, experience, updated, source, status"
 )
-_TOOLS = _any(
+TOOLS = _any(
     r"tools, stack, techstack, tech, technology, technologies, expertise, special[it]\w+, "
     r"capabilit\w+, qualifications?, certifications?, languages, frameworks"
 )
@@ -95,7 +95,7 @@ _SHARED = (
     ("other-skills", _with(_SKILL) + _with(_OPTIONAL) + ".*"),
     ("", _with(_SKILL) + _with(_ABOUT_SKILLS) + ".*"),
     ("skills", _with(_SKILL) + ".*"),
-    ("tools", rf"(\w+ )?{_TOOLS}( {_NEEDED})?"),
+    ("tools", rf"(\w+ )?{TOOLS}( {_NEEDED})?"),
     ("currency", r"(\w+ )?(currency|währung)( code)?|ccy"),
     ("status", r"(\w+ )?(status|state|stage)|bench"),
     ("active", "(is |currently )?(active|available|enabled|employed)|aktiv|verfügbar"),
@@ -121,6 +121,8 @@ PATTERNS = {
         ("busy", "busy"),
         ("start", f"(next |earliest )?{_FREE} (from|start|on)|next available|verfügbar ab"),
         ("start", "(contract |earliest )?start|from"),
+        ("joined", "(join|joined|joining|joins)( on)?|doj|eintritt(sdatum)?"),
+        ("hired", "(hire|hired|hiring)( on)?|employ(ed|ment) (since|start)"),
         ("end", f"{_FREE} (until|till|to|through|end)|verfügbar bis"),
         ("end", "(contract )?end|until|to|leaving|exit|last working"),
         ("capacity", f"{_perhaps(f'{_MOST}, total, available')}(capacity|availability)"),
@@ -145,3 +147,52 @@ PATTERNS = {
         ("group", "group"),
     ),
 }
+
+# The patterns below are for a header's words with their units, or for a cell's.
+BOOKING_ENDS = {
+    "start": _with("start, starts, from, begin, begins, first, von, beginn") + ".*",
+    "end": _with("end, ends, to, until, till, last, bis, ende") + ".*",
+}
+# A column with such a header is a skill only if the other side lists it in a cell.
+NO_SKILL = _any(
+    rf"{_NUMBER}, .* (id|no|nr|num|number), sno, sr, row, line, index, idx, record, unnamed \d+, , "
+    r"(is|has|can|was|needs|open to|willing to) .*, .* (flag|count|total|sum|years|size), "
+    r"(number|no|num|count|total|sum) (of .*|skills|projects), total, sum, count, average, avg, "
+    r"mean, score, rating, rank, age, years( of)?( experience)?, experience, tenure, grade, band, "
+    "flag, remote, hybrid, on ?site, billable, urgent, confirmed, approved, verified, checked, "
+    "internal, external, contractor, permanent, (full|part) ?time, on bench, on leave, on call, "
+    "relocate, relocation, travel, visa, signed, archived, deleted"
+)
+# Rows of one person, or of one project, cannot differ in such a column.
+OF_THE_RECORD = (
+    _with(
+        r"e ?mail, phone, mobile, telephone, department, dept, division, office, location, city, "
+        r"country, site, team, manager, gender, age, birth\w*, dob, born, address, "
+        "hire, hired, joined, abteilung, standort"
+    )
+    + ".*"
+)
+OF_THE_PROJECT = _with("client, customer, account, kunde") + ".*"
+# But they may in these, whatever those hold.
+OF_THE_ROW = _with(f"{_SKILL}, {_ABOUT_SKILLS}, comments?, remarks?, cert\\w+, evidence, by") + ".*"
+OF_NO_PLAN = (
+    _with(r"birth\w*, dob, born, created, updated, modified, timestamp, used, assessed") + ".*"
+)
+
+SUM = _any(r"(grand |sub ?)?totals?, sum, summe, gesamt, zwischensumme")
+SUMMARY = _any(
+    rf"{SUM}, averages?, avg, mean, median, (head ?)?count, (number|no) of .*, minimum, maximum, "
+    r"weights?, units?, minutes, hours, \d+ (rows|records|people|projects)"
+)
+OVER = _any(
+    "completed?, done, finished, closed( lost)?, cancell?ed, lost, filled, staffed, archived, "
+    "on hold, rejected, declined, denied, withdrawn, inactive, left, leaver, former, alumni, "
+    "terminated, resigned, exited, separated, retired, departed, offboarded, suspended, "
+    "(on )?leave, unavailable, not available, busy"
+)
+AT_WORK = _any(
+    "active, available, employed, current, working, (on )?bench, allocated, assigned, billable, "
+    "partial(ly .*)?, (full|part) ?time, permanent, contract(or)?, employee, freelancer?, aktiv"
+)
+OPTIONAL = _any("preferred, optional, nice to have, desirable, desired, bonus, good to have")
+REQUIRED = _any("mandatory, required, must( have)?, essential")

@@ -1,0 +1,301 @@
+"""Rows that are not meant to count: by a flag, by a column such as Active, or as summaries."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from teamhire_cp.data.errors import InputError, did_you_mean, listing, quoted
+from teamhire_cp.data.values import exact, skill_key
+from teamhire_cp.io.cells.sheets import Row, sign_of, signed
+from teamhire_cp.io.notation import marks
+from teamhire_cp.io.notation.lists import as_text
+from teamhire_cp.io.notation.numbers import NumberStyle, least_reading
+from teamhire_cp.io.notation.units import split_unit
+from teamhire_cp.io.questions import Choice, Question, choice, together
+from teamhire_cp.io.tables.meaning import headers, vocabulary
+from teamhire_cp.io.tables.meaning.candidates import candidates
+from teamhire_cp.io.tables.reading import (
+    FILTER,
+    SKILL,
+    UNUSED,
+    Evidence,
+    Findings,
+    Meaning,
+    Note,
+    Reading,
+    Table,
+)
+
+_SUMMARY_WORD = re.compile(
+    rf"(?i)^\W*({vocabulary.SUMMARY}\W*$|{vocabulary.SUM}\b)|\b{vocabulary.SUM}\W*$"
+)
+MOST_DESCRIBING_ROWS = 5
+
+
+def without_summaries(table: Table) -> Table:
+    """Leave out the rows that sum up the columns, or head them a second time."""
+    rows, found = table.grid.rows, dict[int, str]()
+    for place, row in enumerate(rows if len(rows) > 1 and not table.is_own else ()):
+        label = row.cells[0] or next(cell for cell in row.cells if cell is not None)
+        if isinstance(label, str) and not table.answers.accepts(label):
+            is_header = (
+                not place and headers.header_score(row.cells, table.side, table.answers) >= 2
+            )
+            if is_header or (_SUMMARY_WORD.search(label[:100]) and _is_summary(table, place)):
+                found[place] = label
+    if not found:
+        return table
+    shown = listing(
+        [f"{quoted(label)} in row {rows[place].number}" for place, label in found.items()]
+    )
+    keeping = together(
+        [choice("accept", label) for label in dict.fromkeys(found.values())], "to keep them"
+    )
+    are_sums = all(headers.says(label, vocabulary.SUM) for label in found.values())
+    note = Note(
+        f"not used, as they describe the columns: {shown}", [keeping] * (not are_sums), are_sums
+    )
+    return table.without(set(found)).plus([note])
+
+
+def describing_rows(table: Table) -> Findings:
+    """Ask about first or last rows of a skills matrix that are full of numbers off its scale."""
+    matrix, rows = table.fields.get(SKILL, []), table.grid.rows
+    if len(matrix) < 2 or "id" not in table.fields:
+        return
+    places = range(len(rows))
+    edge = {*places[:MOST_DESCRIBING_ROWS], *places[-MOST_DESCRIBING_ROWS:]}
+    full = {p for p in edge if all((least_reading(rows[p].at(c)) or 0) > 1 for c in matrix)}
+    usual = (cell for p in places[:100] if p not in full for cell in map(rows[p].at, matrix))
+    most = max((marks.level_in(cell) or 1 for cell in usual), default=math.inf)
+    scale = 1 if most == 1 else max(most, marks.HIGHEST_LEVEL)
+    odd = [
+        table.ids[p]
+        for p in sorted(full)
+        if max(least_reading(rows[p].at(c)) or 0 for c in matrix) > scale
+    ]
+    if (odd := [key for key in odd if key and not table.answers.accepts(key)]) and len(rows) - len(
+        full
+    ) > 1:
+        title = f"{table.side}:{table.grid.title(table.fields['id'][0])}"
+        yield Question(
+            f"the numbers of {listing(list(map(quoted, odd)))} are unlike those of the other rows",
+            [
+                together(
+                    [choice("skip", title, key) for key in odd], "if they describe the columns"
+                ),
+                together([choice("accept", key) for key in odd], "if they are levels"),
+            ],
+        )
+
+
+def as_flagged(reading: Reading) -> Reading:
+    """Leave rows out by `--skip` and `--only`."""
+    for name in ("skip", "only"):
+        wanted = defaultdict(list)
+        for header, value in getattr(reading.answers, name):
+            wanted[header].append(value)
+        for header, given in wanted.items():
+            reading = _by_flag(reading, name, header, given)
+    return reading
+
+
+def without_inactive(table: Table) -> Table:
+    """Leave out the records with a no under Active or Available."""
+    found = candidates(table)
+    is_dated = "start" in table.named or ("start" in found and table.uses("start"))
+    for column in found.get("active", ()):
+        # Someone who is not available today may be by their date.
+        if not (is_dated and "avail" in headers.normal(table[column].header)):
+            keeping = table.ignoring(column, "to keep all")
+            table = _without(table, column, "no".__eq__, "says no", keeping)
+    return table
+
+
+def without_optional_skills(table: Table) -> Table:
+    """Leave out the rows of skills that a project only prefers."""
+    has_skill_rows = (table.repeats_ids or not table.is_main) and "skills" in candidates(
+        table
+    ) | dict(table.named)
+    for column in table.free if has_skill_rows else ():
+        cells, words = table[column], list(map(headers.normal, table[column].sample))
+        says = {
+            kind: headers.says(cells.header, f"(is )?{kind}")
+            for kind in (vocabulary.OPTIONAL, vocabulary.REQUIRED)
+        }
+        if cells.sample and cells.is_marks and any(says.values()):
+            optional = {"yes" if says[vocabulary.OPTIONAL] else "no"}
+        elif all(
+            re.fullmatch(f"{vocabulary.OPTIONAL}|{vocabulary.REQUIRED}", word) for word in words
+        ):
+            optional = {
+                _key(str(c)) for c in cells.distinct if headers.says(c, vocabulary.OPTIONAL)
+            }
+        else:
+            continue
+        if optional and column not in table.meanings:
+            keeping = table.ignoring(column, "to require them")
+            table = _without(
+                table,
+                column,
+                optional.__contains__,
+                "makes the skill optional",
+                keeping,
+                inherits=False,
+            )
+    return table
+
+
+def statuses(table: Table) -> Findings:
+    """Point out the rows whose status suggests that they are over and done with."""
+    for column in candidates(table).get("status", ()):
+        words = list(dict.fromkeys(filter(None, table.grid.texts([column]))))
+        over = [word for word in words if headers.says(word, vocabulary.OVER)]
+        at_work = [word for word in words if headers.says(word, vocabulary.AT_WORK)]
+        if table.kind == "experts" and at_work:
+            over = [word for word in words if word not in at_work]
+        if over and column not in table.meanings:
+            shown, title = table.grid.shown(column), f"{table.side}:{table.grid.title(column)}"
+            skipping = choice("skip", title, ",".join(over), when="to leave them out")
+            which = " or ".join(map(quoted, over))
+            yield Note(f"{shown} is not used, so rows where it is {which} count too", [skipping])
+            yield Meaning(column, UNUSED)
+
+
+def _by_flag(reading: Reading, name: str, header: str, given: list[str]) -> Reading:
+    tables = [table for table in reading.tables if table.side]
+    held = {(t, c): set(_keys(t, c)) for t in tables for c in t.find(header)}
+    if not held:
+        known = [str(cell) for table in tables for cell in table.grid.header.cells if cell]
+        return reading.plus(
+            [
+                Question(
+                    f"--{name}: there is no column {quoted(header)}{did_you_mean(header, known)}"
+                )
+            ]
+        )
+    anywhere = set().union(*held.values())
+    typed = (
+        word
+        for text in given
+        for word in ([text] if _spellings(text) & anywhere else text.split(","))
+    )
+    words = {word.strip(): _spellings(word) for word in typed}
+    chosen = set().union(*words.values())
+    for word in (word for word, keys in words.items() if not keys & anywhere):
+        absent = f"--{name}: no {quoted(header)} is {quoted(word)}{did_you_mean(word, anywhere)}"
+        reading = reading.plus(
+            [Question(absent) if name == "only" and not chosen & anywhere else Note(absent)]
+        )
+    changed = {table: table for table in reading.tables}
+    for (table, column), present in held.items():
+        if shown := " or ".join(quoted(word) for word, keys in words.items() if keys & present):
+            why = f"is {'not ' * (name == 'only')}{shown}"
+            changed[table] = _without(
+                changed[table], column, lambda key: (key in chosen) == (name == "skip"), why
+            )
+    return replace(reading, tables=tuple(changed.values()))
+
+
+def _without(
+    table: Table,
+    column: int,
+    goes: Callable[[str], bool],
+    why: str,
+    keeping: Choice | None = None,
+    *,
+    inherits: bool = True,
+) -> Table:
+    """Leave out rows by a cell's key; unasked, if there is a choice of `keeping` them.
+
+    A blank cell `inherits` from the rows of its id before it, as a status is often given once.
+    """
+    names = table.grid.texts(table.fields.get("name", []))
+    latest, key, gone = dict[str, str](), "", dict[int, str]()
+    for place, cell in enumerate(_keys(table, column)):
+        key = table.ids[place] or key
+        latest[key] = cell or latest.get(key, "") * inherits
+        if goes(latest[key]):
+            gone[place] = names[place] or key
+    found: list[Meaning | Note] = [
+        Meaning(column, FILTER, Evidence.KNOWN if keeping else Evidence.USER)
+    ]
+    found *= column in table.free
+    if gone:
+        rows = "1 row is" if len(gone) == 1 else f"{len(gone):,} rows are"
+        whom = listing(list(dict.fromkeys(gone.values())))
+        text = f"{rows} left out, as {table.grid.shown(column)} {why}: {whom}"
+        found.append(Note(text, [keeping] if keeping else [], is_minor=not keeping))
+    return table.without(set(gone)).plus(found)
+
+
+def _keys(table: Table, column: int) -> list[str]:
+    keys = [""] * len(table.grid.rows)
+    is_marks = table[column].is_marks
+    for place, key in table[column].values(
+        lambda cell: _key(_as_shown(cell), among_marks=is_marks)
+    ):
+        keys[place] = key
+    return keys
+
+
+def _as_shown(cell: Any) -> str:
+    if sign_of(cell) == "%":
+        return f"{as_text(float(exact(cell + 0) * 100), '')}%"
+    if isinstance(cell, date):
+        return cell.isoformat()[:10]
+    return as_text(cell, "") if isinstance(cell, str | int | float) else ""
+
+
+def _key(text: str, *, among_marks: bool = False) -> str:
+    """Return what spellings of a value share, so that `No` finds FALSE, and among marks 0."""
+    text = text.strip()
+    is_mark = not marks.is_blank(text) and (among_marks or (text.isalpha() and len(text) > 1))
+    said = marks.mark(text) if is_mark else None
+    return skill_key(text).replace(" %", "%") if said is None else "yes" if said else "no"
+
+
+def _spellings(typed: str) -> set[str]:
+    """Return the keys of the cells that a flag's value may mean. A sheet stores 10% as 0.1."""
+    keys = {_key(typed), _key(typed, among_marks=True)}
+    with suppress(ValueError, OverflowError):
+        keys.add(_as_shown(signed(float(typed), "%")))
+    return keys
+
+
+def _is_summary(table: Table, place: int) -> bool:
+    """Whether a row that is called like a summary is one. A project may be `Total rewards`."""
+    row = table.grid.rows[place]
+    label, *filled = (column for column, cell in enumerate(row.cells) if cell is not None)
+    found = candidates(table)
+    listed = {*found.get("skills", ()), *table.named.get("skills", ())}
+    summed = [column for column in filled if column not in found.get("limit", ())]
+    sums = [_sum_of_some(table.grid.rows[:place], c, row.cells[c]) for c in summed]
+    is_plain = headers.says(row.cells[label], vocabulary.SUMMARY)
+    if is_plain and any(sums) and listed.isdisjoint(filled):
+        return True
+    figures = [least_reading(split_unit(row.cells[column])[0]) for column in filled]
+    if table.has_our_headers or None in figures:
+        return False
+    # Small numbers, such as levels, add up by chance.
+    return is_plain or (place > 1 and max(sums, default=0) > marks.HIGHEST_LEVEL)
+
+
+def _sum_of_some(above: Sequence[Row], column: int, total: Any) -> float:
+    """Return a cell's number if it is the sum of some rows just above it, and else 0."""
+    filled = [cell for row in reversed(above) if (cell := row.at(column)) is not None]
+    style, added = NumberStyle.of([*filled, total], None, ",", None), 0.0
+    with suppress(InputError):
+        for count, cell in enumerate(filled, start=1):
+            added += style.read(cell, "")
+            is_sum = math.isclose(added, style.read(total, ""), rel_tol=1e-6)
+            if is_sum and count >= min(2, len(above)):
+                return added
+    return 0

@@ -1,0 +1,179 @@
+"""The order in which the rules are applied. Each step sees what all those before it have found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from teamhire_cp.data.errors import did_you_mean, quoted
+from teamhire_cp.io.notation.lists import likeness
+from teamhire_cp.io.notation.own_columns import MARK
+from teamhire_cp.io.questions import Question
+from teamhire_cp.io.tables.answers import Answers
+from teamhire_cp.io.tables.fields import COLUMN_KEYS, DETAILS, RULE_COLUMNS, SIDE_OF, SIDES
+from teamhire_cp.io.tables.meaning import (
+    candidates,
+    formats,
+    headers,
+    identity,
+    legends,
+    matrix,
+    money,
+    paces,
+    people,
+    projects,
+    rows,
+    skills,
+)
+from teamhire_cp.io.tables.meaning.leftovers import leftovers
+from teamhire_cp.io.tables.meaning.sheets import Sorter
+from teamhire_cp.io.tables.reading import IN_QUESTION, Findings, Meaning, Reading, Table
+from teamhire_cp.io.tables.sources import Offered
+
+PEOPLE, WORK = ((side, DETAILS[side]) for side in SIDES)
+ALL = (*PEOPLE, *WORK, "bookings")
+
+
+def interpret(offered: Offered, answers: Answers) -> Reading:
+    """Return what the sheets mean. What is still in doubt is among its findings."""
+    reading = Sorter(offered, answers).reading()
+    reading = reading.plus(_absent_columns(reading, answers))
+    for step in (_known_skills, _rows, _skills, _projects, _people, _records, _formats):
+        reading = step(reading)
+    reading = reading.after(RULE_COLUMNS, _rule_columns)
+    return reading.after((*SIDE_OF, "legend"), _our_mark, leftovers)
+
+
+def _absent_columns(reading: Reading, answers: Answers) -> Iterator[Question]:
+    asked = [([COLUMN_KEYS[key][0]], title) for key, title in answers.column if title]
+    for sides, title in (*asked, *((list(SIDES), title) for title, _ in answers.unit)):
+        tables = [table for table in reading.tables if table.side in sides]
+        if tables and not any(table.find(title) for table in tables):
+            known = [str(cell) for table in tables for cell in table.grid.header.cells if cell]
+            text = f"there is no column {quoted(title)}{did_you_mean(title, known)}"
+            yield Question(text).at(tables[0].grid.sheet.name)
+
+
+def _known_skills(reading: Reading) -> Reading:
+    """Tell each side what the other has for skills, also in the rows that will be left out."""
+    aliases = [
+        pair for legend in reading.of("legend") for pair in legends.names_by_code(legend).items()
+    ]
+    aliases = [
+        (likeness(one), likeness(other))
+        for one, other in (*aliases, *reading.answers.same)
+        if other
+    ]
+    known = {}
+    for side, other in (SIDES, SIDES[::-1]):
+        found = skills.mentioned(
+            [t for t in (*reading.side(other), *reading.spare) if t.side == other]
+        )
+        known[side] = frozenset(
+            found.union(*(pair for pair in aliases if not found.isdisjoint(pair)))
+        )
+
+    def knowing(table: Table) -> Table:
+        return replace(table, known=known[table.side])
+
+    return replace(reading.each(knowing, *PEOPLE, *WORK), spare=tuple(map(knowing, reading.spare)))
+
+
+def _rows(reading: Reading) -> Reading:
+    reading = rows.as_flagged(reading.each(rows.without_summaries, *SIDES))
+    reading = reading.each(rows.without_inactive, *SIDES).each(rows.without_optional_skills, *WORK)
+    return reading.after(ALL, rows.statuses)
+
+
+def _skills(reading: Reading) -> Reading:
+    steps = skills.columns, matrix.twins, matrix.with_marks, candidates.as_named
+    reading = skills.with_list_styles(reading.after((*PEOPLE, *WORK), *steps))
+    in_words = {side: skills.are_levels_words(reading.side(side)) for side in SIDES}
+    for kinds, other in ((PEOPLE, "projects"), (WORK, "experts")):
+        rule = partial(skills.levels, others_use_words=in_words[other])
+        reading = reading.after(kinds, rule)
+    return reading
+
+
+def _projects(reading: Reading) -> Reading:
+    reading = reading.each(partial(projects.settled, main_has_start=False), "projects")
+    has_start = any("start" in table.fields for table in reading.of("projects")[:1])
+    return reading.each(partial(projects.settled, main_has_start=has_start), "project-skills")
+
+
+def _people(reading: Reading) -> Reading:
+    """They come after the projects, as rates and first days are of use only beside those."""
+    found = reading.fields("projects")
+    has_span = "start" in found and not found.isdisjoint(("end", "duration"))
+    timed = not found.isdisjoint(("hours", "total-hours")) or ("load" in found and has_span)
+    starts = (
+        day
+        for t in reading.side("projects")
+        for c in t.fields.get("start", ())
+        for day in formats.days_in(t, c)
+    )
+    settled = partial(people.settled, timed=timed, first_day=min(starts, default=None))
+    reading = reading.each(settled, "experts")
+    given = frozenset(field for table in reading.of("experts")[:1] for field in table.fields)
+    reading = reading.each(lambda table: settled(replace(table, given=given)), "skills")
+    reading = reading.after(["bookings"], people.bookings, people.booking_ends)
+    if reading.fields("experts").isdisjoint(("cost", "rate")):
+        first = reading.of("experts")[:1]
+        reading = reading.each(
+            lambda t: t.after(people.without_prices) if t in first else t, "experts"
+        )
+    return reading
+
+
+def _records(reading: Reading) -> Reading:
+    """Settle which rows make one record, and that each side has skills."""
+    reading = reading.each(identity.continued, *ALL)
+
+    def settled(table: Table) -> Table:
+        theirs = [
+            other for other in reading.tables if other.side == table.side and not other.is_main
+        ]
+        has_skills = table.lists_or_marks_skills or "skills" in table.named
+        if not has_skills and not any(other.lists_or_marks_skills for other in theirs):
+            spare = [other for other in (*theirs, *reading.spare) if other.side == table.side]
+            is_open = IN_QUESTION in table.fields or "id" not in table.fields or not table.ids
+            return table if is_open else table.plus([skills.lacking(table, spare)])
+        if table.side == "experts":
+            table = table.after(rows.describing_rows)
+        return identity.namesakes_apart(table, is_joined=bool(theirs))
+
+    return reading.each(settled, *SIDES)
+
+
+def _formats(reading: Reading) -> Reading:
+    in_hours = paces.are_hours(reading)
+    reading = reading.after(PEOPLE, paces.limits_in_hours if in_hours else paces.plain_limits)
+    rule = partial(
+        formats.formats, in_hours=in_hours, cost_period=money.cost_period(reading.of(*PEOPLE))
+    )
+    reading = reading.after(ALL, rule)
+    currency, questions = money.currency_of(reading.of(*PEOPLE, *WORK))
+    reading = reading.plus([*questions, *money.unlike_costs(reading.of(*PEOPLE))])
+    return replace(reading, in_hours=in_hours, currency=currency)
+
+
+def _rule_columns(table: Table) -> Findings:
+    """The columns of rules and preferences have the names of their keys in JSON."""
+    keys = {column: headers.key(table[column].header) for column in table.free}
+    columns = {
+        key: column for column, key in reversed(keys.items()) if key in RULE_COLUMNS[table.kind]
+    }
+    yield from (Meaning(column, key) for key, column in columns.items())
+    for column, key in keys.items():
+        if key not in columns and (
+            hint := did_you_mean(key, set(RULE_COLUMNS[table.kind]) - set(columns))
+        ):
+            text = f"unknown column {quoted(key)}{hint}; head it so"
+            yield Question(text, [table.ignoring(column, "to do without")])
+
+
+def _our_mark(table: Table) -> Findings:
+    for column in table.free:
+        if table[column].header == MARK and not table[column].filled:
+            yield Meaning(column, "says that all columns count")

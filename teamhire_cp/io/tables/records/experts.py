@@ -1,0 +1,104 @@
+"""Experts from entries, with their limits and their bookings."""
+
+from __future__ import annotations
+
+import math
+from datetime import date, timedelta
+from typing import Any
+
+from teamhire_cp.data.errors import InputError, quoted
+from teamhire_cp.data.records import Booking, Expert
+from teamhire_cp.data.values import exact
+from teamhire_cp.io.notation.units import in_hundredths
+from teamhire_cp.io.questions import Choice, choice
+from teamhire_cp.io.tables.meaning.money import Salary
+from teamhire_cp.io.tables.meaning.paces import Share
+from teamhire_cp.io.tables.reading import Reading
+from teamhire_cp.io.tables.records.entries import Entry
+from teamhire_cp.io.tables.records.log import Log
+
+AS_GIVEN = frozenset(("rate", "levels", "tags", "start", "end"))
+
+
+class Experts:
+    """Makes each expert, and logs what had to be assumed."""
+
+    def __init__(self, reading: Reading, log: Log) -> None:
+        self._answers, self._in_hours, self._log = reading.answers, reading.in_hours, log
+        self._fields = reading.fields("experts")
+
+    def of(self, key: str, entry: Entry) -> list[Expert]:
+        given, has_rates = entry.fields, "rate" in self._fields
+        price = "rate" if has_rates and not entry.table.is_own else "cost"
+        if price in self._fields and price not in given and "rate" not in given:
+            column = entry.table.fields.get(price, [None])[0]
+            self._log.refuse(InputError(f"{price} is missing"), entry.place._replace(column=column))
+        limit = given.get("capacity", given.get("limit"))
+        if limit is None and self._in_hours:
+            limit = self._answers.hours_a_week
+            self._assume(f"these have no capacity, so {limit} hours a week", key, entry)
+        limit = None if limit == math.inf else limit
+        more = {name: given[name] for name in given.keys() & AS_GIVEN}
+        if isinstance(salary := more.get("rate"), Salary):
+            more["rate"] = self._rate(key, entry, salary, limit)
+        if entry.parts or "busy" in given or "booked" in given or "booked-until" in given:
+            more |= self._busy(key, entry, limit)
+        if given.get("name", key) != key:
+            more["name"] = given["name"]
+        return [Expert(key, given.get("cost", 0 if has_rates else 1), entry.skills, limit, **more)]
+
+    def _assume(self, what: str, key: str, entry: Entry, *choices: Choice) -> None:
+        self._log.assume(what, quoted(entry.fields.get("name", key)), *choices)
+
+    def _rate(self, key: str, entry: Entry, salary: Salary, limit: float | None) -> float:
+        week = self._answers.hours_a_week
+        if not self._in_hours or not limit or limit >= week or self._answers.pay == "full-time":
+            return salary.rate
+        if self._answers.pay == "actual":
+            return in_hundredths(exact(salary.rate) * exact(week) / exact(limit))
+        actual = choice("pay", "actual", when="if it is what they are paid")
+        full = choice("pay", "full-time", when="if that is right")
+        self._assume(
+            "the salary of these part-timers is read as that for full time",
+            key,
+            entry,
+            actual,
+            full,
+        )
+        return salary.rate
+
+    def _busy(self, key: str, entry: Entry, limit: float | None) -> dict[str, Any]:
+        """Return someone's bookings, and their start, which may turn out to be the end of one."""
+        given = entry.fields
+        start, until, busy = (
+            given.get("start"),
+            given.get("booked-until"),
+            list(given.get("busy", ())),
+        )
+        if given.get("booked") and until is None and start is not None:
+            until, start = start - (timedelta(1) if isinstance(start, date) else 1), None
+            self._assume(
+                "these are booked until they are available, and can give the rest", key, entry
+            )
+        if limit is None and isinstance(share := given.get("booked"), Share) and 0 < share.part < 1:
+            self._assume("with no limit, being partly booked does not hinder these", key, entry)
+        if "booked" in given or until is not None:
+            busy += _bookings({"booked": given.get("booked"), "end": until}, limit)
+        for part in entry.parts.values():
+            fields = part.fields
+            try:
+                if "duration" in fields and "start" in fields:
+                    fields["end"] = fields["duration"].end_from(fields["start"])
+                busy += _bookings(fields, limit)
+            except InputError as error:
+                self._log.refuse(error, part.place)
+            if "end" not in fields and not self._answers.accepts("open-ended"):
+                self._assume("a booking with no end takes these away for ever", key, entry)
+        return {"start": start, "busy": busy or ()}
+
+
+def _bookings(given: dict[str, Any], limit: float | None) -> list[Booking]:
+    load = given.get("booked")
+    if isinstance(load, Share):
+        load = None if load.part >= 1 else in_hundredths(exact(load.part) * exact(limit or 1))
+    return [Booking(start=given.get("start"), end=given.get("end"), load=load)] * (load != 0)
