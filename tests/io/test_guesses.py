@@ -225,3 +225,13 @@ def test_rules_may_be_added_to_a_workbook(tmp_path):
     whole = th.Instance([IDA, JO], ONE, name="firm", rules=[NeverHire("ida"), NeverHire("jo")])
     assert th.read(tmp_path / "all.json") == whole
     assert "--rules adds to tables" in cli("info", "example:paper", "--rules", rules).stderr
+
+
+def test_a_read_in_which_few_skills_are_held_stops_unless_many_match(tables):
+    skills = [f"skill{number}" for number in range(60)]
+    work = f"Project,Skills / app,{'; '.join(skills)}"
+    with pytest.raises(th.InputError, match="nobody has 58 of the 60 needed skills"):
+        tables(staff=f"Name,Cost,Skills / ida,1,{'; '.join(skills[:2])}", projects=work)
+    instance = tables(staff=f"Name,Cost,Skills / ida,1,{'; '.join(skills[:20])}", projects=work)
+    assert instance == th.Instance([Expert("ida", 1, skills[:20])], [Project("app", skills)])
+    assert instance.warnings[0].startswith("nobody has 40 of the 60")

@@ -34,16 +34,11 @@ def assemble(reading: Reading, name: str | None, place: str) -> Instance:
     maker = Projects(reading, people, log)
     experts = _records(entries["experts"], Experts(reading, log).of, log)
     projects = _records(entries["projects"], maker.of, log)
-    is_ours = all(table.has_our_headers for table in reading.of(*SIDES))  # these open as they are
-    if (
-        log.is_clear
-        and not answers.accepts("missing-skills")
-        and (doubt := spellings.few_holders(people, work, reading))
-    ):
-        if is_ours:
-            log.note(Note(doubt.text, doubt.choices))
-        else:
-            log.questions.append(doubt.at(place))
+    doubt = spellings.few_holders(people, work, reading) if log.is_clear else None
+    if isinstance(doubt, Note):
+        log.note(doubt)
+    elif doubt:
+        log.questions.append(doubt.at(place))
 
     def instance(**more: Any) -> Instance:
         with files.blaming(place):

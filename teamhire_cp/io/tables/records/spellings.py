@@ -11,12 +11,14 @@ from teamhire_cp.data.values import skill_key
 from teamhire_cp.io.notation.lists import likeness
 from teamhire_cp.io.questions import Choice, Question, choice
 from teamhire_cp.io.tables.answers import Answers
+from teamhire_cp.io.tables.fields import SIDES
 from teamhire_cp.io.tables.meaning import headers, legends
 from teamhire_cp.io.tables.reading import Note, Reading
 from teamhire_cp.io.tables.records.entries import Entry
 from teamhire_cp.io.tables.records.log import Log
 
 FEWEST_TO_DOUBT = 3  # skills without a holder, unless that is all of them
+MANY_SKILLS = 20
 SEPARATORS = {" ": "space", "/": "/", ",": ",", "+": "+", "&": "&"}  # and how each flag spells it
 
 
@@ -59,19 +61,26 @@ def merge_alike(people: Sequence[Entry], work: Sequence[Entry], answers: Answers
 
 def few_holders(
     people: Sequence[Entry], work: Sequence[Entry], reading: Reading
-) -> Question | None:
-    """If most of the needed skills have no holder, a misreading is likelier than a shortage."""
+) -> Question | Note | None:
+    """If most of the needed skills have no holder, a misreading is likelier than a shortage.
+
+    It is only a note for tables that we wrote, which must open, and where many skills do match,
+    as real postings have a long tail of rare ones.
+    """
     held, needed = _spellings(people), _spellings(work)
-    if _are_enough(held, needed):
+    if _are_enough(held, needed) or reading.answers.accepts("missing-skills"):
         return None
     if any(table.left_out for table in reading.of("experts")):  # the holders may be among those
         known = reading.of("projects")[0].known
         if _are_enough(known, set(map(likeness, needed))):
             return None
     unheld = [quoted(skill) for key, skill in needed.items() if key not in held]
-    theirs = listing(list(map(quoted, held.values()))) or "none"
     text = f"nobody has {len(unheld):,} of the {len(needed):,} needed skills ({listing(unheld)})"
     as_it_is = choice("accept", "missing-skills", when="if they really are missing")
+    are_many = len(needed) - len(unheld) >= max(MANY_SKILLS, len(needed) / 10)
+    if are_many or all(table.has_our_headers for table in reading.of(*SIDES)):
+        return Note(text, [as_it_is])
+    theirs = listing(list(map(quoted, held.values()))) or "none"
     return Question(f"{text}, whereas people have {theirs}", [*_cures(held, needed), as_it_is])
 
 
