@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import gzip
 import itertools
 import mmap
@@ -48,18 +47,6 @@ def mind_memory() -> None:
             mmap.mmap(-1, HEADROOM).close()
         except OSError:
             raise MemoryError from None
-
-
-@contextmanager
-def without_collector() -> Iterator[None]:
-    """Pause Python's search for cycles, which would go over all the cells again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def read_bytes(path: AnyPath) -> bytes:

@@ -10,6 +10,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from teamhire_cp.compiler.collector import collector_paused
 from teamhire_cp.data.errors import InputError, quoted, require_choice
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
@@ -149,7 +150,7 @@ def read_result(path: files.AnyPath) -> Result:
         return json_format.parse_result(decode(files.read_bytes(path), None, log.warning))
 
 
-@files.without_collector()
+@collector_paused()
 def read_from(source: files.AnyPath | None, tables: Mapping[str, Any], answers: Answers) -> Read:
     """Read a path, a table for each of some kinds, or both, and log the instance's warnings."""
     opener = Opener(answers)
