@@ -1,29 +1,25 @@
-"""Rows that are not meant to count: by a flag, by a column such as Active, or as summaries."""
+"""Rows that are not meant to count: by a flag, or by a column such as Active."""
 
 from __future__ import annotations
 
-import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from teamhire_cp.data.errors import InputError, did_you_mean, listing, quoted
+from teamhire_cp.data.errors import did_you_mean, listing, quoted
 from teamhire_cp.data.values import exact, skill_key
-from teamhire_cp.io.cells.sheets import Row, sign_of, signed
+from teamhire_cp.io.cells.sheets import sign_of, signed
 from teamhire_cp.io.notation import marks
 from teamhire_cp.io.notation.lists import as_text
-from teamhire_cp.io.notation.numbers import NumberStyle, least_reading
-from teamhire_cp.io.notation.units import split_unit
-from teamhire_cp.io.questions import Choice, Question, choice, together
+from teamhire_cp.io.questions import Choice, Question, choice
 from teamhire_cp.io.tables.meaning import headers, vocabulary
 from teamhire_cp.io.tables.meaning.candidates import candidates
 from teamhire_cp.io.tables.reading import (
     FILTER,
-    SKILL,
     UNUSED,
     Evidence,
     Findings,
@@ -32,68 +28,6 @@ from teamhire_cp.io.tables.reading import (
     Reading,
     Table,
 )
-
-_SUMMARY_WORD = re.compile(
-    rf"(?i)^\W*({vocabulary.SUMMARY}\W*$|{vocabulary.SUM}\b)|\b{vocabulary.SUM}\W*$"
-)
-MOST_DESCRIBING_ROWS = 5
-
-
-def without_summaries(table: Table) -> Table:
-    """Leave out the rows that sum up the columns, or head them a second time."""
-    rows, found = table.grid.rows, dict[int, str]()
-    for place, row in enumerate(rows if len(rows) > 1 and not table.is_own else ()):
-        label = row.cells[0] or next(cell for cell in row.cells if cell is not None)
-        if isinstance(label, str) and not table.answers.accepts(label):
-            is_header = (
-                not place and headers.header_score(row.cells, table.side, table.answers) >= 2
-            )
-            if is_header or (_SUMMARY_WORD.search(label[:100]) and _is_summary(table, place)):
-                found[place] = label
-    if not found:
-        return table
-    shown = listing(
-        [f"{quoted(label)} in row {rows[place].number}" for place, label in found.items()]
-    )
-    keeping = together(
-        [choice("accept", label) for label in dict.fromkeys(found.values())], "to keep them"
-    )
-    are_sums = all(headers.says(label, vocabulary.SUM) for label in found.values())
-    note = Note(
-        f"not used, as they describe the columns: {shown}", [keeping] * (not are_sums), are_sums
-    )
-    return table.without(set(found)).plus([note])
-
-
-def describing_rows(table: Table) -> Findings:
-    """Ask about first or last rows of a skills matrix that are full of numbers off its scale."""
-    matrix, rows = table.fields.get(SKILL, []), table.grid.rows
-    if len(matrix) < 2 or "id" not in table.fields:
-        return
-    places = range(len(rows))
-    edge = {*places[:MOST_DESCRIBING_ROWS], *places[-MOST_DESCRIBING_ROWS:]}
-    full = {p for p in edge if all((least_reading(rows[p].at(c)) or 0) > 1 for c in matrix)}
-    usual = (cell for p in places[:100] if p not in full for cell in map(rows[p].at, matrix))
-    most = max((marks.level_in(cell) or 1 for cell in usual), default=math.inf)
-    scale = 1 if most == 1 else max(most, marks.HIGHEST_LEVEL)
-    odd = [
-        table.ids[p]
-        for p in sorted(full)
-        if max(least_reading(rows[p].at(c)) or 0 for c in matrix) > scale
-    ]
-    if (odd := [key for key in odd if key and not table.answers.accepts(key)]) and len(rows) - len(
-        full
-    ) > 1:
-        title = f"{table.side}:{table.grid.title(table.fields['id'][0])}"
-        yield Question(
-            f"the numbers of {listing(list(map(quoted, odd)))} are unlike those of the other rows",
-            [
-                together(
-                    [choice("skip", title, key) for key in odd], "if they describe the columns"
-                ),
-                together([choice("accept", key) for key in odd], "if they are levels"),
-            ],
-        )
 
 
 def as_flagged(reading: Reading) -> Reading:
@@ -268,34 +202,3 @@ def _spellings(typed: str) -> set[str]:
     with suppress(ValueError, OverflowError):
         keys.add(_as_shown(signed(float(typed), "%")))
     return keys
-
-
-def _is_summary(table: Table, place: int) -> bool:
-    """Whether a row that is called like a summary is one. A project may be `Total rewards`."""
-    row = table.grid.rows[place]
-    label, *filled = (column for column, cell in enumerate(row.cells) if cell is not None)
-    found = candidates(table)
-    listed = {*found.get("skills", ()), *table.named.get("skills", ())}
-    summed = [column for column in filled if column not in found.get("limit", ())]
-    sums = [_sum_of_some(table.grid.rows[:place], c, row.cells[c]) for c in summed]
-    is_plain = headers.says(row.cells[label], vocabulary.SUMMARY)
-    if is_plain and any(sums) and listed.isdisjoint(filled):
-        return True
-    figures = [least_reading(split_unit(row.cells[column])[0]) for column in filled]
-    if table.has_our_headers or None in figures:
-        return False
-    # Small numbers, such as levels, add up by chance.
-    return is_plain or (place > 1 and max(sums, default=0) > marks.HIGHEST_LEVEL)
-
-
-def _sum_of_some(above: Sequence[Row], column: int, total: Any) -> float:
-    """Return a cell's number if it is the sum of some rows just above it, and else 0."""
-    filled = [cell for row in reversed(above) if (cell := row.at(column)) is not None]
-    style, added = NumberStyle.of([*filled, total], None, ",", None), 0.0
-    with suppress(InputError):
-        for count, cell in enumerate(filled, start=1):
-            added += style.read(cell, "")
-            is_sum = math.isclose(added, style.read(total, ""), rel_tol=1e-6)
-            if is_sum and count >= min(2, len(above)):
-                return added
-    return 0

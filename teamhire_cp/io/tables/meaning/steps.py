@@ -25,6 +25,7 @@ from teamhire_cp.io.tables.meaning import (
     projects,
     rows,
     skills,
+    summaries,
 )
 from teamhire_cp.io.tables.meaning.leftovers import leftovers
 from teamhire_cp.io.tables.meaning.sheets import Sorter
@@ -81,7 +82,7 @@ def _known_skills(reading: Reading) -> Reading:
 
 
 def _rows(reading: Reading) -> Reading:
-    reading = rows.as_flagged(reading.each(rows.without_summaries, *SIDES))
+    reading = rows.as_flagged(reading.each(summaries.without_summaries, *SIDES))
     reading = reading.each(rows.without_inactive, *SIDES).each(rows.without_optional_skills, *WORK)
     return reading.after(ALL, rows.statuses)
 
@@ -140,7 +141,7 @@ def _records(reading: Reading) -> Reading:
             is_open = IN_QUESTION in table.fields or "id" not in table.fields or not table.ids
             return table if is_open else table.plus([skills.lacking(table, spare)])
         if table.side == "experts":
-            table = table.after(rows.describing_rows)
+            table = table.after(summaries.describing_rows)
         return identity.namesakes_apart(table, is_joined=bool(theirs))
 
     return reading.each(settled, *SIDES)
