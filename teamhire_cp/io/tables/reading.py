@@ -203,9 +203,13 @@ class Table:
     def measuring(self, column: int, *units: str) -> list[Choice]:
         return [choice("unit", self._title_here(column), unit) for unit in units]
 
+    def title_on_side(self, column: int) -> str:
+        """Return what a flag calls a column, so that it leaves the other side's alone."""
+        return f"{self.side}:{self.grid.title(column)}"
+
     def _title_here(self, column: int) -> str:
         title = self.grid.title(column)
-        return f"{self.side}:{title}" if self.side and title.startswith("#") else title
+        return self.title_on_side(column) if self.side and title.startswith("#") else title
 
 
 class Unread(NamedTuple):

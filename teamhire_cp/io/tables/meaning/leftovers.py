@@ -60,7 +60,7 @@ def _uses(table: Table, column: int, kind: str | None) -> list[Choice]:
         return [
             choice(
                 "skip",
-                f"{table.side}:{table.grid.title(column)}",
+                table.title_on_side(column),
                 rarest,
                 when="to leave such rows out",
             )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,6 +15,7 @@ from teamhire_cp.io.cells.sheets import sign_of, signed
 from teamhire_cp.io.notation import marks
 from teamhire_cp.io.notation.lists import as_text
 from teamhire_cp.io.questions import Choice, Question, choice
+from teamhire_cp.io.tables.grid import Column
 from teamhire_cp.io.tables.meaning import headers, vocabulary
 from teamhire_cp.io.tables.meaning.candidates import candidates
 from teamhire_cp.io.tables.reading import (
@@ -55,35 +55,13 @@ def without_inactive(table: Table) -> Table:
 
 def without_optional_skills(table: Table) -> Table:
     """Leave out the rows of skills that a project only prefers."""
-    has_skill_rows = (table.repeats_ids or not table.is_main) and "skills" in candidates(
-        table
-    ) | dict(table.named)
-    for column in table.free if has_skill_rows else ():
-        cells, words = table[column], list(map(headers.normal, table[column].sample))
-        says = {
-            kind: headers.says(cells.header, f"(is )?{kind}")
-            for kind in (vocabulary.OPTIONAL, vocabulary.REQUIRED)
-        }
-        if cells.sample and cells.is_marks and any(says.values()):
-            optional = {"yes" if says[vocabulary.OPTIONAL] else "no"}
-        elif all(
-            re.fullmatch(f"{vocabulary.OPTIONAL}|{vocabulary.REQUIRED}", word) for word in words
-        ):
-            optional = {
-                _key(str(c)) for c in cells.distinct if headers.says(c, vocabulary.OPTIONAL)
-            }
-        else:
-            continue
-        if optional and column not in table.meanings:
-            keeping = table.ignoring(column, "to require them")
-            table = _without(
-                table,
-                column,
-                optional.__contains__,
-                "makes the skill optional",
-                keeping,
-                inherits=False,
-            )
+    has_skills = "skills" in candidates(table) or "skills" in table.named
+    if not has_skills or (table.is_main and not table.repeats_ids):
+        return table
+    for column in table.free:
+        if column not in table.meanings and (keys := _keys_for_optional(table[column])):
+            why, keeping = "makes the skill optional", table.ignoring(column, "to require them")
+            table = _without(table, column, keys.__contains__, why, keeping, inherits=False)
     return table
 
 
@@ -96,11 +74,23 @@ def statuses(table: Table) -> Findings:
         if table.kind == "experts" and at_work:
             over = [word for word in words if word not in at_work]
         if over and column not in table.meanings:
-            shown, title = table.grid.shown(column), f"{table.side}:{table.grid.title(column)}"
+            shown, title = table.grid.shown(column), table.title_on_side(column)
             skipping = choice("skip", title, ",".join(over), when="to leave them out")
             which = " or ".join(map(quoted, over))
             yield Note(f"{shown} is not used, so rows where it is {which} count too", [skipping])
             yield Meaning(column, UNUSED)
+
+
+def _keys_for_optional(column: Column) -> set[str]:
+    """Return the cells that make a skill optional, if that is all that a column is about."""
+    if column.sample and column.is_marks:
+        if headers.says(column.header, f"(is )?{vocabulary.OPTIONAL}"):
+            return {"yes"}
+        return {"no"} if headers.says(column.header, f"(is )?{vocabulary.REQUIRED}") else set()
+    either = f"{vocabulary.OPTIONAL}|{vocabulary.REQUIRED}"
+    if not all(headers.says(cell, either) for cell in column.sample):
+        return set()
+    return {_key(str(cell)) for cell in column.distinct if headers.says(cell, vocabulary.OPTIONAL)}
 
 
 def _by_flag(reading: Reading, name: str, header: str, given: list[str]) -> Reading:
@@ -108,13 +98,8 @@ def _by_flag(reading: Reading, name: str, header: str, given: list[str]) -> Read
     held = {(t, c): set(_keys(t, c)) for t in tables for c in t.find(header)}
     if not held:
         known = [str(cell) for table in tables for cell in table.grid.header.cells if cell]
-        return reading.plus(
-            [
-                Question(
-                    f"--{name}: there is no column {quoted(header)}{did_you_mean(header, known)}"
-                )
-            ]
-        )
+        absent = f"--{name}: there is no column {quoted(header)}{did_you_mean(header, known)}"
+        return reading.plus([Question(absent)])
     anywhere = set().union(*held.values())
     typed = (
         word
@@ -158,10 +143,10 @@ def _without(
         latest[key] = cell or latest.get(key, "") * inherits
         if goes(latest[key]):
             gone[place] = names[place] or key
-    found: list[Meaning | Note] = [
-        Meaning(column, FILTER, Evidence.KNOWN if keeping else Evidence.USER)
-    ]
-    found *= column in table.free
+    evidence = Evidence.KNOWN if keeping else Evidence.USER
+    found: list[Meaning | Note] = (
+        [Meaning(column, FILTER, evidence)] if column in table.free else []
+    )
     if gone:
         rows = "1 row is" if len(gone) == 1 else f"{len(gone):,} rows are"
         whom = listing(list(dict.fromkeys(gone.values())))

@@ -61,28 +61,22 @@ def describing_rows(table: Table) -> Findings:
     if len(matrix) < 2 or "id" not in table.fields:
         return
     places = range(len(rows))
-    edge = {*places[:MOST_DESCRIBING_ROWS], *places[-MOST_DESCRIBING_ROWS:]}
-    full = {p for p in edge if all((least_reading(rows[p].at(c)) or 0) > 1 for c in matrix)}
+    edge = sorted({*places[:MOST_DESCRIBING_ROWS], *places[-MOST_DESCRIBING_ROWS:]})
+    numbers = {p: [least_reading(rows[p].at(c)) or 0 for c in matrix] for p in edge}
+    full = [place for place in edge if min(numbers[place]) > 1]
+    if len(rows) - len(full) < 2:
+        return
     usual = (cell for p in places[:100] if p not in full for cell in map(rows[p].at, matrix))
-    most = max((marks.level_in(cell) or 1 for cell in usual), default=math.inf)
+    most = max(marks.level_in(cell) or 1 for cell in usual)
     scale = 1 if most == 1 else max(most, marks.HIGHEST_LEVEL)
-    odd = [
-        table.ids[p]
-        for p in sorted(full)
-        if max(least_reading(rows[p].at(c)) or 0 for c in matrix) > scale
-    ]
-    if (odd := [key for key in odd if key and not table.answers.accepts(key)]) and len(rows) - len(
-        full
-    ) > 1:
-        title = f"{table.side}:{table.grid.title(table.fields['id'][0])}"
+    odd = [table.ids[place] for place in full if max(numbers[place]) > scale]
+    if odd := [key for key in odd if key and not table.answers.accepts(key)]:
+        title = table.title_on_side(table.fields["id"][0])
+        skipping = [choice("skip", title, key) for key in odd]
+        keeping = [choice("accept", key) for key in odd]
         yield Question(
             f"the numbers of {listing(list(map(quoted, odd)))} are unlike those of the other rows",
-            [
-                together(
-                    [choice("skip", title, key) for key in odd], "if they describe the columns"
-                ),
-                together([choice("accept", key) for key in odd], "if they are levels"),
-            ],
+            [together(skipping, "if they describe the columns"), together(keeping, "if not")],
         )
 
 
