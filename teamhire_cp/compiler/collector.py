@@ -1,4 +1,4 @@
-"""Pausing the garbage collector while a model's rows are made."""
+"""Pausing the garbage collector while many objects are made at once."""
 
 from __future__ import annotations
 
