@@ -7,7 +7,6 @@ import subprocess
 import zipfile
 
 import pytest
-from openpyxl.descriptors import base
 from samples import COMMAND
 
 import teamhire_cp as th
@@ -77,14 +76,12 @@ def test_a_fee_that_is_too_large_is_refused_by_name():
         th.Instance([th.Expert("ana", 0, [], rate=1e200)], [th.Project("shop", [], hours=1e200)])
 
 
-def test_ctrl_c_inside_openpyxl_is_no_damaged_workbook(paper, tmp_path, monkeypatch):
-    class Pressed:
-        def __init__(self, value):
-            raise KeyboardInterrupt
+def test_ctrl_c_while_parsing_is_no_damaged_workbook(paper, tmp_path, monkeypatch):
+    def pressed(file):
+        raise KeyboardInterrupt
 
     th.write(paper, tmp_path / "a.xlsx")
-    convert = base._convert
-    monkeypatch.setattr(base, "_convert", lambda kind, value: convert(Pressed, value))
+    monkeypatch.setattr("teamhire_cp.io.cells.xlsx.iterparse", pressed)
     with pytest.raises(KeyboardInterrupt):
         th.read(tmp_path / "a.xlsx")
 
