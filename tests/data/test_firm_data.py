@@ -68,7 +68,10 @@ def test_a_users_own_columns_count_only_when_asked(tmp_path, caplog):
     (tmp_path / "experts.csv").write_text("id,cost,skills,Rate\nana,1,sql,80\n")
     (tmp_path / "projects.csv").write_text("id,skills,Start,End\nshop,sql,2027-01-04,2027-01-01\n")
     assert not th.read(tmp_path).features
-    assert "'Rate' in experts.csv; 'Start', 'End' in projects.csv; to plan with them" in caplog.text
+    assert (
+        "'Rate' in experts.csv; 'Start', 'End' in projects.csv; to plan with them, give --use"
+        in caplog.text
+    )
     assert th.read(tmp_path, use="rates").experts[0].rate == 80
     with pytest.raises(th.InputError, match=r"projects\.csv, row 2: end 2027-01-01 is before"):
         th.read(tmp_path, use=["all"])
