@@ -84,9 +84,8 @@ class Scheduler:
         """Make the one call that is due, and return whether there was any."""
         efforts = [stage.next_effort() for stage in self.stages]
         dues = [self._due(number) for number in range(len(self.stages))]
-        return any(
-            map(self._try, policy.in_turn(dues, efforts, self._shared.elapsed, self._tuning))
-        )
+        order = policy.in_turn(dues, efforts, self._shared.elapsed, self._tuning)
+        return any(map(self._try, order))
 
     def _due(self, number: int) -> float:
         return self._accounts[number].due(self.stages[number].prospect(), self._tuning)
