@@ -52,6 +52,11 @@ def all_of(errors: Sequence[InputError]) -> InputError:
     asking = [error for error in errors if isinstance(error, UnsettledError)]
     questions = [question for error in asking for question in error.questions]
     faults = [fault for error in errors for fault in getattr(error, "other_faults", error.faults)]
+    return refusal(faults, questions)
+
+
+def refusal(faults: Sequence[str], questions: Sequence[Question]) -> InputError:
+    """Return the error for some faults and questions, of which either may be none."""
     return UnsettledError(*faults, questions=questions) if questions else InputError(*faults)
 
 

@@ -75,9 +75,7 @@ class Table:
     ids: Sequence[str] = ()  # whom each row is about
     left_out: frozenset[str] = frozenset()  # the ids that have lost all their rows
     known: frozenset[str] = frozenset()  # the likeness of what may be a skill on the other side
-    given: frozenset[str] = (
-        frozenset()
-    )  # the fields that the side's main table has, if that is another
+    given: frozenset[str] = frozenset()  # the fields of the main table that this one adds to
     has_one_skill_a_row: bool = False
     has_roles: bool = False  # each row is a role in a project
 
@@ -168,6 +166,11 @@ class Table:
 
     def columns_of(self, *fields: str) -> list[Column]:
         return [self[column] for field in fields for column in self.fields.get(field, ())]
+
+    def skills_before(self, column: int) -> int | None:
+        """Return the column of skills that a column of levels belongs to."""
+        listed = self.fields.get("skills", [])
+        return max((c for c in listed if c < column), default=listed[0] if listed else None)
 
     def find(self, title: str) -> list[int]:
         """Return the columns that a flag names, perhaps as `projects:Status`."""

@@ -74,14 +74,11 @@ def document(reading: Reading) -> list[dict[str, Any]]:
 
 
 def _kind(table: Table) -> str:
-    each = (
-        "role"
-        if table.has_roles
-        else "skill"
-        if table.repeats_ids and "skills" in table.fields
-        else ""
-    )
-    return table.kind + f", a row for each {each}" * bool(each)
+    if table.has_roles:
+        return f"{table.kind}, a row for each role"
+    if table.repeats_ids and "skills" in table.fields:
+        return f"{table.kind}, a row for each skill"
+    return table.kind
 
 
 def _columns(table: Table) -> Iterator[dict[str, Any]]:
@@ -109,6 +106,8 @@ def _why(evidence: Evidence | None) -> str | None:
 
 def _changes(reading: Reading) -> Iterator[Note]:
     """Point out the columns that are no longer read as when the answers were saved."""
+    if not reading.answers.reading:
+        return
     tables = {table["table"]: table["columns"] for table in document(reading) if table["columns"]}
     now = {(label, c["column"]): c["read_as"] for label, columns in tables.items() for c in columns}
     changed = []

@@ -167,7 +167,7 @@ def _first_days(table: Table, *, first_day: date | None) -> Findings:
         for column in rivals(table, field):
             if max(formats.days_in(table, column), default=first_day) <= first_day:
                 continue
-            if field == "joined" and {"start"}.isdisjoint({*table.fields, *table.named}):
+            if field == "joined" and "start" not in table.fields and "start" not in table.named:
                 yield Meaning(column, "start")
                 return
             text = f"{table.grid.shown(column)} is not used, though work begins before some of it"

@@ -82,7 +82,8 @@ def columns(table: Table) -> Findings:
 def with_list_styles(reading: Reading) -> Reading:
     """Settle how cells are split. All lists are looked at, as one may show what is a skill."""
     tables = [table for table in reading.tables if "skills" in table.fields]
-    separator, notes = _separator(tables)
+    stated = reading.answers.separator
+    separator, notes = (stated, []) if stated else _separator(tables)
     sure = {
         t: beyond_doubt(cell for c in t.columns_of("skills") for cell in c.distinct) for t in tables
     }
@@ -108,17 +109,12 @@ def levels(table: Table, *, others_use_words: bool) -> Findings:
     chosen: dict[int | None, int] = {}
     # Of a number and its label, take the one that is written as on the other side.
     for column in sorted(found, key=lambda c: _has_level_words(table[c]) == others_use_words):
-        chosen[skills_before(table, column)] = column
+        chosen[table.skills_before(column)] = column
     for column in found:
         if listed and column in chosen.values():
             yield table.meanings.get(column, Meaning(column, "level"))
         elif column in table.meanings:
             yield Meaning(column, UNUSED)
-
-
-def skills_before(table: Table, column: int) -> int | None:
-    listed = table.fields.get("skills", [])
-    return max((c for c in listed if c < column), default=listed[0] if listed else None)
 
 
 def are_levels_words(tables: Sequence[Table]) -> bool:
@@ -266,8 +262,6 @@ def _separator(tables: Sequence[Table]) -> tuple[str | None, list[Note]]:
 
     In lists, the same words come again in other company; in `machine learning` they do not.
     """
-    if not tables or tables[0].answers.separator:
-        return tables[0].answers.separator if tables else None, []
     cells = {
         c
         for t in tables

@@ -11,7 +11,6 @@ from teamhire_cp.data.values import skill_key
 from teamhire_cp.io.notation import marks
 from teamhire_cp.io.notation.lists import ListStyle, as_text
 from teamhire_cp.io.tables.grid import attempt
-from teamhire_cp.io.tables.meaning.skills import skills_before
 from teamhire_cp.io.tables.reading import SKILL, Table
 from teamhire_cp.io.tables.records.log import Log, Place
 
@@ -111,7 +110,7 @@ class Gatherer:
         for row, skills in listed.items():
             self._skills[row] += skills
         for beside in (
-            c for c in table.fields.get("level", ()) if skills_before(table, c) == column
+            c for c in table.fields.get("level", ()) if table.skills_before(c) == column
         ):
             for row, cell in table[beside].values(_level_cell):
                 if cell is not None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from teamhire_cp.data.errors import InputError, listing, quoted
-from teamhire_cp.io.questions import Choice, UnsettledError
+from teamhire_cp.io.questions import Choice, UnsettledError, refusal
 from teamhire_cp.io.tables.reading import Note, Reading, Table
 
 MOST_FAULTS = 1000
@@ -61,11 +61,8 @@ class Log:
 
     def settle(self) -> None:
         """Raise the open questions and the faults, if there are any."""
-        faults = sorted(self._faults, key=self._faults.__getitem__)
-        if self.questions:
-            raise UnsettledError(*faults, questions=self.questions)
-        if faults:
-            raise InputError(*faults)
+        if not self.is_clear:
+            raise refusal(sorted(self._faults, key=self._faults.__getitem__), self.questions)
 
     def note(self, note: Note, table: Table | None = None) -> None:
         if (table, note) not in self._notes:
