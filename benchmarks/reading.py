@@ -84,7 +84,7 @@ def main():
             with tempfile.TemporaryDirectory() as folder:
                 path, started = write(layout(instance), Path(folder, "firm")), time.perf_counter()
                 assert len(th.read(path, use="all").experts) == len(instance.experts)
-                seconds.append(f"{time.perf_counter() - started:.1f}")
+                seconds.append(f"{time.perf_counter() - started:.2f}")
         print(f"| {layout.__name__} | {write.__name__[3:]} | {' | '.join(seconds)} |", flush=True)
 
 
