@@ -18,12 +18,14 @@ from teamhire_cp.io.tables.meaning import (
     headers,
     identity,
     legends,
+    levels,
     matrix,
     money,
     paces,
     people,
     projects,
     rows,
+    separators,
     skills,
     summaries,
 )
@@ -89,10 +91,10 @@ def _rows(reading: Reading) -> Reading:
 
 def _skills(reading: Reading) -> Reading:
     steps = skills.columns, matrix.twins, matrix.with_marks, candidates.as_named
-    reading = skills.with_list_styles(reading.after((*PEOPLE, *WORK), *steps))
-    in_words = {side: skills.are_levels_words(reading.side(side)) for side in SIDES}
+    reading = separators.with_list_styles(reading.after((*PEOPLE, *WORK), *steps))
+    in_words = {side: levels.are_words(reading.side(side)) for side in SIDES}
     for kinds, other in ((PEOPLE, "projects"), (WORK, "experts")):
-        rule = partial(skills.levels, others_use_words=in_words[other])
+        rule = partial(levels.columns, others_use_words=in_words[other])
         reading = reading.after(kinds, rule)
     return reading
 
