@@ -181,12 +181,8 @@ def read_from(source: files.AnyPath | None, tables: Mapping[str, Any], answers: 
 def _answers(saved: Any, columns: Any, encoding: Any, decimal: Any, use: Any) -> Answers:
     if columns and not (isinstance(columns, Mapping) and all(isinstance(k, str) for k in columns)):
         raise InputError(f"columns must map fields to headers, not {quoted(columns)}")
-    given = {
-        "column": columns or None,
-        "encoding": encoding or None,
-        "decimal": decimal,
-        "use": use,
-    }
+    given = {"column": columns or None, "encoding": encoding or None}
+    given |= {"decimal": decimal, "use": use}
     return Answers.of(saved) | Answers.of(given)
 
 

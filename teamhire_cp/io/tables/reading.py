@@ -112,9 +112,8 @@ class Table:
     @cached_property
     def has_our_headers(self) -> bool:
         ours = PLAIN_HEADERS.get(self.side, [""])
-        return [
-            str(cell).partition(" (")[0] for cell in self.grid.header.cells[: len(ours)]
-        ] == ours
+        theirs = [str(cell).partition(" (")[0] for cell in self.grid.header.cells]
+        return theirs[: len(ours)] == ours
 
     @cached_property
     def repeats_ids(self) -> bool:
@@ -141,11 +140,8 @@ class Table:
     def free(self) -> list[int]:
         """The columns with a header that are still to be had. One that chose the rows is."""
         taken = self.meanings.keys() - self.fields.get(FILTER, ())
-        return [
-            c
-            for c, cell in enumerate(self.grid.header.cells)
-            if cell is not None and c not in taken
-        ]
+        headed = (column for column, cell in enumerate(self.grid.header.cells) if cell is not None)
+        return [column for column in headed if column not in taken]
 
     @cached_property
     def named(self) -> Mapping[str, list[int]]:
@@ -164,8 +160,12 @@ class Table:
     def __getitem__(self, column: int) -> Column:
         return self.grid.columns[column]
 
+    def numbers_of(self, *fields: str) -> list[int]:
+        """Return the columns that are read as any of some fields."""
+        return [column for field in fields for column in self.fields.get(field, ())]
+
     def columns_of(self, *fields: str) -> list[Column]:
-        return [self[column] for field in fields for column in self.fields.get(field, ())]
+        return [self[column] for column in self.numbers_of(*fields)]
 
     def skills_before(self, column: int) -> int | None:
         """Return the column of skills that a column of levels belongs to."""

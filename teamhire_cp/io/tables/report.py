@@ -56,21 +56,12 @@ def warnings(reading: Reading, more: Sequence[tuple[Table | None, Note]]) -> lis
 
 def document(reading: Reading) -> list[dict[str, Any]]:
     """Return what each sheet and each of its columns is read as, and on what evidence."""
-    found: list[dict[str, Any]] = [
-        {
-            "table": t.grid.sheet.label,
-            "read_as": _kind(t),
-            "evidence": t.evidence.value,
-            "columns": list(_columns(t)),
-        }
-        for t in reading.tables
+    sheets = [(t.grid.sheet.label, _kind(t), t.evidence, _columns(t)) for t in reading.tables]
+    unread = [(label, _unused(why, detail), why, ()) for label, why, detail in reading.unread]
+    return [
+        {"table": label, "read_as": read_as, "evidence": _why(evidence), "columns": list(columns)}
+        for label, read_as, evidence, columns in (*sheets, *unread)
     ]
-    for label, evidence, detail in reading.unread:
-        read_as = _unused(evidence, detail)
-        found.append(
-            {"table": label, "read_as": read_as, "evidence": _why(evidence), "columns": []}
-        )
-    return found
 
 
 def _kind(table: Table) -> str:
@@ -83,11 +74,11 @@ def _kind(table: Table) -> str:
 
 def _columns(table: Table) -> Iterator[dict[str, Any]]:
     for number, column in enumerate(table.grid.columns):
-        if meaning := table.meanings.get(number):
+        meaning = table.meanings.get(number)
+        if meaning and meaning.field == UNUSED:
+            read_as = _unused(meaning.evidence, meaning.detail)
+        elif meaning:
             read_as = ", ".join(filter(None, [meaning.field, meaning.detail]))
-            read_as = (
-                _unused(meaning.evidence, meaning.detail) if meaning.field == UNUSED else read_as
-            )
         elif column.filled or column.header is not None:
             read_as = UNUSED if column.filled else "empty"
         else:

@@ -96,14 +96,14 @@ class Opener:
     def _in_folder(self, path: Path, paths: Sequence[Path], ours: Collection[str]) -> list[Sheet]:
         kinds = titles.kinds_titled(path.stem)
         called = {skill_key(title) for _, title in self._answers.sheet}
-        if {skill_key(path.stem), skill_key(path.name)} & called or set(kinds) & set(SIDES) - set(
-            ours
-        ):
-            return self._file(path, kinds[0] if kinds else None)
-        present = {kind for other in paths for kind in titles.kinds_titled(other.stem)}
+        kind = kinds[0] if kinds else None
+        is_called = not called.isdisjoint(map(skill_key, (path.stem, path.name)))
+        if is_called or any(side in kinds and side not in ours for side in SIDES):
+            return self._file(path, kind)
+        present = {found for other in paths for found in titles.kinds_titled(other.stem)}
         with suppress(InputError, OSError):  # it may have nothing to do with the plan
             if kinds or not present.issuperset(SIDES) or path.stat().st_size <= LARGEST_STRANGER:
-                return self._file(path, kinds[0] if kinds else None) if path.is_file() else []
+                return self._file(path, kind) if path.is_file() else []
         return []
 
     def _pool(self, source: Any, kind: str) -> Pool:

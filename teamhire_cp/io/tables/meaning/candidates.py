@@ -103,9 +103,8 @@ def as_named(table: Table) -> Findings:
         if field in ("level", "tags"):
             yield from (Meaning(column, field, Evidence.USER) for column in columns)
         elif field not in ("id", "name", "skills"):
-            yield from one_of(
-                table, "load" if field == "total-load" else field, columns, Evidence.USER
-            )
+            read_as = "load" if field == "total-load" else field
+            yield from one_of(table, read_as, columns, Evidence.USER)
 
 
 def near_misses(table: Table, field: str) -> Findings:

@@ -43,9 +43,7 @@ class Duration(NamedTuple):
 
 def formats(table: Table, *, in_hours: bool, cost_period: str | None) -> Findings:
     """With `in_hours`, loads and limits become hours a week."""
-    dates = _date_style(
-        table, [column for field in DATES for column in table.fields.get(field, ())]
-    )
+    dates = _date_style(table, table.numbers_of(*DATES))
     for column, meaning in table.meanings.items():
         if (field := meaning.field) in DATES:
             yield meaning._replace(read=partial(dates.read, what=DATES[field]))
@@ -70,6 +68,12 @@ def days_in(table: Table, column: int) -> list[date]:
     styles = [style] if style.order else [style._replace(order=order) for order in ("dmy", "mdy")]
     found = (attempt(one.read, cell, "start") for cell in table[column].distinct for one in styles)
     return [day for day in found if isinstance(day, date)]
+
+
+def first_day(tables: Sequence[Table]) -> date | None:
+    """Return the earliest start in some tables."""
+    days = (day for t in tables for column in t.numbers_of("start") for day in days_in(t, column))
+    return min(days, default=None)
 
 
 def _date_style(table: Table, columns: Sequence[int]) -> DateStyle:
@@ -99,9 +103,8 @@ def _duration(table: Table, column: int, amounts: Amounts, cell: Any) -> Duratio
         if not starts or not all(re.fullmatch(r"-?\d{1,4}", start) for start in starts):
             raise amounts.without_unit(cell, "days", "weeks", "months")
     if length == "hour":
-        return Duration(
-            float(exact(amount) / hours_in("day", table.answers.hours_a_week)), "working day"
-        )
+        days = exact(amount) / hours_in("day", table.answers.hours_a_week)
+        return Duration(float(days), "working day")
     said = f"{cell} {table[column].header}".casefold()
     is_leave = table.kind == "bookings" and "calendar" not in said  # which skips weekends
     is_working = length == "day" and (is_leave or re.search("work|business", said))

@@ -54,10 +54,8 @@ def continued(table: Table) -> Table:
     """Give a row with a blank id that of the row above, if it only adds a role or a skill."""
     if "" not in table.ids or "id" not in table.fields:
         return table
-    ids, listed = list(table.ids), table.fields.get("skills", ())
-    about = {
-        c for field in ("skills", "level", "seats", *SCHEDULE) for c in table.fields.get(field, ())
-    }
+    ids, listed = list(table.ids), table.numbers_of("skills")
+    about = set(table.numbers_of("skills", "level", "seats", *SCHEDULE))
     for place, row in enumerate(table.grid.rows):
         if place and not ids[place] and row.at(table.fields["id"][0]) is None:
             others = (
@@ -67,25 +65,20 @@ def continued(table: Table) -> Table:
                 c not in table.meanings and least_reading(cell) is not None for c, cell in others
             )
             adds_skill = table.has_one_skill_a_row and any(row.at(c) is not None for c in listed)
-            if any(map(row.at, table.fields.get("role", ()))) or (adds_skill and only_adds):
+            if any(map(row.at, table.numbers_of("role"))) or (adds_skill and only_adds):
                 ids[place] = ids[place - 1]
     return replace(table, ids=ids)
 
 
 def _with_ids(table: Table) -> Table:
-    return replace(table, ids=table.grid.texts(table.named.get("id") or table.fields.get("id", [])))
+    return replace(table, ids=table.grid.texts(table.named.get("id") or table.numbers_of("id")))
 
 
 def _ids(table: Table) -> Findings:
     found = _by_heading(table)
-    usual = _first_in_order(
-        table, [c for c in found["usual"] if c not in table.named.get("name", ())]
-    )
-    corner = [
-        c
-        for c in range(len(table.grid.header.cells))
-        if table[c].header is None and table[c].filled
-    ][:1]
+    unnamed = [column for column in found["usual"] if column not in table.named.get("name", ())]
+    usual, width = _first_in_order(table, unnamed), len(table.grid.header.cells)
+    corner = [c for c in range(width) if table[c].header is None and table[c].filled][:1]
     if "id" in table.named:
         ids, evidence = table.named["id"] or corner, Evidence.USER
     elif len(usual) == 1:
@@ -107,15 +100,14 @@ def _ids(table: Table) -> Findings:
 
 
 def _names(table: Table) -> Findings:
-    ids = table.fields.get("id", [])
+    ids = table.numbers_of("id")
     names = _name_columns(table, _by_heading(table))
     if not ids or not set(names).isdisjoint(ids):
         return
     # Under one project, Task or Title may differ from row to row.
     varies = table.side == "projects" and _tells_apart(table, ids, names)
-    is_name = re.search(
-        "name|title", headers.normal(table[ids[0]].header)
-    )  # `Project` may be a code
+    # An id under Project may be a code, so only these words make it a name.
+    is_name = re.search("name|title", headers.normal(table[ids[0]].header))
     if "name" in table.named or table.is_own or not (is_name or varies):
         evidence = Evidence.USER if "name" in table.named else Evidence.KNOWN
         yield from (Meaning(column, "name", evidence) for column in names)
@@ -131,7 +123,7 @@ def _by_heading(table: Table) -> Found:
     taken = {
         c for field, columns in table.named.items() if field not in ("id", "name") for c in columns
     }
-    for column in sorted({*table.free, *table.fields.get("id", ())} - taken):
+    for column in sorted({*table.free, *table.numbers_of("id")} - taken):
         if headers.normal(table[column].header) in vocabulary.IDS[table.side]:
             found["usual"].append(column)
         if heading := headers.heading(table[column].header, table.side):
@@ -154,10 +146,8 @@ def _usual_or_truer(table: Table, usual: int, found: Found) -> Findings:
             ids = keys
     elif repeated := _rows_of_one_record(table, usual, other, found):
         if keys or found["role"] or 2 * repeated >= len(table.grid.rows):
-            ids, what = (
-                other,
-                f"{shown(usual)} only numbers the rows, so {shown(other[0])} is the id",
-            )
+            ids = other
+            what = f"{shown(usual)} only numbers the rows, so {shown(other[0])} is the id"
             yield Note(what, [table.naming("id", usual, "if that is wrong")])
         else:
             what = f"rows with the same {shown(other[0])} are kept apart by {shown(usual)}"
@@ -179,9 +169,8 @@ def _rows_of_one_record(table: Table, numbers: int, other: list[int], found: Fou
 
 
 def _is_list(cell: Any) -> bool:
-    return not isinstance(cell, str | int | float) or bool(
-        SEPARATOR.search(str(cell).replace(",", ";"))
-    )
+    is_single = isinstance(cell, str | int | float)
+    return not is_single or bool(SEPARATOR.search(str(cell).replace(",", ";")))
 
 
 def _tells_apart(table: Table, same: Sequence[int], other: Sequence[int]) -> bool:
@@ -211,9 +200,8 @@ def _differing(table: Table) -> dict[int, str]:
         if cells.filled and meaning.field in (UNUSED, KEY) and meaning.evidence != Evidence.USER:
             texts = list(map(skill_key, table.grid.texts([column])))
             names = _varying(table.ids, texts)
-            if names and _is_of_record(
-                table, column, texts, is_rare=len(names) <= max(1, groups * (1 - NEARLY_ALL))
-            ):
+            is_rare = len(names) <= max(1, groups * (1 - NEARLY_ALL))
+            if names and _is_of_record(table, column, texts, is_rare=is_rare):
                 found[column] = names[0]
     return found
 
@@ -227,7 +215,7 @@ def _is_of_record(table: Table, number: int, texts: list[str], *, is_rare: bool)
         return False
     if headers.says(column.header, vocabulary.OF_THE_RECORD) or not table.has_one_skill_a_row:
         return True
-    skills = table.grid.texts(table.fields.get("skills", []))
+    skills = table.grid.texts(table.numbers_of("skills"))
     follows_skill = len(set(skills)) < len(skills) / 2 and not _varying(skills, texts)
     is_figures = all(least_reading(cell) is not None for cell in column.sample)
     return is_rare and not (follows_skill or is_figures or column.is_graded or has_dates(column))

@@ -42,7 +42,7 @@ class Directory:
         self.link, columns = functools.cache(self._link), defaultdict(list)
         for table in tables:
             for field in ("id", "name"):
-                columns[field].append((table, tuple(table.fields.get(field, ()))))
+                columns[field].append((table, tuple(table.numbers_of(field))))
             for column, cell in enumerate(table.grid.header.cells):
                 if headers.identifies(cell, side):
                     columns[f"its {headers.normal(cell)}"].append((table, (column,)))

@@ -16,19 +16,15 @@ from teamhire_cp.io.tables.reading import MOST_NAMED, Findings, Note, Table
 def leftovers(table: Table) -> Findings:
     """Money, dates and a status could change the answer. The other columns are minor."""
     grid, by_kind = table.grid, defaultdict(list)
-    field_of = (
-        {column: field for field, columns in candidates(table).items() for column in columns}
-        if table.side
-        else {}
-    )
+    found = candidates(table) if table.side else {}
+    field_of = {column: field for field, columns in found.items() for column in columns}
     for column, cells in enumerate(grid.columns):
         if cells.filled and column not in table.meanings:
             by_kind[_kind(table, column, field_of.get(column))].append(column)
     minor = list(map(grid.shown, by_kind.pop(None, ())))
     for kind, columns in by_kind.items():
-        text = (
-            f"not used, though it has {kind}: {listing(list(map(grid.shown, columns)), MOST_NAMED)}"
-        )
+        shown = listing(list(map(grid.shown, columns)), MOST_NAMED)
+        text = f"not used, though it has {kind}: {shown}"
         ignoring = together([table.ignoring(column) for column in columns], "if it does not matter")
         yield Note(text, [*_uses(table, columns[0], kind), ignoring])
     above = (row for row in grid.sheet.rows[:HEADER_SEARCH_ROWS] if row.number < grid.header.number)
@@ -40,11 +36,8 @@ def leftovers(table: Table) -> Findings:
 
 def _kind(table: Table, number: int, field: str | None) -> str | None:
     column = table[number]
-    if (
-        not table.side
-        or headers.says(column.header, vocabulary.OF_NO_PLAN)
-        or field in ("joined", "hired", "price")
-    ):
+    is_moot = headers.says(column.header, vocabulary.OF_NO_PLAN)
+    if not table.side or is_moot or field in ("joined", "hired", "price"):
         return None
     if field in ("cost", "amount", "value", "budget") or any(map(is_money, column.sample[:1])):
         return None if _price_field(table) in table.named else "money"  # the user has chosen
@@ -57,14 +50,7 @@ def _kind(table: Table, number: int, field: str | None) -> str | None:
 def _uses(table: Table, column: int, kind: str | None) -> list[Choice]:
     if kind == "a status":
         rarest = Counter(filter(None, table.grid.texts([column]))).most_common()[-1][0]
-        return [
-            choice(
-                "skip",
-                table.title_on_side(column),
-                rarest,
-                when="to leave such rows out",
-            )
-        ]
+        return [choice("skip", table.title_on_side(column), rarest, when="to leave such rows out")]
     fields = ("start", "end") if kind == "dates" else (_price_field(table),)
     free = (field for field in fields if field not in table.named and table.kind != "bookings")
     return [table.naming(field, column, f"for the {field}") for field in free]

@@ -13,18 +13,15 @@ CODE, NAME = "the code of a skill", "the skill for that code"
 
 def columns(glance: Glance, *, coded: bool) -> list[Meaning]:
     """Return a legend's two columns, or none. A plain ID is a code if other sheets are `coded`."""
-    found, words = (
-        glance.fields("experts"),
-        list(map(headers.normal, glance.header("experts").cells)),
-    )
+    found = glance.fields("experts")
+    words = list(map(headers.normal, glance.header("experts").cells))
     is_titled = "skills" in glance.kinds or "skill-code" in found
 
     def headed(*choices: str) -> list[int]:
         return [column for column, word in enumerate(words) if word in choices]
 
-    codes = found.get("skill-code") or headed(
-        "code", "abbreviation", *["id"] * (coded and is_titled)
-    )
+    plain_id = ["id"] if coded and is_titled else []
+    codes = found.get("skill-code") or headed("code", "abbreviation", *plain_id)
     names = found.get("skills") or headed("name", "description") * is_titled
     if not codes or not names or any(map(glance.names_records, SIDES)):
         return []

@@ -20,7 +20,7 @@ from teamhire_cp.io.tables.reading import (
 
 def columns(table: Table, *, others_use_words: bool) -> Findings:
     """Find the levels. Each is of the skills column before it, which can have only one."""
-    listed = table.fields.get("skills", [])
+    listed = table.numbers_of("skills")
     if not listed and SKILL not in table.fields:
         yield from near_misses(table, "skills")
     yield from (Meaning(column, "levels") for column in rivals(table, "levels")[:1])
@@ -42,7 +42,7 @@ def are_words(tables: Sequence[Table]) -> bool:
         t[c]
         for t in tables
         for field in ("level", "grade")
-        for c in (*t.fields.get(field, ()), *candidates(t).get(field, ()))
+        for c in (*t.numbers_of(field), *candidates(t).get(field, ()))
     ]
     return bool(found) and all(map(_has_level_words, found))
 

@@ -65,18 +65,14 @@ def with_marks(table: Table) -> Findings:
     crosses = sorted(c for c in seen & marks.CROSSES if table.answers.score(c) is None)
     others, cross_is_yes = seen - marks.CROSSES - marks.TICKS, True
     if crosses and seen & marks.TICKS:
-        yes, no = (
-            choice("scale", crosses[0], n, when=f"for {word}")
-            for n, word in (("1", "yes"), ("0", "no"))
-        )
+        yes = choice("scale", crosses[0], "1", when="for yes")
+        no = choice("scale", crosses[0], "0", when="for no")
         if not others and any(len(column.filled) < len(table.grid.rows) for column in found):
             yield Question(f"beside ticks and blanks, does {crosses[0]} mean yes or no?", [yes, no])
         else:
             cross_is_yes = bool(others)
-            meant = "yes" if cross_is_yes else "no"
-            yield Note(
-                f"beside ticks, {crosses[0]} is read as {meant}", [no if cross_is_yes else yes]
-            )
+            meant, other = ("yes", no) if cross_is_yes else ("no", yes)
+            yield Note(f"beside ticks, {crosses[0]} is read as {meant}", [other])
 
     def is_held(cell: Any) -> bool:
         said = cross_is_yes if str(cell).casefold() in marks.CROSSES else marks.mark(cell)
@@ -86,15 +82,13 @@ def with_marks(table: Table) -> Findings:
             raise InputError(f"{quoted(cell)} is not a mark; use x, 1 or a level, and blank or 0")
         return bool(said if level is None else level)
 
-    yield from (
-        table.meanings[column]._replace(read=is_held) for column in table.fields.get(SKILL, ())
-    )
+    yield from (table.meanings[column]._replace(read=is_held) for column in table.numbers_of(SKILL))
 
 
 def twins(table: Table) -> Findings:
     """Ask about a skill that heads several columns, if they give someone two levels."""
     by_skill = defaultdict(list)
-    for column in table.fields.get(SKILL, ()):
+    for column in table.numbers_of(SKILL):
         by_skill[skill_key(str(table[column].header))].append(column)
     for same in (same for same in by_skill.values() if len(same) > 1):
         rows = ({marks.level_in(row.at(c)) for c in same} - {None, 0} for row in table.grid.rows)
@@ -114,7 +108,7 @@ def twins(table: Table) -> Findings:
 
 def _unheld(table: Table, alike: Sequence[int]) -> Findings:
     """A need that nobody holds rules out every team, and leaving a true one out is as bad."""
-    doubtful = []
+    doubtful = {}
     for column in alike:
         skill = choice("accept", str(table[column].header), when="if it is a skill")
         if table[column].is_marks and not is_no_skill(table[column]):
@@ -122,13 +116,11 @@ def _unheld(table: Table, alike: Sequence[int]) -> Findings:
             yield Question(text, [skill, table.ignoring(column, "if not")])
             yield Meaning(column, IN_QUESTION)
         else:
-            doubtful.append(skill)
+            doubtful[table.grid.shown(column)] = skill
             yield Meaning(column, UNUSED, Evidence.GUESS)
     if doubtful:
-        shown = [
-            table.grid.shown(c) for c in alike if not table[c].is_marks or is_no_skill(table[c])
-        ]
-        yield Note(f"not read as skills: {listing(shown, 8)}", [together(doubtful, "if they are")])
+        accepting = together(list(doubtful.values()), "if they are")
+        yield Note(f"not read as skills: {listing(list(doubtful), 8)}", [accepting])
 
 
 def _has_levels(column: Column) -> bool:
@@ -148,9 +140,8 @@ def _filled_like(usual: Sequence[Any], others: dict[int, Column]) -> list[int]:
     for number, column in others.items():
         cells = _typical(column)
         levels = list(map(marks.level_in, cells))
-        counts_rows = len(column.filled) == len(cells) >= FEWEST_NUMBERED_ROWS and levels == list(
-            range(1, len(cells) + 1)
-        )
+        are_all_unlike = len(column.filled) == len(cells) >= FEWEST_NUMBERED_ROWS
+        counts_rows = are_all_unlike and levels == list(range(1, len(cells) + 1))
         fits = notations.issuperset(map(marks.notation, cells)) if usual else column.is_marks
         if fits and not counts_rows and max(filter(None, levels), default=0) <= top:
             found.append(number)

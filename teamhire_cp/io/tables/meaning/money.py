@@ -28,14 +28,11 @@ class Salary(NamedTuple):
 
 def periods_in(table: Table, column: int) -> list[str | None]:
     """Return the periods that a column's prices are for, in order. None stands for a bare one."""
-    stated, beside = table.stated_unit(column).period, table.fields.get("period", [])
+    stated, beside = table.stated_unit(column).period, table.numbers_of("period")
     cells = table[column]
     if beside:
-        rows = table.grid.rows
-        found = (
-            _period(cell, rows[p].at(beside[0]))
-            for p, cell in zip(cells.places, cells.filled, strict=True)
-        )
+        rows, filled = table.grid.rows, zip(cells.places, cells.filled, strict=True)
+        found = (_period(cell, rows[place].at(beside[0])) for place, cell in filled)
     else:
         found = (_period(cell, None) for cell in cells.distinct)
     return list(dict.fromkeys(period or stated for period in found))
@@ -43,15 +40,14 @@ def periods_in(table: Table, column: int) -> list[str | None]:
 
 def cost_period(people: Sequence[Table]) -> str | None:
     """Return the period that all costs are brought to: that of the first."""
-    return next(
-        (p for t in people for c in t.fields.get("cost", ()) for p in periods_in(t, c) if p), None
-    )
+    periods = (p for t in people for column in t.numbers_of("cost") for p in periods_in(t, column))
+    return next(filter(None, periods), None)
 
 
 def unlike_costs(people: Sequence[Table]) -> Iterator[Question | Note]:
     """Costs from several tables are compared only if all say their period, or none has one."""
-    costs = [(table, column) for table in people for column in table.fields.get("cost", ())]
-    bare = [(table, column) for table, column in costs if not any(periods_in(table, column))]
+    costs = {(t, column): periods_in(t, column) for t in people for column in t.numbers_of("cost")}
+    bare = [place for place, periods in costs.items() if not any(periods)]
     are_salaries = {"salary" in headers.normal(table[column].header) for table, column in bare}
     for table, column in bare if len(bare) < len(costs) or len(are_salaries) > 1 else ():
         others = " and ".join(
@@ -59,7 +55,7 @@ def unlike_costs(people: Sequence[Table]) -> Iterator[Question | Note]:
         )
         text = f"to compare it with {others}, what period is {table.grid.shown(column)} for?"
         yield Question(text, table.measuring(column, *PERIODS)).at(table.grid.sheet.name)
-    periods = {period for table, column in costs for period in periods_in(table, column) if period}
+    periods = {period for found in costs.values() for period in found if period}
     if len(periods) > 1:
         kinds = " and per ".join(sorted(periods))
         text = f"pay per {kinds} is compared per {cost_period(people)}, and counts once"
@@ -69,11 +65,8 @@ def unlike_costs(people: Sequence[Table]) -> Iterator[Question | Note]:
 
 def prices(table: Table, column: int, common: str | None) -> Findings:
     """Settle how a column of costs or rates is brought to a `common` period."""
-    meaning, shown, week = (
-        table.meanings[column],
-        table.grid.shown(column),
-        table.answers.hours_a_week,
-    )
+    meaning, shown = table.meanings[column], table.grid.shown(column)
+    week = table.answers.hours_a_week
     amounts, stated = Amounts(table, column, meaning.field), table.stated_unit(column).period
     periods = list(filter(None, found := periods_in(table, column)))
 
@@ -86,9 +79,8 @@ def prices(table: Table, column: int, common: str | None) -> Findings:
         period = period or next(iter(periods), common)
         if period and common and period != common:
             amount = in_hundredths(exact(amount) * hours_in(common, week) / hours_in(period, week))
-        return (
-            Salary(amount) if meaning.field == "rate" and period not in ("hour", "day") else amount
-        )
+        is_salary = meaning.field == "rate" and period not in ("hour", "day")
+        return Salary(amount) if is_salary else amount
 
     yield meaning._replace(read=read, detail=f"per {common}" * bool(common))
     yield from amounts.notes()
@@ -126,14 +118,16 @@ def worth(table: Table, column: int) -> Findings:
 
     yield table.meanings[column]._replace(read=read)
     yield from amounts.notes()
-    heading = headers.heading(cells.header, table.side)
-    ranks = sorted(filter(str.isdecimal, set(map(str, cells.distinct))), key=float)
-    if (
-        heading
-        and heading.field == "priority"
-        and not table.answers.scale
-        and 1 < len(ranks) <= MOST_RANKS
-    ):
+    yield from _ranks(table, column)
+
+
+def _ranks(table: Table, column: int) -> Findings:
+    """Priority 1 may well be the highest."""
+    heading = headers.heading(table[column].header, table.side)
+    if not heading or heading.field != "priority" or table.answers.scale:
+        return
+    ranks = sorted(filter(str.isdecimal, set(map(str, table[column].distinct))), key=float)
+    if 1 < len(ranks) <= MOST_RANKS:
         scale = ",".join(map("=".join, zip(ranks, ranks[::-1], strict=True)))
         reversing = choice("scale", scale, when=f"if {ranks[0]} is the highest")
         yield Note(f"a higher {table.grid.shown(column)} is read as worth more", [reversing])
@@ -144,7 +138,7 @@ def currency_of(tables: Sequence[Table]) -> tuple[str | None, list[Question]]:
     places, questions = dict[str, str](), []
     for table in tables:
         signs = _currencies(table)
-        for column in table.fields.get("currency", ()) if len(signs) > 1 else ():
+        for column in table.numbers_of("currency") if len(signs) > 1 else ():
             both = " and ".join(list(signs)[:2])
             text = f"{table.grid.shown(column)} has {both}; convert the amounts"
             ignoring = table.ignoring(column, "if they are all in one after all")
@@ -167,14 +161,13 @@ def _period(cell: Any, beside: Any) -> str | None:
 
 
 def _currencies(table: Table) -> dict[str, int]:
-    for column in table.fields.get("currency", ()):
+    for column in table.numbers_of("currency"):
         typed = [str(cell) for cell in table[column].distinct if not marks.is_blank(cell)]
         if typed:
             return dict.fromkeys(typed if table.is_own else map(usual_sign, typed), column)
-    found = {
-        Amounts(table, column, field).style.currency
-        or currency_in(str(table[column].header)): column
-        for field in MONEY
-        for column in table.fields.get(field, ())
-    }
-    return {sign: column for sign, column in found.items() if sign}
+    found = {}
+    for column in table.numbers_of(*MONEY):
+        in_cells = Amounts(table, column, table.meanings[column].field).style.currency
+        if sign := in_cells or currency_in(str(table[column].header)):
+            found[sign] = column
+    return found

@@ -40,7 +40,7 @@ def are_hours(reading: Reading) -> bool:
     if "load" not in fields:
         is_spread = {"hours", "total-hours"} & fields and {"end", "duration"} & fields
         return bool("capacity" in theirs and "start" in fields and is_spread)
-    loads = ((t, column) for t in reading.side("projects") for column in t.fields.get("load", ()))
+    loads = ((t, column) for t in reading.side("projects") for column in t.numbers_of("load"))
     are_plain = all(
         headers.says(t[c].header, "load") and not t.units(c) and "total-load" not in t.named
         for t, c in loads
@@ -49,7 +49,7 @@ def are_hours(reading: Reading) -> bool:
 
 
 def limits_in_hours(table: Table) -> Findings:
-    for column in table.fields.get("limit", ()):
+    for column in table.numbers_of("limit"):
         if "capacity" in table.fields or _counts_projects(table, column):
             yield Note(
                 f"{table.grid.shown(column)} is not used, as hours a week limit people instead"
@@ -60,16 +60,15 @@ def limits_in_hours(table: Table) -> Findings:
 
 
 def plain_limits(table: Table) -> Findings:
-    for column in table.fields.get("capacity", ()):
+    for column in table.numbers_of("capacity"):
         yield Note(f"{table.grid.shown(column)} is not used, as the projects give no load")
         yield Meaning(column, UNUSED, table.meanings[column].evidence)
-    for column in (
-        () if "limit" in table.named or table.uses("load") else table.fields.get("limit", ())
-    ):
+    if "limit" in table.named or table.uses("load"):
+        return
+    for column in table.numbers_of("limit"):
         numbers = [number for cell in table[column].sample if (number := least_reading(cell))]
-        if statistics.median(numbers or [0]) >= MANY_PROJECTS and headers.says(
-            table[column].header, "capacity"
-        ):
+        is_large = statistics.median(numbers or [0]) >= MANY_PROJECTS
+        if is_large and headers.says(table[column].header, "capacity"):
             loads = choice("use", "loads", when="if it is hours or percent")
             yield Note(f"{table.grid.shown(column)} is read as a number of projects", [loads])
 
@@ -102,26 +101,27 @@ def paces(table: Table, column: int, *, in_hours: bool) -> Findings:
         if in_hours and not unit:
             raise amounts.without_unit(cell, "hours/week", "percent", "fte")
         if in_hours:
-            return _load(
-                table, column, cell, hours_a_week(amount, unit, table.answers.hours_a_week)
-            )
+            hours = hours_a_week(amount, unit, table.answers.hours_a_week)
+            return _load(table, column, cell, hours)
         if unit:
             raise UnsettledError(questions=[no_number_of_projects(table, column, quoted(cell))])
         if amount > most:
-            percent = table.measuring(column, "percent")[0]._replace(when="if it is percent")
-            projects = choice("accept", str(table[column].header), when="if it counts projects")
-            raise unsettled(
-                f"what is {quoted(cell)} in?",
-                percent,
-                projects,
-                table.ignoring(column, "to do without"),
-            )
+            raise _percent_or_projects(table, column, cell)
         return values.count(amount, field) if is_whole else amount
 
     is_guess = usual and not table.units(column) and not table.is_own
     evidence = Evidence.GUESS if is_guess else meaning.evidence
     yield Meaning(column, field, evidence, f"in {usual}" * bool(usual), read)
     yield from amounts.notes()
+
+
+def _percent_or_projects(table: Table, column: int, cell: Any) -> UnsettledError:
+    return unsettled(
+        f"what is {quoted(cell)} in?",
+        table.measuring(column, "percent")[0]._replace(when="if it is percent"),
+        choice("accept", str(table[column].header), when="if it counts projects"),
+        table.ignoring(column, "to do without"),
+    )
 
 
 def _load(table: Table, column: int, cell: Any, hours: float) -> float | Total:
@@ -139,26 +139,19 @@ def _load(table: Table, column: int, cell: Any, hours: float) -> float | Total:
 
 def _most_projects(table: Table, column: int) -> float:
     """Return how large a bare number of bookings can be, and still be taken for projects."""
-    if (
-        _counts_projects(table, column)
-        or table.is_own
-        or table.answers.accepts(table[column].header)
-    ):
+    is_said = table.is_own or table.answers.accepts(table[column].header)
+    if is_said or _counts_projects(table, column):
         return math.inf
-    limits = (
-        least_reading(cell) or 0 for found in table.columns_of("limit") for cell in found.distinct
-    )
-    return max(limits, default=MANY_PROJECTS - 1)
+    limits = (cell for found in table.columns_of("limit") for cell in found.distinct)
+    return max((least_reading(cell) or 0 for cell in limits), default=MANY_PROJECTS - 1)
 
 
 def _usual_unit(table: Table, column: int, field: str) -> Unit:
     """Return the unit of the bare numbers: as stated, or as their size shows."""
     if unit := table.flagged_unit(column):
         return unit
-    unit, bare = (
-        table.stated_unit(column),
-        (c for c in table[column].distinct if not split_unit(c)[1]),
-    )
+    unit = table.stated_unit(column)
+    bare = (cell for cell in table[column].distinct if not split_unit(cell)[1])
     most = max(filter(None, map(least_reading, bare)), default=0)
     if unit.of in ("percent", "fte"):
         is_fraction = most <= 1 or (unit.of == "fte" and most < 20)

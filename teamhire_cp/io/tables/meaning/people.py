@@ -52,9 +52,8 @@ def without_prices(table: Table) -> Findings:
     """Say that having no costs asks for the fewest people, unless a column looks like them."""
     yield from (missed := list(near_misses(table, "cost")))
     found = candidates(table)
-    money = found.get("amount") or [
-        c for c in table.free if any(map(is_money, table[c].sample[:1]))
-    ]
+    in_money = [column for column in table.free if any(map(is_money, table[column].sample[:1]))]
+    money = found.get("amount") or in_money
     if "cost" in table.named or missed or not (money or "price" in found):
         yield Note(FEWEST, is_minor="cost" in table.named)
     elif prices := found.get("price"):  # what a client pays is no cost
@@ -74,22 +73,20 @@ def bookings(table: Table) -> Findings:
     found["booked"] = [c for field in ("load", "booked", "capacity") for c in found.get(field, ())]
     for end, words in vocabulary.BOOKING_ENDS.items():
         found[end] = found.get(end) or [c for c in dated if headers.says(table[c].header, words)]
-    if not found["end"] and "end" not in table.named:
-        lengths = (
-            c for c in table.free if c not in dated and table.stated_unit(c).of in ("day", "week")
-        )
-        found["duration"] = found.get("duration") or [
-            c for c in lengths if not table.stated_unit(c).per
-        ]
-    else:
-        found["duration"] = []
+    has_end = found["end"] or "end" in table.named
+    found["duration"] = [] if has_end else found.get("duration") or _lengths(table)
     for field in ("start", "end", "duration", "booked"):
         if named := table.named.get(field):
             yield from one_of(table, field, named, Evidence.USER)
         else:
-            yield from one_of(
-                table, field, likeliest(table, found[field])[: 1 if field == "duration" else None]
-            )
+            columns = likeliest(table, found[field])
+            yield from one_of(table, field, columns[:1] if field == "duration" else columns)
+
+
+def _lengths(table: Table) -> list[int]:
+    """Return the free columns that are in days or weeks."""
+    units = {c: table.stated_unit(c) for c in table.free if not has_dates(table[c])}
+    return [c for c, unit in units.items() if unit.of in ("day", "week") and not unit.per]
 
 
 def booking_ends(table: Table) -> Findings:
@@ -99,14 +96,11 @@ def booking_ends(table: Table) -> Findings:
         return
     if "start" not in table.fields:
         both = [table.naming(field, c) for field, c in zip(("start", "end"), dated, strict=False)]
-        text = (
-            "bookings need a start and an end; name them with --column start=HEADER and end=HEADER"
-        )
-        yield (
-            Question("which are the bookings' dates?", [together(both)])
-            if len(both) == 2
-            else Question(text)
-        )
+        if len(both) == 2:
+            yield Question("which are the bookings' dates?", [together(both)])
+        else:
+            how = "name them with --column start=HEADER and end=HEADER"
+            yield Question(f"bookings need a start and an end; {how}")
     elif not table.answers.accepts("open-ended"):
         choices = [table.naming("end", c, f"if it is {grid.shown(c)}") for c in dated[:2]]
         for_ever = choice("accept", "open-ended", when="if they go on for ever")
@@ -145,7 +139,7 @@ def _cost(table: Table) -> Findings:
 
 def _limit(table: Table) -> Findings:
     yield from one_of(table, "limit", likeliest(table, rivals(table, "limit")))
-    for column in table.fields.get("limit", ()):  # the user has named it
+    for column in table.numbers_of("limit"):  # the user has named it
         if table.units(column) and table.uses("load"):
             yield Meaning(column, "capacity", Evidence.USER)
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 
 from teamhire_cp.io.questions import Question
 from teamhire_cp.io.tables.fields import SCHEDULE
+from teamhire_cp.io.tables.grid import Column
 from teamhire_cp.io.tables.meaning.candidates import likeliest, one_of, optional, rank, rivals
 from teamhire_cp.io.tables.meaning.headers import LIKELY
 from teamhire_cp.io.tables.reading import IN_QUESTION, UNUSED, Findings, Meaning, Note, Table
@@ -65,12 +65,8 @@ def _hours(table: Table) -> Findings:
     each, totals, shown = rivals(table, "hours"), rivals(table, "total-hours"), table.grid.shown
     if each or not table.uses("hours"):
         yield from optional(table, "hours" if each else "total-hours")
-        if (
-            each
-            and table.uses("hours")
-            and str(table[each[0]].header).casefold() == "hours"
-            and not table.is_own
-        ):
+        is_bare = each and str(table[each[0]].header).casefold() == "hours"
+        if is_bare and table.uses("hours") and not table.is_own:
             total = table.naming("total-hours", each[0], "for a project's total")
             yield Note(f"{shown(each[0])} is read as each member's", [total])
     elif "role" in table.fields and "seats" not in table.fields:  # a role is one person's
@@ -91,10 +87,8 @@ def _worth(table: Table) -> Findings:
         return
     budgets = rivals(table, "budget")
     for column in [c for c in budgets or rivals(table, "priority") if c not in table.meanings][:1]:
-        shown, earning = (
-            table.grid.shown(column),
-            table.naming("value", column, "if projects earn it"),
-        )
+        shown = table.grid.shown(column)
+        earning = table.naming("value", column, "if projects earn it")
         if not budgets:
             choices = [table.naming("value", column, "to go by it under --objective value")]
             yield Note(f"{shown} is not used", choices, is_minor=True)
@@ -107,26 +101,25 @@ def _worth(table: Table) -> Findings:
 
 
 def _rows_are_roles(table: Table) -> bool:
-    fields, single = table.fields, table.has_one_skill_a_row
-    scheduled = table.columns_of(*SCHEDULE)
     if table.is_own or not table.lists_or_marks_skills:
         return False
-    if "role" in fields or (
-        not table.is_main and (scheduled or ("seats" in fields and not single))
-    ):
+    has_seats, scheduled = "seats" in table.fields, table.columns_of(*SCHEDULE)
+    has_terms_of_its_own = scheduled or (has_seats and not table.has_one_skill_a_row)
+    if "role" in table.fields or (not table.is_main and has_terms_of_its_own):
         return True
-    if "seats" in fields and table.repeats_ids:
-        rows = [
-            pair
-            for pair in zip(table.ids, table.grid.texts(fields.get("skills", [])), strict=True)
-            if pair[0]
-        ]
-        if len(set(rows if single else dict(rows))) < len(rows):
-            return True
-    for column in scheduled if table.repeats_ids else ():
-        seen = defaultdict(set)
-        for place, text in column.values(str):
-            seen[table.ids[place]].add(text)
-        if any(key and len(texts) > 1 for key, texts in seen.items()):
-            return True
-    return False
+    if not table.repeats_ids:
+        return False
+    return (has_seats and _asks_twice(table)) or any(_varies(table, c) for c in scheduled)
+
+
+def _asks_twice(table: Table) -> bool:
+    """Whether a project has several lists of skills, or the same single skill twice."""
+    rows = zip(table.ids, table.grid.texts(table.numbers_of("skills")), strict=True)
+    asked = [(key, skill if table.has_one_skill_a_row else "") for key, skill in rows if key]
+    return len(set(asked)) < len(asked)
+
+
+def _varies(table: Table, column: Column) -> bool:
+    """Whether the rows of some project differ in a column."""
+    cells = {(table.ids[place], text) for place, text in column.values(str) if table.ids[place]}
+    return len(dict(cells)) < len(cells)

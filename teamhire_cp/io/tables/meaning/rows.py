@@ -136,7 +136,7 @@ def _without(
 
     A blank cell `inherits` from the rows of its id before it, as a status is often given once.
     """
-    names = table.grid.texts(table.fields.get("name", []))
+    names = table.grid.texts(table.numbers_of("name"))
     latest, key, gone = dict[str, str](), "", dict[int, str]()
     for place, cell in enumerate(_keys(table, column)):
         key = table.ids[place] or key
@@ -144,9 +144,7 @@ def _without(
         if goes(latest[key]):
             gone[place] = names[place] or key
     evidence = Evidence.KNOWN if keeping else Evidence.USER
-    found: list[Meaning | Note] = (
-        [Meaning(column, FILTER, evidence)] if column in table.free else []
-    )
+    found: list[Meaning | Note] = [Meaning(column, FILTER, evidence)] * (column in table.free)
     if gone:
         rows = "1 row is" if len(gone) == 1 else f"{len(gone):,} rows are"
         whom = listing(list(dict.fromkeys(gone.values())))
@@ -157,10 +155,8 @@ def _without(
 
 def _keys(table: Table, column: int) -> list[str]:
     keys = [""] * len(table.grid.rows)
-    is_marks = table[column].is_marks
-    for place, key in table[column].values(
-        lambda cell: _key(_as_shown(cell), among_marks=is_marks)
-    ):
+    cells = table[column]
+    for place, key in cells.values(lambda cell: _key(_as_shown(cell), among_marks=cells.is_marks)):
         keys[place] = key
     return keys
 

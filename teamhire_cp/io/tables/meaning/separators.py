@@ -70,13 +70,8 @@ def _separator(tables: Sequence[Table]) -> tuple[str | None, list[Note]]:
 
     In lists, the same words come again in other company; in `machine learning` they do not.
     """
-    cells = {
-        c
-        for t in tables
-        for column in t.columns_of("skills")
-        for c in column.distinct
-        if isinstance(c, str)
-    }
+    columns = (column for table in tables for column in table.columns_of("skills"))
+    cells = {cell for column in columns for cell in column.distinct if isinstance(cell, str)}
     if any(SEPARATOR.search(cell) or re.search(r"[,(\[{=:]", cell) for cell in cells):
         return None, []
     bags = {frozenset(skill_key(cell).split()): cell for cell in sorted(cells)}
@@ -87,16 +82,9 @@ def _separator(tables: Sequence[Table]) -> tuple[str | None, list[Note]]:
     if not recurring or 2 * len(recurring) < len(long) or not has_lists:
         return None, []
     example = quoted(bags[longest := max(recurring, key=len)])
-    if (
-        len(longest) > 2
-        and len(recurring) >= MOSTLY * len(long)
-        and not all(t.has_our_headers for t in tables)
-    ):
-        return " ", [
-            Note(
-                f"{example} is read as several skills",
-                [choice("separator", ";", when="if it is one")],
-            )
-        ]
+    is_plain = len(longest) > 2 and len(recurring) >= MOSTLY * len(long)
+    if is_plain and not all(table.has_our_headers for table in tables):
+        joining = choice("separator", ";", when="if it is one")
+        return " ", [Note(f"{example} is read as several skills", [joining])]
     splitting = choice("separator", "space", when="if spaces separate skills")
     return None, [Note(f"{example} is read as one skill", [splitting])]

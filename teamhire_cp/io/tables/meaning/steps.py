@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -60,22 +61,15 @@ def _absent_columns(reading: Reading, answers: Answers) -> Iterator[Question]:
 
 def _known_skills(reading: Reading) -> Reading:
     """Tell each side what the other has for skills, also in the rows that will be left out."""
-    aliases = [
-        pair for legend in reading.of("legend") for pair in legends.names_by_code(legend).items()
-    ]
-    aliases = [
-        (likeness(one), likeness(other))
-        for one, other in (*aliases, *reading.answers.same)
-        if other
-    ]
+    codes = (legends.names_by_code(legend).items() for legend in reading.of("legend"))
+    pairs = itertools.chain(*codes, reading.answers.same)
+    aliases = [(likeness(one), likeness(other)) for one, other in pairs if other]
     known = {}
     for side, other in (SIDES, SIDES[::-1]):
-        found = skills.mentioned(
-            [t for t in (*reading.side(other), *reading.spare) if t.side == other]
-        )
-        known[side] = frozenset(
-            found.union(*(pair for pair in aliases if not found.isdisjoint(pair)))
-        )
+        spare = [table for table in reading.spare if table.side == other]
+        found = skills.mentioned(reading.side(other) + spare)
+        also = (name for pair in aliases if not found.isdisjoint(pair) for name in pair)
+        known[side] = frozenset(found.union(also))
 
     def knowing(table: Table) -> Table:
         return replace(table, known=known[table.side])
@@ -110,22 +104,15 @@ def _people(reading: Reading) -> Reading:
     found = reading.fields("projects")
     has_span = "start" in found and not found.isdisjoint(("end", "duration"))
     timed = not found.isdisjoint(("hours", "total-hours")) or ("load" in found and has_span)
-    starts = (
-        day
-        for t in reading.side("projects")
-        for c in t.fields.get("start", ())
-        for day in formats.days_in(t, c)
-    )
-    settled = partial(people.settled, timed=timed, first_day=min(starts, default=None))
+    first_day = formats.first_day(reading.side("projects"))
+    settled = partial(people.settled, timed=timed, first_day=first_day)
     reading = reading.each(settled, "experts")
     given = frozenset(field for table in reading.of("experts")[:1] for field in table.fields)
     reading = reading.each(lambda table: settled(replace(table, given=given)), "skills")
     reading = reading.after(["bookings"], people.bookings, people.booking_ends)
     if reading.fields("experts").isdisjoint(("cost", "rate")):
-        first = reading.of("experts")[:1]
-        reading = reading.each(
-            lambda t: t.after(people.without_prices) if t in first else t, "experts"
-        )
+        asked = {table: table.after(people.without_prices) for table in reading.of("experts")[:1]}
+        reading = reading.each(lambda table: asked.get(table, table), "experts")
     return reading
 
 
@@ -134,9 +121,7 @@ def _records(reading: Reading) -> Reading:
     reading = reading.each(identity.continued, *ALL)
 
     def settled(table: Table) -> Table:
-        theirs = [
-            other for other in reading.tables if other.side == table.side and not other.is_main
-        ]
+        theirs = reading.of(DETAILS[table.side], *["bookings"] * (table.side == "experts"))
         has_skills = table.lists_or_marks_skills or "skills" in table.named
         if not has_skills and not any(other.lists_or_marks_skills for other in theirs):
             spare = [other for other in (*theirs, *reading.spare) if other.side == table.side]
@@ -152,10 +137,8 @@ def _records(reading: Reading) -> Reading:
 def _formats(reading: Reading) -> Reading:
     in_hours = paces.are_hours(reading)
     reading = reading.after(PEOPLE, paces.limits_in_hours if in_hours else paces.plain_limits)
-    rule = partial(
-        formats.formats, in_hours=in_hours, cost_period=money.cost_period(reading.of(*PEOPLE))
-    )
-    reading = reading.after(ALL, rule)
+    period = money.cost_period(reading.of(*PEOPLE))
+    reading = reading.after(ALL, partial(formats.formats, in_hours=in_hours, cost_period=period))
     currency, questions = money.currency_of(reading.of(*PEOPLE, *WORK))
     reading = reading.plus([*questions, *money.unlike_costs(reading.of(*PEOPLE))])
     return replace(reading, in_hours=in_hours, currency=currency)
@@ -164,14 +147,11 @@ def _formats(reading: Reading) -> Reading:
 def _rule_columns(table: Table) -> Findings:
     """The columns of rules and preferences have the names of their keys in JSON."""
     keys = {column: headers.key(table[column].header) for column in table.free}
-    columns = {
-        key: column for column, key in reversed(keys.items()) if key in RULE_COLUMNS[table.kind]
-    }
+    known = RULE_COLUMNS[table.kind]
+    columns = {key: column for column, key in reversed(keys.items()) if key in known}
     yield from (Meaning(column, key) for key, column in columns.items())
     for column, key in keys.items():
-        if key not in columns and (
-            hint := did_you_mean(key, set(RULE_COLUMNS[table.kind]) - set(columns))
-        ):
+        if key not in columns and (hint := did_you_mean(key, set(known) - set(columns))):
             text = f"unknown column {quoted(key)}{hint}; head it so"
             yield Question(text, [table.ignoring(column, "to do without")])
 

@@ -34,12 +34,12 @@ def without_summaries(table: Table) -> Table:
     rows, found = table.grid.rows, dict[int, str]()
     for place, row in enumerate(rows if len(rows) > 1 and not table.is_own else ()):
         label = row.cells[0] or next(cell for cell in row.cells if cell is not None)
-        if isinstance(label, str) and not table.answers.accepts(label):
-            is_header = (
-                not place and headers.header_score(row.cells, table.side, table.answers) >= 2
-            )
-            if is_header or (_SUMMARY_WORD.search(label[:100]) and _is_summary(table, place)):
-                found[place] = label
+        if not isinstance(label, str):
+            continue
+        is_header = not place and headers.header_score(row.cells, table.side, table.answers) >= 2
+        is_summary = is_header or (_SUMMARY_WORD.search(label[:100]) and _is_summary(table, place))
+        if is_summary and not table.answers.accepts(label):
+            found[place] = label
     if not found:
         return table
     shown = listing(
@@ -57,7 +57,7 @@ def without_summaries(table: Table) -> Table:
 
 def describing_rows(table: Table) -> Findings:
     """Ask about first or last rows of a skills matrix that are full of numbers off its scale."""
-    matrix, rows = table.fields.get(SKILL, []), table.grid.rows
+    matrix, rows = table.numbers_of(SKILL), table.grid.rows
     if len(matrix) < 2 or "id" not in table.fields:
         return
     places = range(len(rows))

@@ -59,11 +59,11 @@ class Gatherer:
 
     def gather(self) -> None:
         table = self._table
-        for column in table.fields.get("skills", ()):
+        for column in table.numbers_of("skills"):
             self._read_list(column)
-        for column in table.fields.get(SKILL, ()):
+        for column in table.numbers_of(SKILL):
             self._read_marks(column)
-        for column in table.fields.get("levels", ()):
+        for column in table.numbers_of("levels"):
             for row, levels in self._values(column):
                 self._levels += (Level(s, n, Place(table, row, column)) for s, n in levels.items())
         self._place_rows()
@@ -109,9 +109,7 @@ class Gatherer:
         table, listed = self._table, dict(self._values(column))
         for row, skills in listed.items():
             self._skills[row] += skills
-        for beside in (
-            c for c in table.fields.get("level", ()) if table.skills_before(c) == column
-        ):
+        for beside in (c for c in table.numbers_of("level") if table.skills_before(c) == column):
             for row, cell in table[beside].values(_level_cell):
                 if cell is not None:
                     self._add_levels(listed.get(row, []), cell, Place(table, row, beside))
@@ -124,11 +122,8 @@ class Gatherer:
             self._pass_over(place)
         else:
             each = attempt(ListStyle().split, cell)
-            cells = (
-                each
-                if isinstance(each, list) and len(each) == len(skills)
-                else [cell] * len(skills)
-            )
+            has_one_each = isinstance(each, list) and len(each) == len(skills)
+            cells = each if has_one_each else [cell] * len(skills)
             self._levels += map(Level, skills, cells, [place] * len(skills))
 
     def _read_marks(self, column: int) -> None:
@@ -148,7 +143,7 @@ class Gatherer:
     def _place_rows(self) -> None:
         """Find each row's entry, and give it the row's skills."""
         table, entries = self._table, self._entries
-        roles, is_main = table.grid.texts(table.fields.get("role", [])), table.is_main
+        roles, is_main = table.grid.texts(table.numbers_of("role")), table.is_main
         for row, (key, skills) in enumerate(zip(table.ids, self._skills, strict=True)):
             if not key:
                 column = table.fields["id"][0]
@@ -192,7 +187,7 @@ class Gatherer:
         return project.parts.setdefault(label, Entry(Place(table, row)))
 
     def _read_names(self) -> None:
-        table, columns = self._table, self._table.fields.get("name", [])
+        table, columns = self._table, self._table.numbers_of("name")
         for row, name in enumerate(table.grid.texts(columns) if columns else ()):
             if name and row in self._entry_at:
                 self._put(self._entries[table.ids[row]], "name", name, row, columns[0])
@@ -212,13 +207,8 @@ class Gatherer:
             elif counts_skills and (skills := self._skills[row]):
                 entry.counts[skills[0]] = entry.counts.get(skills[0], 0) + value
             else:
-                self._put(
-                    self._entries[table.ids[row]] if name == "group" else entry,
-                    name,
-                    value,
-                    row,
-                    column,
-                )
+                owner = self._entries[table.ids[row]] if name == "group" else entry
+                self._put(owner, name, value, row, column)
 
     def _put(self, entry: Entry, name: str, value: Any, row: int, column: int) -> None:
         first = entry.fields.setdefault(name, value)

@@ -58,23 +58,15 @@ class Experts:
             return in_hundredths(exact(salary.rate) * exact(week) / exact(limit))
         actual = choice("pay", "actual", when="if it is what they are paid")
         full = choice("pay", "full-time", when="if that is right")
-        self._assume(
-            "the salary of these part-timers is read as that for full time",
-            key,
-            entry,
-            actual,
-            full,
-        )
+        what = "the salary of these part-timers is read as that for full time"
+        self._assume(what, key, entry, actual, full)
         return salary.rate
 
     def _busy(self, key: str, entry: Entry, limit: float | None) -> dict[str, Any]:
         """Return someone's bookings, and their start, which may turn out to be the end of one."""
         given = entry.fields
-        start, until, busy = (
-            given.get("start"),
-            given.get("booked-until"),
-            list(given.get("busy", ())),
-        )
+        start, until = given.get("start"), given.get("booked-until")
+        busy = list(given.get("busy", ()))
         if given.get("booked") and until is None and start is not None:
             until, start = start - (timedelta(1) if isinstance(start, date) else 1), None
             self._assume(

@@ -97,32 +97,23 @@ def _sources(entries: Sequence[Entry]) -> dict[Table, set[int]]:
 
 def _settle_numbers(work: Sequence[Entry], answers: Answers, log: Log, *, held: bool) -> None:
     """In the projects' matrix, a number is a level if people have levels, and else a head count."""
-    are_counts, tables = (
-        (answers.numbers or ("levels" if held else "counts")) == "counts",
-        dict[Table, None](),
-    )
+    are_counts = answers.numbers == "counts" if answers.numbers else not held
+    tables: dict[Table, None] = {}
     for entry in work:
-        for level in [
-            one for one in entry.levels if _is_in_matrix(one) and not marks.is_level_word(one.cell)
-        ]:
+        for level in list(filter(_is_in_matrix, entry.levels)):
+            if marks.is_level_word(level.cell):
+                continue
             tables[level.place.table] = None
             if are_counts and (number := marks.level_in(level.cell)) is not None:
                 if number != int(number):
-                    log.refuse(
-                        InputError(f"a head count must be a whole number, not {number}"),
-                        level.place,
-                    )
+                    fault = f"a head count must be a whole number, not {number}"
+                    log.refuse(InputError(fault), level.place)
                 entry.counts[level.skill] = int(number)
                 entry.levels.remove(level)
     meant, other = ("head counts", "levels") if are_counts else ("least levels", "counts")
+    otherwise = choice("numbers", other, when="if not")
     for table in () if answers.numbers else tables:
-        log.note(
-            Note(
-                f"numbers under skills are read as {meant}",
-                [choice("numbers", other, when="if not")],
-            ),
-            table,
-        )
+        log.note(Note(f"numbers under skills are read as {meant}", [otherwise]), table)
 
 
 def _score(entry: Entry, worth: Worth, log: Log, *, keep: bool) -> None:
@@ -153,12 +144,9 @@ def _worth_by(answers: Answers) -> Worth:
     def worth(cell: Any) -> float | None:
         is_number = isinstance(cell, int | float) or str(cell).isdecimal()
         score = None if is_number else answers.score(cell)
-        if (
-            score is None
-            and (score := marks.level_in(cell)) is None
-            and marks.mark(cell) is not None
-        ):
-            return int(bool(marks.mark(cell)))
+        score = marks.level_in(cell) if score is None else score
+        if score is None and (said := marks.mark(cell)) is not None:
+            return int(said)
         return score
 
     return lambda cell: None if type(cell) in (list, dict) else worth(cell)

@@ -40,6 +40,7 @@ class Projects:
         self._needs_hours = "rate" in reading.fields("experts") and bool(
             {"hours", "total-hours", "load"} & self._fields
         )
+        self._blanks = [field for field in BLANKS if field in self._fields]
         self._all_was_read = log.is_clear  # or more seems missing
         self.rules: list[HeadCount] = []
 
@@ -85,11 +86,8 @@ class Projects:
                 fields["value"] = whole["value"] + fields.get("value", 0)
             fields |= {"group": group, "name": f"{whole.get('name', key)}: {label}"}
             if _sticks_out(role.fields, whole):
-                self._assume(
-                    "these roles keep their own dates, which lie outside their project's",
-                    key,
-                    fields,
-                )
+                what = "these roles keep their own dates, which lie outside their project's"
+                self._assume(what, key, fields)
             parts.append((key if is_lone else f"{key}: {label}", role, fields))
         return parts
 
@@ -117,12 +115,8 @@ class Projects:
             )
         if not skills and not fields.get("seats"):
             self._assume("these projects list no skill, and so need nobody", key, given)
-        for field in () if entry.table.is_own else BLANKS:
-            if (
-                field in self._fields
-                and field not in fields
-                and not (field == "value" and fields.get("group"))
-            ):
+        for field in self._blanks if not entry.table.is_own else ():
+            if field not in fields and not (field == "value" and fields.get("group")):
                 self._assume(BLANKS[field], key, given)
         project = Project(
             key, skills, name=None if given.get("name") == key else given.get("name"), **fields
@@ -138,19 +132,13 @@ class Projects:
         )
         found: Fields = {"seats": heads}
         if "seats" not in given and len(skills) > 1:
-            if heads > 1:
-                self._assume(
-                    "to share their load, these have seats, each for someone with all the skills",
-                    key,
-                    given,
-                )
-            else:
+            what = "to share their load, these have seats, each for someone with all the skills"
+            if heads == 1:
                 found, heads = {}, self._fewest_with(skills)
-                self._assume(
-                    "with no head count, each member of these gets the share of the smallest team",
-                    key,
-                    given,
+                what = (
+                    "with no head count, each member of these gets the share of the smallest team"
                 )
+            self._assume(what, key, given)
         if isinstance(load, Total):
             found["load"] = _share(load.hours, heads)
         if "total-hours" in given:

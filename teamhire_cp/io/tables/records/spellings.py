@@ -27,12 +27,8 @@ def translate(entries: Sequence[Entry], reading: Reading) -> None:
     if not reading.of("legend"):
         return
     skills, found = _spellings(entries).keys(), dict[str, str]()
-    headings = (
-        headers.heading(cell, "experts")
-        for t in reading.tables
-        if t.side
-        for cell in t.grid.header.cells
-    )
+    cells = (cell for table in reading.tables if table.side for cell in table.grid.header.cells)
+    headings = (headers.heading(cell, "experts") for cell in cells)
     is_coded = any(heading and heading.field == "skill-code" for heading in headings)
     for names in map(legends.names_by_code, reading.of("legend")):
         if is_coded or not skills.isdisjoint(map(skill_key, names.values())):
