@@ -50,9 +50,11 @@ class _Dated:
     def _clean(self, **cleaners: Callable[[Any, str], Any]) -> None:
         """Clean these fields and whichever others are set. None stands for a field's default."""
         for name, default in extra_fields(type(self)).items():
-            if (value := getattr(self, name)) is None:
+            if (value := getattr(self, name)) is default:
+                continue
+            if value is None:
                 object.__setattr__(self, name, default)
-            elif value is not default:
+            else:
                 cleaners[name] = _CLEANERS[name]
         values.clean_fields(self, **cleaners)
         if self.start is not None and self.end is not None:
@@ -269,7 +271,7 @@ def _bookings(given: object, what: str) -> tuple[Booking, ...]:
 
 def _spell_levels(record: Expert | Project) -> None:
     """Put each level under its skill as that is listed."""
-    if not record.levels.keys() <= set(record.skills):
+    if record.levels and not record.levels.keys() <= set(record.skills):
         listed = {values.skill_key(skill): skill for skill in record.skills}
         levels: dict[str, float] = {}
         for skill, level in record.levels.items():

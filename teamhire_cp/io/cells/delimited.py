@@ -36,11 +36,13 @@ def from_text(path: Path, text: str, header_score: Callable[[Sequence[Any]], flo
     if max(map(text.count, DELIMITERS + "\n")) > files.MOST_VALUES:
         raise InputError(f"the table is too large: the limit is {files.MOST_VALUES:,} cells")
 
+    top, score = text[:200_000], functools.cache(header_score)
+
     def fit(delimiter: str) -> tuple[float, int, int]:
-        lines = csv.reader(io.StringIO(text[:200_000], newline=""), delimiter=delimiter)
+        lines = csv.reader(io.StringIO(top, newline=""), delimiter=delimiter)
         first = list(itertools.islice(filter(any, lines), HEADER_SEARCH_ROWS))
         alike = Counter(len(cells) for cells in first if len(cells) > 1)
-        ranks = ((header_score(cells), alike[len(cells)], len(cells)) for cells in first)
+        ranks = ((score(tuple(cells)), alike[len(cells)], len(cells)) for cells in first)
         return max(ranks, default=(0, 0, 0))
 
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)

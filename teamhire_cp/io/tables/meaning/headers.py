@@ -85,10 +85,15 @@ def _heading(header: str, side: str) -> Heading | None:
         return Heading(by_unit)
     if side == "experts" and re.fullmatch("date available|availab(le|ility) date", " ".join(words)):
         return Heading("start")
-    field = next((name for name, pattern in PATTERNS[side] if re.fullmatch(pattern, core)), "")
+    field = next((name for name, pattern in _patterns(side) if pattern.fullmatch(core)), "")
     if field in ("key", "name", "skills", "tools") and unit.of not in (None, "day"):
         return None  # such as years with a skill
     return Heading(field, FIRST if normal(header) == field else LIKELY) if field else None
+
+
+@functools.cache
+def _patterns(side: str) -> list[tuple[str, re.Pattern[str]]]:
+    return [(field, re.compile(pattern)) for field, pattern in PATTERNS[side]]
 
 
 def _by_unit(words: list[str], core: str, unit: Unit, side: str) -> str | None:
