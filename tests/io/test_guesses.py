@@ -42,6 +42,15 @@ def test_a_flag_beside_a_matrix_is_no_skill_but_an_unneeded_skill_stays(tables):
     assert tables(staff=staff, projects=GO) == th.Instance([IDA, Expert("jo", 20, ["qa"])], ONE)
 
 
+def test_a_matrix_may_have_skills_that_are_called_like_columns_of_skills(tables):
+    instance = tables(
+        staff="Name,Cost,Skill 1,Skill 2 / ida,10,x, / jo,20,,x",
+        projects="Project,Skills / app,Skill 1; Skill 2",
+    )
+    people = [Expert("ida", 10, ["Skill 1"]), Expert("jo", 20, ["Skill 2"])]
+    assert instance == th.Instance(people, [Project("app", ["Skill 1", "Skill 2"])])
+
+
 def test_row_numbers_and_keys_are_no_skills(tables):
     instance = tables(
         projects="id,title / 1,App",

@@ -139,7 +139,9 @@ def _lists_skills(table: Table, found: dict[int, Heading | None]) -> bool:
     listed = [table[c] for c, heading in found.items() if heading and heading.field == "skills"]
     others = (table[c] for c, heading in found.items() if not heading)
     if all(c.is_graded and table.known.isdisjoint(mentioned_in(c.sample)) for c in listed):
-        return bool(listed) and not any(column.sample and column.is_graded for column in others)
+        is_named_there = any(likeness(str(column.header)) in table.known for column in listed)
+        has_matrix = is_named_there or any(column.sample and column.is_graded for column in others)
+        return bool(listed) and not has_matrix
     return True
 
 
