@@ -51,6 +51,12 @@ def test_a_matrix_may_have_skills_that_are_called_like_columns_of_skills(tables)
     assert instance == th.Instance(people, [Project("app", ["Skill 1", "Skill 2"])])
 
 
+def test_a_slip_in_an_id_that_splits_a_record_is_pointed_out(tables):
+    instance = tables(projects="Project,Skill / app,go / APP,ux")
+    assert instance == th.Instance([IDA, JO], [*ONE, Project("APP", ["ux"])])
+    assert any("kept apart: 'app' and 'APP'" in warning for warning in instance.warnings)
+
+
 def test_row_numbers_and_keys_are_no_skills(tables):
     instance = tables(
         projects="id,title / 1,App",

@@ -50,6 +50,17 @@ def namesakes_apart(table: Table, *, is_joined: bool) -> Table:
     return continued(_with_ids(table.plus([*renamed, finding])))
 
 
+def lookalikes(table: Table) -> Findings:
+    """Where the rows of one id make a record, a slip in the id would split that record."""
+    if not (table.has_roles or table.has_one_skill_a_row) or table.has_our_headers:
+        return
+    spellings = defaultdict(list)
+    for key in dict.fromkeys(table.ids):
+        spellings[skill_key(key).rstrip(".")].append(key)
+    if alike := [" and ".join(map(quoted, keys)) for keys in spellings.values() if len(keys) > 1]:
+        yield Note(f"ids that differ only in case or a full stop are kept apart: {listing(alike)}")
+
+
 def continued(table: Table) -> Table:
     """Give a row with a blank id that of the row above, if it only adds a role or a skill."""
     if "" not in table.ids or "id" not in table.fields:

@@ -129,7 +129,7 @@ def _records(reading: Reading) -> Reading:
             return table if is_open else table.plus([skills.lacking(table, spare)])
         if table.side == "experts":
             table = table.after(summaries.describing_rows)
-        return identity.namesakes_apart(table, is_joined=bool(theirs))
+        return identity.namesakes_apart(table.after(identity.lookalikes), is_joined=bool(theirs))
 
     return reading.each(settled, *SIDES)
 
