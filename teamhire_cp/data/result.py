@@ -12,7 +12,7 @@ from teamhire_cp.data.choices import (
     ProblemName,
 )
 from teamhire_cp.data.display import money, percent
-from teamhire_cp.data.errors import InputError, quoted, require_choice
+from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.trace import Improvement, StageReport
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -53,7 +53,7 @@ class GoalResult:
 
     def __post_init__(self) -> None:
         figure = values.optional(values.total)
-        values.clean_fields(self, name=values.text, value=figure, bound=figure, proved=_flag)
+        values.clean_fields(self, name=values.text, value=figure, bound=figure, proved=values.flag)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,7 +156,7 @@ class Result:
             values=values.mapping_of(values.number),
             declined=values.texts,
             lacking=values.mapping_of(values.texts),
-            partial=_flag,
+            partial=values.flag,
             changes=values.optional(_changes),
             goals=_goals,
             broken=values.mapping_of(values.positive_count),
@@ -198,9 +198,3 @@ def _goals(given: Any, what: str) -> tuple[GoalResult, ...]:
         return tuple(g if isinstance(g, GoalResult) else GoalResult(**g) for g in given)
     except TypeError:
         raise InputError(f"{what} must list a name, a value, a bound and proved for each") from None
-
-
-def _flag(given: object, what: str) -> bool:
-    if not isinstance(given, bool):
-        raise InputError(f"{what} must be true or false, not {quoted(given)}")
-    return given

@@ -129,6 +129,13 @@ def positive_count(value: object, what: str) -> int:
     return plain
 
 
+def flag(value: object, what: str) -> bool:
+    """Return true or false."""
+    if not isinstance(value, bool) and _numpy_kind(value) != "b":
+        raise InputError(f"{what} must be true or false, not {quoted(value)}")
+    return bool(value)
+
+
 def moment(value: Any, what: str) -> date | int:
     """Return a date, given as one or in ISO form, or else a whole number."""
     if _numpy_kind(value) == "M" and not value.ndim:

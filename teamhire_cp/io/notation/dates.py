@@ -143,12 +143,6 @@ def last_day(start: date, amount: float, unit: str) -> date:
         raise InputError(f"a duration of {amount} {unit}s is too long") from None
 
 
-def working_days(start: date, end: date) -> int:
-    """Count the days from Monday to Friday, with both ends."""
-    weeks, rest = divmod((end - start).days + 1, 7)
-    return 5 * weeks + sum((start.weekday() + day) % 7 < 5 for day in range(rest))
-
-
 def _bare(text: str) -> str:
     """Return a date without its weekday, its time and its zone."""
     return _TIME.sub("", _WEEKDAY.sub(" ", text[:LONGEST].lstrip("'")).strip())

@@ -13,7 +13,7 @@ from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.records import Project, ordinal
 from teamhire_cp.data.rules import HeadCount
 from teamhire_cp.data.values import exact, skill_key
-from teamhire_cp.io.notation import dates
+from teamhire_cp.data.workdays import working_days
 from teamhire_cp.io.notation.units import in_hundredths
 from teamhire_cp.io.tables.fields import SCHEDULE
 from teamhire_cp.io.tables.meaning.paces import Total
@@ -193,7 +193,7 @@ def _share(total: float, among: int | Fraction) -> float:
 
 @functools.lru_cache(maxsize=10_000)
 def _weeks(start: date, end: date) -> Fraction:
-    return Fraction(max(dates.working_days(start, end), 1), 5)
+    return Fraction(max(int(working_days(start, end)), 1), 5)
 
 
 def _sticks_out(role: Fields, whole: Fields) -> bool:
