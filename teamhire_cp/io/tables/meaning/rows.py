@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from datetime import date
-from typing import Any
 
-from teamhire_cp.data.errors import did_you_mean, listing, quoted
-from teamhire_cp.data.values import exact, skill_key
-from teamhire_cp.io.cells.sheets import sign_of, signed
-from teamhire_cp.io.notation import marks
-from teamhire_cp.io.notation.lists import as_text
-from teamhire_cp.io.questions import Choice, Question, choice
+from teamhire_cp.data.errors import listing, quoted
+from teamhire_cp.io.questions import Choice, choice
 from teamhire_cp.io.tables.grid import Column
 from teamhire_cp.io.tables.meaning import headers, vocabulary
 from teamhire_cp.io.tables.meaning.candidates import candidates
+from teamhire_cp.io.tables.meaning.selections import Selection, by_header, key_of, keys_in, select
 from teamhire_cp.io.tables.reading import (
     FILTER,
     UNUSED,
@@ -32,12 +25,10 @@ from teamhire_cp.io.tables.reading import (
 
 def as_flagged(reading: Reading) -> Reading:
     """Leave rows out by `--skip` and `--only`."""
-    for name in ("skip", "only"):
-        wanted = defaultdict(list)
-        for header, value in getattr(reading.answers, name):
-            wanted[header].append(value)
-        for header, given in wanted.items():
-            reading = _by_flag(reading, name, header, given)
+    for flag in ("skip", "only"):
+        for header, given in by_header(getattr(reading.answers, flag)).items():
+            found = select([table for table in reading.tables if table.side], flag, header, given)
+            reading = _by_selection(reading, found, skips=flag == "skip")
     return reading
 
 
@@ -90,37 +81,19 @@ def _keys_for_optional(column: Column) -> set[str]:
     either = f"{vocabulary.OPTIONAL}|{vocabulary.REQUIRED}"
     if not all(headers.says(cell, either) for cell in column.sample):
         return set()
-    return {_key(str(cell)) for cell in column.distinct if headers.says(cell, vocabulary.OPTIONAL)}
+    return {
+        key_of(str(cell)) for cell in column.distinct if headers.says(cell, vocabulary.OPTIONAL)
+    }
 
 
-def _by_flag(reading: Reading, name: str, header: str, given: list[str]) -> Reading:
-    tables = [table for table in reading.tables if table.side]
-    held = {(t, c): set(_keys(t, c)) for t in tables for c in t.find(header)}
-    if not held:
-        known = [str(cell) for table in tables for cell in table.grid.header.cells if cell]
-        absent = f"--{name}: there is no column {quoted(header)}{did_you_mean(header, known)}"
-        return reading.plus([Question(absent)])
-    anywhere = set().union(*held.values())
-    typed = (
-        word
-        for text in given
-        for word in ([text] if _spellings(text) & anywhere else text.split(","))
-    )
-    words = {word.strip(): _spellings(word) for word in typed}
-    chosen = set().union(*words.values())
-    for word in (word for word, keys in words.items() if not keys & anywhere):
-        absent = f"--{name}: no {quoted(header)} is {quoted(word)}{did_you_mean(word, anywhere)}"
-        reading = reading.plus(
-            [Question(absent) if name == "only" and not chosen & anywhere else Note(absent)]
-        )
+def _by_selection(reading: Reading, selection: Selection, *, skips: bool) -> Reading:
     changed = {table: table for table in reading.tables}
-    for (table, column), present in held.items():
-        if shown := " or ".join(quoted(word) for word, keys in words.items() if keys & present):
-            why = f"is {'not ' * (name == 'only')}{shown}"
-            changed[table] = _without(
-                changed[table], column, lambda key: (key in chosen) == (name == "skip"), why
-            )
-    return replace(reading, tables=tuple(changed.values()))
+    for (table, column), shown in selection.columns.items():
+        why = f"is {shown}" if skips else f"is not {shown}"
+        changed[table] = _without(
+            changed[table], column, lambda key: (key in selection.keys) == skips, why
+        )
+    return replace(reading, tables=tuple(changed.values())).plus(selection.doubts)
 
 
 def _without(
@@ -138,7 +111,7 @@ def _without(
     """
     names = table.grid.texts(table.numbers_of("name"))
     latest, key, gone = dict[str, str](), "", dict[int, str]()
-    for place, cell in enumerate(_keys(table, column)):
+    for place, cell in enumerate(keys_in(table, column)):
         key = table.ids[place] or key
         latest[key] = cell or latest.get(key, "") * inherits
         if goes(latest[key]):
@@ -151,35 +124,3 @@ def _without(
         text = f"{rows} left out, as {table.grid.shown(column)} {why}: {whom}"
         found.append(Note(text, [keeping] if keeping else [], is_minor=not keeping))
     return table.without(set(gone)).plus(found)
-
-
-def _keys(table: Table, column: int) -> list[str]:
-    keys = [""] * len(table.grid.rows)
-    cells = table[column]
-    for place, key in cells.values(lambda cell: _key(_as_shown(cell), among_marks=cells.is_marks)):
-        keys[place] = key
-    return keys
-
-
-def _as_shown(cell: Any) -> str:
-    if sign_of(cell) == "%":
-        return f"{as_text(float(exact(cell + 0) * 100), '')}%"
-    if isinstance(cell, date):
-        return cell.isoformat()[:10]
-    return as_text(cell, "") if isinstance(cell, str | int | float) else ""
-
-
-def _key(text: str, *, among_marks: bool = False) -> str:
-    """Return what spellings of a value share, so that `No` finds FALSE, and among marks 0."""
-    text = text.strip()
-    is_mark = not marks.is_blank(text) and (among_marks or (text.isalpha() and len(text) > 1))
-    said = marks.mark(text) if is_mark else None
-    return skill_key(text).replace(" %", "%") if said is None else "yes" if said else "no"
-
-
-def _spellings(typed: str) -> set[str]:
-    """Return the keys of the cells that a flag's value may mean. A sheet stores 10% as 0.1."""
-    keys = {_key(typed), _key(typed, among_marks=True)}
-    with suppress(ValueError, OverflowError):
-        keys.add(_as_shown(signed(float(typed), "%")))
-    return keys
