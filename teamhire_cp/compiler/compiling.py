@@ -6,12 +6,12 @@ by `sorting`. A row that says the objective itself is at most so much becomes th
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
-from teamhire_cp.compiler.arrays import distinct, from_rows
+from teamhire_cp.compiler.arrays import distinct, ints
 from teamhire_cp.compiler.arrays import row as columns_of
 from teamhire_cp.compiler.collector import collector_paused
 from teamhire_cp.compiler.lowering import Lowered, Lowering
@@ -25,7 +25,6 @@ from teamhire_cp.language.normal_form import Normaliser
 from teamhire_cp.language.pool import Pool
 from teamhire_cp.language.problems import closures, constraints
 from teamhire_cp.language.specification import Capacity, Separation, Specification, Stated
-from teamhire_cp.language.terms import Group
 
 SEPARATIONS_AT_ONCE = 200
 
@@ -77,14 +76,14 @@ class _Compiler:
         self._nonlinear: list[Stated] = []
         self._bounds: list[Inequality] = []  # on single terms
         self._objective_limits: list[tuple[int, Stated]] = []
-        self._separations: list[tuple[Group, Stated]] = []
+        self._separations: list[tuple[Separation, Stated]] = []
 
     def take_stated(self, stated: Stated) -> None:
         self._checkpoint()
         if isinstance(stated.constraint, Capacity):
             self._take_capacity(stated.constraint, stated)
         elif isinstance(stated.constraint, Separation):
-            self._separations.append((stated.constraint.experts, stated))
+            self._separations.append((stated.constraint, stated))
         elif stated.only_if is None and stated.constraint.is_linear:
             for row in self._normaliser.inequalities(stated.constraint):
                 if len(row.terms) == 1 and row.terms != self._negated:
@@ -115,23 +114,30 @@ class _Compiler:
         """Add the rows that keep people apart. They come last, as they need the useful pairs."""
         if not self._separations:
             return
-        problem, projects = self.problem(), self._spec.vocabulary.projects
+        problem, every_kind = self.problem(), set(range(self._n_kinds))
         for first in range(0, len(self._separations), SEPARATIONS_AT_ONCE):
             self._checkpoint()
             some = self._separations[first : first + SEPARATIONS_AT_ONCE]
-            members = from_rows([list(people.weights) for people, _ in some], self._n_experts)
-            experts = distinct(members.indices)
-            crowded = (members[:, experts] @ problem.useful(experts).astype(np.int32)) > 1
-            for number, (people, stated) in enumerate(some):
-                kinds = (
-                    range(self._n_kinds)
-                    if everywhere
-                    else sorted(columns_of(crowded, number).tolist())
-                )
-                places = (projects.group(projects.ids[kind]) for kind in kinds)
-                self.sorter.rows += (
-                    SideRow(Inequality({(people, at): -1}, -1), stated) for at in places
-                )
+            experts = distinct(ints(expert for one, _ in some for expert in one.experts.weights))
+            useful = problem.useful(experts)
+            kinds = {
+                expert: every_kind if everywhere else set(columns_of(useful, place).tolist())
+                for place, expert in enumerate(experts.tolist())
+            }
+            for separation, stated in some:
+                self.sorter.rows += (SideRow(row, stated) for row in self._apart(separation, kinds))
+
+    def _apart(self, separation: Separation, kinds: Mapping[int, set[int]]) -> Iterator[Inequality]:
+        """Yield a row for each way in which two people, on their useful kinds, could meet."""
+        roster, (one, other) = self._spec.vocabulary.projects, separation.experts.weights
+        for kind in sorted(kinds[one] & kinds[other]):
+            yield Inequality({(separation.experts, roster.group(roster.ids[kind])): -1}, -1)
+        first, second = map(self._normaliser.single, (one, other))
+        for parts in self._spec.instance.engagements if separation.by_engagement else ():
+            for here, there in itertools.permutations((project.id for project in parts), 2):
+                if roster.number[here] in kinds[one] and roster.number[there] in kinds[other]:
+                    keys = (first, roster.group(here)), (second, roster.group(there))
+                    yield Inequality(dict.fromkeys(keys, -1), -1)
 
     def rewarded_projects(self) -> set[int]:
         """Return the projects where work could help a side row, the objective or another need."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.compiler.program import Block, Program, Variables
-from teamhire_cp.data.rules import experts_named, project_named
+from teamhire_cp.data.rules import experts_named, project_named, spans_engagement
 from teamhire_cp.language.specification import Specification, Stated
 
 LONGEST_WORD = 40
@@ -66,7 +66,9 @@ class Names:
             return f"constraint.{_safe_word(stated.name or '')}".rstrip(".")
         named = [self._experts[self._words.experts.number[e]] for e in experts_named(rule)[:2]]
         if project := project_named(rule):
-            named.append(self._projects[self._words.projects.number[project]])
+            is_group = spans_engagement(rule)
+            number = self._words.projects.number
+            named.append(_safe_word(project) if is_group else self._projects[number[project]])
         return ".".join([rule.name.replace("-", "_"), *named])
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from teamhire_cp.data import fit, rules
@@ -61,30 +61,45 @@ def check(instance: Instance, result: Result, problem: str | None = None) -> lis
 
 
 def plan_cost(instance: Instance, team: Collection[str], assignments: Assignments) -> Fraction:
-    """Return exactly what the hires cost, and the hours of the assignments."""
+    """Return exactly what the hires cost, and their hours. Salaried people cost nothing more."""
+    return _pay(instance, team, assignments, salaried=False)
+
+
+def plan_payroll(instance: Instance, team: Collection[str], assignments: Assignments) -> Fraction:
+    """Return the same for the salaried people."""
+    return _pay(instance, team, assignments, salaried=True)
+
+
+def _pay(
+    instance: Instance, team: Collection[str], assignments: Assignments, *, salaried: bool
+) -> Fraction:
     experts, projects = instance.expert_by_id, instance.project_by_id
     fees = (
         exact(experts[member].rate) * exact(projects[project].hours)
         for project, staff in assignments.items()
         for member in staff
-        if experts[member].rate
+        if experts[member].rate and experts[member].salaried == salaried
     )
-    return sum(fees, sum((exact(experts[member].cost) for member in team), Fraction()))
+    once = (exact(experts[member].cost) for member in team if experts[member].salaried == salaried)
+    return sum(fees, sum(once, Fraction()))
 
 
-def worth(engagement: Sequence[Project], *, partial: bool) -> Fraction | None:
-    """Return what staffing an engagement is worth, or None if it is not optional."""
+def is_required(engagement: Sequence[Project]) -> bool:
+    """Whether an engagement must be staffed: it is signed, or has no value."""
+    return any(p.signed for p in engagement) or all(p.value is None for p in engagement)
+
+
+def worth(engagement: Sequence[Project], *, partial: bool) -> Fraction:
+    """Return what staffing an engagement is worth. Without a value, that is 1 under `partial`."""
     given = [exact(project.value) for project in engagement if project.value is not None]
-    return sum(given, Fraction()) if given else Fraction(1) if partial else None
+    return sum(given, Fraction()) if given else Fraction(partial)
 
 
 def plan_value(instance: Instance, result: Result) -> Fraction:
     """Return what the staffed engagements are worth."""
     declined = set(result.declined)
     staffed = (parts for parts in instance.engagements if parts[0].id not in declined)
-    return sum(
-        filter(None, (worth(parts, partial=result.partial) for parts in staffed)), Fraction()
-    )
+    return sum((worth(parts, partial=result.partial) for parts in staffed), Fraction())
 
 
 def staffing_faults(
@@ -135,8 +150,17 @@ def obeys(
     `staff` has every project that is not declined, and `jobs` the projects of all who have any.
     """
     experts = instance.expert_by_id
-    if (named := rules.project_named(rule)) and named not in staff:
+    named = rules.projects_named(rule, instance)
+    if named and named[0] not in staff:
         return True
+
+    def people_on(projects: Iterable[str]) -> set[str]:
+        return {member for project in projects for member in staff.get(project, ())}
+
+    def places_of(member: str) -> set[object]:
+        by_group = rules.spans_engagement(rule)
+        return {(by_group and p.group) or (p.id,) for p in jobs.get(member, ())}
+
     match rule:
         case rules.MustHire(expert):
             return expert in team
@@ -144,29 +168,27 @@ def obeys(
             return expert not in team
         case rules.NotAll(people):
             return not team.issuperset(people)
-        case rules.Pin(expert, project):
-            return expert in staff[project]
-        case rules.Forbid(expert, project):
-            return expert not in staff[project]
+        case rules.Pin(expert):
+            return expert in people_on(named)
+        case rules.Forbid(expert):
+            return expert not in people_on(named)
         case rules.Apart(expert, other):
-            return not any(other in staff.get(project.id, ()) for project in jobs.get(expert, ()))
+            return places_of(expert).isdisjoint(places_of(other))
         case rules.MaxTeamSize(size):
             return len(team) <= size
-        case rules.MaxProjectSize(project, size):
-            return len(staff[project]) <= size
+        case rules.MaxProjectSize(_, size):
+            return len(people_on(named)) <= size
         case rules.Budget(amount):
             return plan_cost(instance, team, staff) <= exact(amount)
-        case rules.HeadCount(project, skill, count):
-            asked = instance.project_by_id[project]
-            return (
-                sum(fit.holds(experts[member], asked, skill) for member in staff[project]) >= count
-            )
+        case rules.HeadCount(_, skill, count):
+            asking = map(instance.project_by_id.__getitem__, named)
+            able = {m for p in asking for m in staff[p.id] if fit.holds(experts[m], p, skill)}
+            return len(able) >= count
         case rules.TeamCount(tag, least, most) | rules.ProjectCount(tag, least, most):
-            groups = [staff[named]] if named else staff.values()
-            counts = (
-                sum(tag in experts[member].tags for member in group)
-                for group in ([team] if isinstance(rule, rules.TeamCount) else groups)
-            )
+            groups = [team]
+            if isinstance(rule, rules.ProjectCount):
+                groups = [people_on(one) for one in rules.places(rule, instance) if one[0] in staff]
+            counts = (sum(tag in experts[member].tags for member in group) for group in groups)
             return all((least or 0) <= n and (most is None or n <= most) for n in counts)
     raise InputError(f"unknown kind of rule: {type(rule).__name__}")
 
@@ -210,7 +232,7 @@ def _decline_faults(instance: Instance, result: Result) -> Iterator[str]:
     declined = set(result.declined)
     for parts in instance.engagements if declined else ():
         if left := [project.id for project in parts if project.id in declined]:
-            if worth(parts, partial=result.partial) is None:
+            if is_required(parts) and not result.partial:
                 yield f"declined: {left[0]} is not optional"
             elif len(left) < len(parts):
                 yield f"declined: {left[0]} is declined without the rest of {parts[0].group}"
@@ -236,6 +258,10 @@ def _claim_faults(instance: Instance, result: Result, exact_cost: Fraction) -> I
             yield f"objective_bound: {most} is below the plan's {name} of {true}"
     if not close(result.cost, cost):
         yield f"cost: given as {result.cost}, but the team costs {cost}"
+    if result.payroll is not None:
+        payroll = rounded(plan_payroll(instance, result.team, result.assignments))
+        if not close(result.payroll, payroll):
+            yield f"payroll: given as {result.payroll}, but the salaried people's is {payroll}"
     if result.bound is not None and result.bound > cost and not close(result.bound, cost):
         yield f"bound: {result.bound} is above the team's cost of {cost}"
     what = "cost" if result.objective_name == "cost" else "objective"

@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
+from teamhire_cp.data import leave
 from teamhire_cp.data.records import Booking, Expert, Moment, Project, ordinal
 from teamhire_cp.data.values import exact
 
@@ -67,10 +68,14 @@ def is_available(expert: Expert, project: Project) -> bool:
 def peaks(expert: Expert, projects: Sequence[Project]) -> Iterator[Peak]:
     """Yield an expert's load at each moment when it can have risen."""
     work, bookings = _Running(projects), _Running([b for b in expert.busy if b.load is not None])
-    closures = _Running([b for b in expert.busy if b.load is None])
+    closures = _Running([b for b in expert.busy if b.load is None and not b.short])
     for moment in dict.fromkeys(record.start for record in (*projects, *expert.busy)):
         if work.count(now := ordinal(moment, -math.inf)):
             yield Peak(moment, work.load(now), None if closures.count(now) else bookings.load(now))
+    for booking in (booking for booking in expert.busy if booking.short):
+        for project in (project for project in projects if leave.bars(booking, project)):
+            later = project if project.span[0] > booking.span[0] else booking
+            yield Peak(later.start, exact(project.load), None)
 
 
 def overload(expert: Expert, projects: Sequence[Project]) -> Peak | None:

@@ -9,10 +9,10 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property
 from itertools import chain
-from operator import attrgetter
+from operator import attrgetter, is_
 from typing import Any, TypeVar
 
-from teamhire_cp.data import notebook, values
+from teamhire_cp.data import leave, notebook, values
 from teamhire_cp.data.errors import Hints, InputError, quoted
 from teamhire_cp.data.records import Expert, Moment, Preference, Project, extras_in_use
 from teamhire_cp.data.rules import (
@@ -20,6 +20,8 @@ from teamhire_cp.data.rules import (
     Rule,
     experts_named,
     project_named,
+    projects_named,
+    spans_engagement,
 )
 
 T = TypeVar("T")
@@ -74,6 +76,8 @@ class Instance:
             warnings=values.texts,
         )
         self._unify_spellings()
+        if self.rules:
+            object.__setattr__(self, "rules", tuple(map(self._with_scope, self.rules)))
         checks = self._repeats, self._dangling_references, self._mixed_dates, self._huge_fees
         if faults := [fault for check in checks for fault in check()]:
             raise InputError(*faults)
@@ -147,13 +151,40 @@ class Instance:
             >>> len(th.read("example:agency").with_only(["shop", "dashboard"]).projects)
             2
         """
-        kept = {None, *self._project_ids(projects)}
+        kept = set(self._project_ids(projects))
+
+        def applies(rule: Rule) -> bool:
+            return not project_named(rule) or not kept.isdisjoint(projects_named(rule, self))
+
         return replace(
             self,
             projects=[project for project in self.projects if project.id in kept],
-            rules=[rule for rule in self.rules if project_named(rule) in kept],
+            rules=list(filter(applies, self.rules)),
             preferences=[wish for wish in self.preferences if wish.project in kept],
         )
+
+    def with_short_leave(self, days: int) -> Instance:
+        """Make a copy in which short leave bars nobody from a longer project.
+
+        Args:
+            days: The most working days of leave that is short. Leave is any booking without a load,
+                and entries with no working day between them count as one.
+
+        Returns:
+            The new instance, in which such bookings are `short`, and no others.
+
+        Raises:
+            InputError: The days are no whole number.
+
+        Example:
+            >>> away = th.Booking(start="2027-03-10", end="2027-03-11")
+            >>> firm = th.Instance([th.Expert("ana", 5, [], busy=[away])], [])
+            >>> firm.with_short_leave(5).experts[0].busy[0].short
+            True
+        """
+        days = values.count(days, "short leave")
+        experts = tuple(leave.with_short_leave(e, days) if e.busy else e for e in self.experts)
+        return self if all(map(is_, experts, self.experts)) else replace(self, experts=experts)
 
     def within(
         self, start: Moment | str | None = None, end: Moment | str | None = None
@@ -201,12 +232,22 @@ class Instance:
         return tuple(map(tuple, found.values()))
 
     @cached_property
+    def engagement_by_id(self) -> Mapping[str, Sequence[Project]]:
+        """Each engagement's projects, under their group, or else under the one project's id."""
+        groups_last = sorted(self.engagements, key=lambda parts: parts[0].group is not None)
+        return {parts[0].group or parts[0].id: parts for parts in groups_last}
+
+    @cached_property
     def features(self) -> frozenset[str]:
-        """The fields and rules in use that came with version 3."""
+        """The fields and rules in use that came with version 3 or later."""
         used = extras_in_use(self.experts) | extras_in_use(self.projects)
         used.update(rule.name for rule in self.rules if rule.version > 2)
         if any(isinstance(expert.limit, float) for expert in self.experts):
             used.add("fractional limit")
+        if "busy" in used and any(b.short for expert in self.experts for b in expert.busy):
+            used.add("short")
+        if any(spans_engagement(rule) for rule in self.rules):
+            used.add("scope")
         return frozenset(used)
 
     def _project_ids(self, given: object) -> tuple[str, ...]:
@@ -254,6 +295,12 @@ class Instance:
         )
         object.__setattr__(self, "rules", tuple(rules))
 
+    def _with_scope(self, rule: Any) -> Any:
+        """A rule that names a group, and no project, can only mean the engagement."""
+        named = project_named(rule)
+        is_group = named and named not in self.project_by_id and named in self.engagement_by_id
+        return replace(rule, scope="engagement") if is_group else rule
+
     def _repeats(self) -> Iterator[str]:
         keys: dict[str, list[Any]] = {
             "expert id": [expert.id for expert in self.experts],
@@ -298,11 +345,15 @@ def reference_faults(instance: Instance, record: object, hints: Hints) -> Iterat
     for expert in experts_named(record):
         if expert not in experts:
             yield hints.no_such("expert", expert, experts)
-    project = project_named(record)
-    if project is not None and project not in projects:
-        yield hints.no_such("project", project, projects)
+    if (project := project_named(record)) is None:
+        return
+    is_whole = spans_engagement(record)
+    known = instance.engagement_by_id if is_whole else projects
+    if project not in known:
+        yield hints.no_such("engagement" if is_whole else "project", project, known)
     elif isinstance(record, HeadCount):
-        skills = projects[record.project].skills
+        parts = instance.engagement_by_id[project] if is_whole else [projects[project]]
+        skills = [skill for part in parts for skill in part.skills]
         if values.skill_key(record.skill) not in map(values.skill_key, skills):
             hint = hints.did_you_mean(record.skill, skills)
             yield f"{quoted(project)} does not list the skill {quoted(record.skill)}{hint}"

@@ -73,6 +73,8 @@ class Booking(_Dated):
             leaves it open.
         end: Its last day, which is included.
         load: How much of the limit it takes. None takes all of it, as leave does.
+        short: It is leave that bars nobody from a project of more working days than itself. It
+            then needs both dates, and no load.
 
     Raises:
         InputError: A value is of the wrong kind, or the end is before the start.
@@ -86,9 +88,12 @@ class Booking(_Dated):
     start: Date = OPEN
     end: Date = OPEN
     load: float | None = None
+    short: bool = False
 
     def __post_init__(self) -> None:
         self._clean()
+        if self.short and (self.start is None or self.end is None or self.load is not None):
+            raise InputError("short leave has a start and an end, and no load")
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,6 +114,8 @@ class Expert(_Dated):
             They join no project that begins earlier.
         end: Their last day. They join no project that ends later.
         busy: Their other bookings.
+        salaried: They are paid anyway. Their `cost` and `rate` are then no part of a plan's cost,
+            but of its payroll, which only breaks ties.
 
     Raises:
         InputError: A value is of the wrong kind or out of range.
@@ -130,6 +137,7 @@ class Expert(_Dated):
     start: Date = OPEN
     end: Date = OPEN
     busy: Sequence[Booking] = ()
+    salaried: bool = False
 
     def __post_init__(self) -> None:
         self._clean(
@@ -155,6 +163,7 @@ class Project(_Dated):
         seats: If given, it is a role, and so many people must each hold all its skills.
         group: Projects of one group are staffed or declined together.
         value: If given, it is optional, with all of its group, and is worth this if staffed.
+        signed: It must be staffed, with all of its group, even if it has a value.
 
     Raises:
         InputError: A value is of the wrong kind or out of range.
@@ -176,6 +185,7 @@ class Project(_Dated):
     seats: int | None = None
     group: str | None = None
     value: float | None = None
+    signed: bool = False
 
     def __post_init__(self) -> None:
         self._clean(id=values.text, skills=values.texts)
@@ -223,7 +233,7 @@ def names_of(records: Iterable[Expert | Project]) -> dict[str, str]:
 
 
 def extra_fields(kind: type) -> Mapping[str, Any]:
-    """Return a record's keywords that came with version 3, each with its default."""
+    """Return a record's keywords that came with version 3 or later, each with its default."""
     if kind not in _extra_fields:
         _extra_fields[kind] = {f.name: f.default for f in dataclasses.fields(kind) if f.kw_only}
     return _extra_fields[kind]
@@ -287,6 +297,7 @@ _CLEANERS: dict[str, Callable[[Any, str], Any]] = {
     **dict.fromkeys(("name", "group"), values.text),
     **dict.fromkeys(("rate", "load", "hours", "value"), values.amount),
     **dict.fromkeys(("start", "end"), values.moment),
+    **dict.fromkeys(("short", "salaried", "signed"), values.flag),
     "levels": values.mapping_of(values.amount),
     "tags": values.texts,
     "seats": values.positive_count,

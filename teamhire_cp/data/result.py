@@ -17,7 +17,7 @@ from teamhire_cp.data.trace import Improvement, StageReport
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PROBLEMS, OBJECTIVES = get_args(ProblemName), get_args(ObjectiveName)
-FEWEST_CHANGES = "changes"  # the name of that goal
+FEWEST_CHANGES, PAYROLL = "changes", "payroll"  # the names of those goals
 
 
 class Change(NamedTuple):
@@ -40,7 +40,7 @@ class GoalResult:
 
     Attributes:
         name: `cost`, `profit`, `value`, `objective` (a model's own), `changes`, `preferences`,
-            or the text of a later goal's expression.
+            `payroll`, or the text of a later goal's expression.
         value: What the plan reaches; None without a plan.
         bound: No such plan does better than this; None if nothing is known.
         proved: Whether the value meets the bound.
@@ -66,7 +66,7 @@ class Result:
         status: `optimal` or `infeasible`, which are proved; `feasible` for a team that may not be
             the best; or `unknown`.
         stop_reason: Why the search ended, such as `proved`, `gap`, `time-limit` or `interrupt`.
-        cost: What the team costs; None without one.
+        cost: What the team costs, but for the salaried; None without one.
         bound: No team costs less. It is None if nothing is known, or if the objective is not the
             cost.
         gap: The distance from the objective to its bound, over the larger of their magnitudes.
@@ -90,6 +90,9 @@ class Result:
         changes: With `keep`, each `Change` from the earlier plan; else None.
         goals: A `GoalResult` for each goal, in order.
         broken: For each name of a model's soft constraints, how many the plan breaks, if any.
+        payroll: What the work of the salaried people comes to; None if nobody is salaried.
+        labels: The names, dates and skills by which `keep` knows the plan's people and projects
+            again if their ids change. It does not count in `==`.
         trace: An `Improvement` for each better plan and bound, in order. It is not saved to files,
             and does not count in `==`.
         stages: A `StageReport` for each stage of the search. It is not saved or compared either.
@@ -125,6 +128,8 @@ class Result:
     changes: tuple[Change, ...] | None = field(default=None, repr=False)
     goals: tuple[GoalResult, ...] = field(default=(), repr=False)
     broken: Mapping[str, int] = field(default_factory=dict, repr=False)
+    payroll: float | None = field(default=None, repr=False)
+    labels: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False, compare=False)
     trace: tuple[Improvement, ...] = field(default=(), repr=False, compare=False)
     stages: tuple[StageReport, ...] = field(default=(), repr=False, compare=False)
 
@@ -160,6 +165,8 @@ class Result:
             changes=values.optional(_changes),
             goals=_goals,
             broken=values.mapping_of(values.positive_count),
+            payroll=optional_number,
+            labels=values.mapping_of(values.mapping_of(values.mapping_of(_label))),
         )
 
     @property
@@ -198,3 +205,7 @@ def _goals(given: Any, what: str) -> tuple[GoalResult, ...]:
         return tuple(g if isinstance(g, GoalResult) else GoalResult(**g) for g in given)
     except TypeError:
         raise InputError(f"{what} must list a name, a value, a bound and proved for each") from None
+
+
+def _label(given: object, what: str) -> object:
+    return given if isinstance(given, str | int) else values.texts(given, what)

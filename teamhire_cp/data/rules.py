@@ -1,18 +1,23 @@
 """Rules that a staffing plan must obey: for each, its record, its sentence and its statement.
 
 The checker's plain test of a rule, in `checker.obeys`, is the only other place that knows it. A
-rule that asks for people on a project lapses if that project is declined.
+rule that asks for people on a project lapses if that project is declined. With the scope
+`engagement`, a rule takes all the projects of a group for one, and counts each person once.
 """
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 
 from teamhire_cp.data import values
-from teamhire_cp.data.errors import InputError
+from teamhire_cp.data.errors import InputError, require_choice
+
+if TYPE_CHECKING:
+    from teamhire_cp.data.instance import Instance
 
 __all__ = [
     "Apart",
@@ -30,6 +35,14 @@ __all__ = [
     "TeamCount",
 ]
 
+Scope = Literal["project", "engagement"]
+
+
+def _scope(given: Any, what: str) -> Any:
+    require_choice(what, given, get_args(Scope))
+    return given
+
+
 _CLEANERS: dict[str, Callable[[Any, str], Any]] = {
     "expert": values.text,
     "other": values.text,
@@ -42,6 +55,7 @@ _CLEANERS: dict[str, Callable[[Any, str], Any]] = {
     "tag": values.text,
     "at_least": values.count,
     "at_most": values.count,
+    "scope": _scope,
 }
 
 
@@ -156,6 +170,7 @@ class Pin(Rule):
     Args:
         expert: The expert's id.
         project: The project's id.
+        scope: `engagement` if `project` is a group, any of whose projects will do.
 
     Raises:
         InputError: A value is of the wrong kind or out of range.
@@ -167,11 +182,14 @@ class Pin(Rule):
 
     expert: str
     project: str
+    _: KW_ONLY
+    scope: Scope = "project"
     name = "pin"
     _sentence = "{expert} must work on {project}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        yield model.assigned(self.expert, self.project) >= model.staffed(self.project)
+        projects = projects_named(self, model.instance)
+        yield model.assigned(self.expert, projects) >= model.staffed(projects[0])
 
 
 @dataclass(frozen=True)
@@ -181,6 +199,7 @@ class Forbid(Rule):
     Args:
         expert: The expert's id.
         project: The project's id.
+        scope: `engagement` if `project` is a group, and all its projects are meant.
 
     Raises:
         InputError: A value is of the wrong kind or out of range.
@@ -192,11 +211,13 @@ class Forbid(Rule):
 
     expert: str
     project: str
+    _: KW_ONLY
+    scope: Scope = "project"
     name = "forbid"
     _sentence = "{expert} must not work on {project}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        yield model.assigned(self.expert, self.project) <= 0
+        yield model.assigned(self.expert, projects_named(self, model.instance)) <= 0
 
 
 @dataclass(frozen=True)
@@ -206,6 +227,7 @@ class Apart(Rule):
     Args:
         expert: One expert's id.
         other: The other's.
+        scope: `engagement` keeps them from sharing a group, too.
 
     Raises:
         InputError: The two ids are the same, or one is not text.
@@ -217,17 +239,22 @@ class Apart(Rule):
 
     expert: str
     other: str
+    _: KW_ONLY
+    scope: Scope = "project"
     name = "apart"
-    _sentence = "{expert} and {other} must not share a project"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.expert == self.other:
             raise InputError(f"apart needs two different experts, not {self.expert!r} twice")
 
+    def __str__(self) -> str:
+        place = "an engagement" if spans_engagement(self) else "a project"
+        return f"{self.expert} and {self.other} must not share {place}"
+
     def constraints(self, model: Any) -> Iterator[Any]:
-        for project in model.instance.projects:
-            yield model.assigned([self.expert, self.other], project.id) <= 1
+        for projects in places(self, model.instance):
+            yield _people(model, dict.fromkeys(projects, (self.expert, self.other))) <= 1
 
 
 @dataclass(frozen=True)
@@ -260,6 +287,7 @@ class MaxProjectSize(Rule):
     Args:
         project: The project's id.
         size: The most people.
+        scope: `engagement` if `project` is a group, whose people count together.
 
     Raises:
         InputError: A value is of the wrong kind or out of range.
@@ -271,11 +299,13 @@ class MaxProjectSize(Rule):
 
     project: str
     size: int
+    _: KW_ONLY
+    scope: Scope = "project"
     name = "max-project-size"
     _sentence = "the size of {project} must not pass {size}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        yield model.assigned(projects=self.project) <= self.size
+        yield _people(model, dict.fromkeys(projects_named(self, model.instance))) <= self.size
 
 
 @dataclass(frozen=True)
@@ -309,6 +339,7 @@ class HeadCount(Rule):
         project: The project's id.
         skill: One of its skills.
         count: How many holders it needs.
+        scope: `engagement` if `project` is a group. Its projects with the skill count together.
 
     Raises:
         InputError: A value is of the wrong kind or out of range.
@@ -321,13 +352,15 @@ class HeadCount(Rule):
     project: str
     skill: str
     count: int
+    _: KW_ONLY
+    scope: Scope = "project"
     name = "head-count"
     _sentence = "{project} needs {count} with {skill}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        level = model.instance.project_by_id[self.project].levels.get(self.skill, 0)
-        holders = model.assigned(model.holders(self.skill, level), self.project)
-        yield holders >= self.count * model.staffed(self.project)
+        asking = map(model.instance.project_by_id.get, projects_named(self, model.instance))
+        able = {p.id: model.holders(self.skill, p.levels.get(self.skill, 0)) for p in asking}
+        yield _people(model, able) >= self.count * model.staffed(next(iter(able)))
 
 
 @dataclass(frozen=True)
@@ -361,7 +394,11 @@ class TeamCount(Rule):
         return f"the team must have {_range_in_words(self)}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        yield from _within_range(self, model.hired(model._with_tag(self.tag)), 1)
+        count = model.hired(model._with_tag(self.tag))
+        if self.at_least:
+            yield count >= self.at_least
+        if self.at_most is not None:
+            yield count <= self.at_most
 
 
 @dataclass(frozen=True)
@@ -373,6 +410,7 @@ class ProjectCount(Rule):
         at_least: The fewest; None for no such bound.
         at_most: The most; None for no such bound.
         project: A project's id; None for each that is staffed.
+        scope: `engagement` to count each group's people together; `project` is then a group.
 
     Raises:
         InputError: Neither bound is given, or the two cross.
@@ -386,6 +424,8 @@ class ProjectCount(Rule):
     at_least: int | None = None
     at_most: int | None = None
     project: str | None = None
+    _: KW_ONLY
+    scope: Scope = "project"
     name = "project-count"
     version = 3
 
@@ -394,12 +434,21 @@ class ProjectCount(Rule):
         _require_range(self)
 
     def __str__(self) -> str:
-        return f"{self.project or 'each project'} must have {_range_in_words(self)}"
+        return f"{self.project or f'each {self.scope}'} must have {_range_in_words(self)}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        for project in [self.project] if self.project else model.instance.project_by_id:
-            count = model.assigned(model._with_tag(self.tag), project)
-            yield from _within_range(self, count, model.staffed(project))
+        tagged = model._with_tag(self.tag)
+        for projects in places(self, model.instance):
+            # To tell nobody from somebody, it does no harm to count a person twice.
+            jobs = model.assigned(tagged, projects)
+            if self.at_least:
+                count = (
+                    jobs if self.at_least == 1 else _people(model, dict.fromkeys(projects, tagged))
+                )
+                yield count >= self.at_least * model.staffed(projects[0])
+            if self.at_most is not None:
+                count = _people(model, dict.fromkeys(projects, tagged)) if self.at_most else jobs
+                yield count <= self.at_most
 
 
 def _require_range(rule: TeamCount | ProjectCount) -> None:
@@ -414,18 +463,22 @@ def _range_in_words(rule: TeamCount | ProjectCount) -> str:
     return f"{' and '.join(f'{word} {n}' for word, n in ends if n is not None)} tagged {rule.tag}"
 
 
-def _within_range(rule: TeamCount | ProjectCount, count: Any, applies: Any) -> Iterator[Any]:
-    if rule.at_least:
-        yield count >= rule.at_least * applies
-    if rule.at_most is not None:
-        yield count <= rule.at_most
+def _people(model: Any, among: Mapping[str, Sequence[str] | None]) -> Any:
+    """Count the people on some projects, each once. Each project says who counts; None is all."""
+    if len(among) == 1:
+        ((project, who),) = among.items()
+        return model.assigned(who, project)
+    theirs = defaultdict(list)
+    for project, who in among.items():
+        for expert in model.instance.expert_by_id if who is None else who:
+            theirs[expert].append(project)
+    on_any = (model.assigned(expert, projects) >= 1 for expert, projects in theirs.items())
+    return sum(on_any, model.hired([]))
 
 
 RULE_TYPES: dict[str, type[Rule]] = {kind.name: kind for kind in Rule.__subclasses__()}
 RULE_FIELDS = tuple(_CLEANERS)
-NUMBER_FIELDS = tuple(
-    f for f, clean in _CLEANERS.items() if clean not in (values.text, values.texts)
-)
+NUMBER_FIELDS = ("count", "size", "amount", "at_least", "at_most")
 
 
 def experts_named(rule: object) -> tuple[str, ...]:
@@ -435,5 +488,27 @@ def experts_named(rule: object) -> tuple[str, ...]:
 
 
 def project_named(rule: object) -> str | None:
-    """Return the id of the project that a rule or a preference speaks of."""
+    """Return the id of the project, or of the engagement, that a rule or a preference speaks of."""
     return getattr(rule, "project", None)
+
+
+def spans_engagement(rule: object) -> bool:
+    """Whether a rule takes all the projects of an engagement for one."""
+    return getattr(rule, "scope", None) == "engagement"
+
+
+def projects_named(rule: object, instance: Instance) -> tuple[str, ...]:
+    """Return the ids of the projects that a rule names, by themselves or by their engagement."""
+    if (named := project_named(rule)) is None or not spans_engagement(rule):
+        return () if named is None else (named,)
+    parts = instance.engagement_by_id.get(named, ())
+    return tuple(p.id for p in parts if not isinstance(rule, HeadCount) or rule.skill in p.skills)
+
+
+def places(rule: object, instance: Instance) -> list[tuple[str, ...]]:
+    """Return the projects of each place where a rule holds: the one that it names, or else all."""
+    if project_named(rule) is not None:
+        return [projects_named(rule, instance)]
+    if spans_engagement(rule):
+        return [tuple(project.id for project in parts) for parts in instance.engagements]
+    return [(project.id,) for project in instance.projects]

@@ -109,7 +109,8 @@ def _complete(spec: Specification, found: list[Result], k: int, inquiry: Inquiry
     """
     is_priced = spec.objective_name in ("cost", "profit") and not spec.needs_all_goals
     # Those whom a team may have at no loss. Under a model's own objective, that could be anyone.
-    free = {e.id for e in spec.instance.experts if not e.cost or spec.objective_name == "custom"}
+    is_custom = spec.objective_name == "custom"
+    free = {e.id for e in spec.instance.experts if is_custom or e.salaried or not e.cost}
     regions = [_Region()]
     while len(found) < k and not (found and inquiry.clock.reason):
         share = max(1 / (k - len(found) + SHARE_FOR_FREE_EXTRAS * bool(free)), LEAST_SHARE)
@@ -162,7 +163,9 @@ def _without_free_extras(
     spec: Specification, result: Result, share: float, inquiry: Inquiry
 ) -> Result:
     """Drop members whom the others can cover for, at no loss."""
-    held = (goal.loss <= most for goal, most in zip(spec.goals, _loss(spec, result), strict=False))
+    held = (
+        goal.loss <= most for goal, most in zip(_ranking(spec), _loss(spec, result), strict=True)
+    )
     as_good = _confined(spec, result.team).with_constraints(*held)
     fewest = inquiry.solve(as_good.with_goals(Goal("size", spec.sums.hired())), share, start=result)
     is_lean = fewest.status == "optimal"
@@ -182,8 +185,12 @@ def _confined(spec: Specification, team: Collection[str]) -> Specification:
 
 def _loss(spec: Specification, result: Result) -> tuple[Number, ...]:
     """Return what a team loses on each goal that ranks it."""
-    plan, goals = Valuation.of_result(spec, result), spec.goals
-    return tuple(plan.of(goal.loss) for goal in (goals if spec.needs_all_goals else goals[:1]))
+    plan = Valuation.of_result(spec, result)
+    return tuple(plan.of(goal.loss) for goal in _ranking(spec))
+
+
+def _ranking(spec: Specification) -> tuple[Goal, ...]:
+    return *spec.priorities, *(spec.goals if spec.needs_all_goals else spec.goals[:1])
 
 
 def _ranked(spec: Specification, found: list[Result], *, complete: bool) -> list[Result]:

@@ -9,7 +9,14 @@ from typing import Any
 
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.result import Result
-from teamhire_cp.data.rules import Budget, ProjectCount, Rule, project_named
+from teamhire_cp.data.rules import (
+    Budget,
+    HeadCount,
+    ProjectCount,
+    Rule,
+    projects_named,
+    spans_engagement,
+)
 from teamhire_cp.language.specification import Goal, Specification
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.options import Options
@@ -56,10 +63,17 @@ class Inquiry:
 
 
 def by_project(rule: Rule, instance: Instance) -> list[Rule]:
-    """Return a rule on every project as one for each; any other as it is."""
+    """Return a rule on every project or engagement as one for each; any other as it is."""
     if isinstance(rule, ProjectCount) and rule.project is None:
-        return [replace(rule, project=name) for name in instance.project_by_id]
+        places = instance.engagement_by_id if spans_engagement(rule) else instance.project_by_id
+        return [replace(rule, project=name) for name in places]
     return [rule]
+
+
+def _lapses(rule: Rule, instance: Instance, gone: set[str]) -> bool:
+    """Whether a rule goes with some projects. A head count needs all that it counts on."""
+    are_gone = [project in gone for project in projects_named(rule, instance)]
+    return any(are_gone) and (all(are_gone) or isinstance(rule, HeadCount))
 
 
 def without(
@@ -69,12 +83,8 @@ def without(
     constraints: Collection[str] = (),
 ) -> Specification:
     """Return a model without these. A project stays, but asks for nothing and has no rules."""
-    instance, projects, rules, constraints = (
-        spec.instance,
-        set(projects),
-        set(rules),
-        set(constraints),
-    )
+    instance, projects, rules = spec.instance, set(projects), set(rules)
+    constraints = set(constraints)
     if projects or rules:
         instance = instance.replace(
             projects=[
@@ -86,7 +96,7 @@ def without(
                 for rule in instance.rules
                 if rule not in rules
                 for part in (by_project(rule, instance) if projects else [rule])
-                if project_named(part) not in projects
+                if not _lapses(part, instance, projects)
             ],
         )
     if constraints:

@@ -11,7 +11,7 @@ import numpy as np
 from teamhire_cp.compiler import shortage
 from teamhire_cp.compiler.arrays import row
 from teamhire_cp.compiler.compiling import compiled
-from teamhire_cp.data.rules import project_named
+from teamhire_cp.data.rules import project_named, projects_named
 from teamhire_cp.data.values import exact
 from teamhire_cp.explaining.explanation import Repair
 from teamhire_cp.explaining.inquiry import Inquiry, by_project, without
@@ -60,7 +60,7 @@ def fewest_projects(spec: Specification, inquiry: Inquiry) -> Iterator[Repair | 
     for rule in filter(project_named, rules):
         inquiry.clock.checkpoint()
         for constraint in rule.constraints(model):
-            model.add(constraint, only_if=kept.get(project_named(rule) or ""))
+            model.add(constraint, only_if=kept.get(projects_named(rule, instance)[0]))
     for constraint in availability(rest):
         model.add(constraint)
     model.maximize(sum(kept.values()))

@@ -24,7 +24,7 @@ class WhatIf:
 
     def __init__(self, spec: Specification, base: Result, inquiry: Inquiry) -> None:
         instance = self._instance = spec.instance
-        self._spec = spec.with_goals(spec.goal)  # any plan with the best objective will do
+        self._spec = replace(spec, goals=(spec.goal,))  # any plan with the best objective will do
         self._base, self._inquiry = base, inquiry
         self.losses = {member: Loss(member) for member in base.team}
         kept = {rule.expert for rule in instance.rules if isinstance(rule, MustHire)}

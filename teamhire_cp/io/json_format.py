@@ -1,12 +1,14 @@
 """Instances and results as JSON.
 
-Version 2 of an instance adds rules and preferences, and version 3 dates, hours, levels and values.
+Version 2 of an instance adds rules and preferences, version 3 dates, hours, levels and values, and
+version 4 salaries, signed work, short leave and rules on engagements.
 """
 
 from __future__ import annotations
 
 import dataclasses
 import difflib
+import functools
 import json
 import re
 from collections import Counter
@@ -23,7 +25,8 @@ from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import RULE_TYPES, Rule
 from teamhire_cp.io import files
 
-INSTANCE_VERSION, RESULT_VERSION = 3, 3
+INSTANCE_VERSION, RESULT_VERSION = 4, 4
+SINCE_VERSION_4 = frozenset(("salaried", "signed", "short", "scope"))
 DEEPEST_NESTING = 32
 MOST_FAULTS = 1000
 _ID_KEYS = ("id", "expert", "other", "project", "group")
@@ -35,22 +38,30 @@ def parse_instance(text: str) -> Instance:
     """Read an instance, reporting all the faults found at once."""
     document = parse_object(text, INSTANCE_VERSION)
     faults = list(_key_faults(document, Instance, also=("version",), unknown=_NOT_KEYS))
-    is_new, ignored = (document.get("version") or 1) >= 3, dict[str, None]()
+    version, ignored = document.get("version") or 1, dict[str, int]()
+
+    def up_to_version(fields: Any, later: Collection[str]) -> Any:
+        """Leave out the keys of later versions, as a user's own may have the same names."""
+        if not later or not isinstance(fields, dict):
+            return fields
+        ignored.update((key, 3 + (key in SINCE_VERSION_4)) for key in fields if key in later)
+        return {key: value for key, value in fields.items() if key not in later}
 
     def record_of(kind: type, fields: Any) -> Any:
-        if is_new or not isinstance(fields, dict):
-            return _record(kind, fields)
-        later = extra_fields(kind)
-        ignored.update((key, None) for key in fields if key in later)
-        record = _record(kind, {k: v for k, v in fields.items() if k not in later}, unknown=later)
-        if isinstance(limit := getattr(record, "limit", None), float):
+        later = _later_keys(kind, version)
+        record = _record(kind, up_to_version(fields, later), unknown=later)
+        if version < 3 and isinstance(limit := getattr(record, "limit", None), float):
             raise InputError(f'limit must be a whole number, not {limit}, unless "version" is 3')
         return record
+
+    def rule_of(fields: Any) -> Rule:
+        later = ["scope"] * (version < 4)
+        return rule_from_fields(up_to_version(fields, later), unknown=later)
 
     builders: dict[str, Callable[[Any], Any]] = {
         "experts": lambda fields: record_of(Expert, fields),
         "projects": lambda fields: record_of(Project, fields),
-        "rules": rule_from_fields,
+        "rules": rule_of,
         "preferences": lambda fields: _record(Preference, fields),
     }
     parts: dict[str, Any] = {}
@@ -78,12 +89,20 @@ def parse_instance(text: str) -> Instance:
     with suppress(InputError):  # it is a key of the user's own, then
         parts["currency"] = values.text(document.get("currency"), "currency")
     warnings = []
-    if ignored:
-        warnings.append(f'not used, as they count only under "version": 3: {", ".join(ignored)}')
+    for since in sorted(set(ignored.values())):
+        keys = ", ".join(key for key in ignored if ignored[key] == since)
+        warnings.append(f'not used, as they count only under "version": {since}: {keys}')
     if unknown := [quoted(key) for key in _unknown_keys(document, parts) if key not in ignored]:
         warnings.append(f"keys that are not used: {listing(unknown, 12)}")
     parts |= {"name": document.get("name") or None, "warnings": warnings}
     return Instance(**parts)
+
+
+@functools.cache
+def _later_keys(kind: type, version: int) -> frozenset[str]:
+    """Return the keys of a record that came after a version."""
+    keys = frozenset(extra_fields(kind))
+    return keys if version < 3 else keys & SINCE_VERSION_4 if version < 4 else frozenset()
 
 
 def _unknown_keys(document: dict[str, Any], parts: dict[str, Any]) -> Iterator[str]:
@@ -95,7 +114,7 @@ def _unknown_keys(document: dict[str, Any], parts: dict[str, Any]) -> Iterator[s
         yield from (key for key in dict.fromkeys(found) if key != "rule")
 
 
-def rule_from_fields(fields: Any) -> Rule:
+def rule_from_fields(fields: Any, unknown: Collection[str] = ()) -> Rule:
     """Build a rule from its `rule` name and its fields."""
     if not isinstance(fields, dict) or "rule" not in fields:
         raise InputError(f'a rule needs a "rule" key, one of {", ".join(RULE_TYPES)}')
@@ -106,7 +125,7 @@ def rule_from_fields(fields: Any) -> Rule:
     others = {field.name for rule in RULE_TYPES.values() for field in dataclasses.fields(rule)}
     if foreign := [key for key in fields if key in others and key not in allowed]:
         raise InputError(f"{kind.name} takes {', '.join(allowed)}, but no {', '.join(foreign)}")
-    rule: Rule = _record(kind, fields)
+    rule: Rule = _record(kind, fields, unknown)
     return rule
 
 
@@ -116,11 +135,16 @@ def parse_result(text: str) -> Result:
     return result
 
 
+def version_of(instance: Instance) -> int:
+    """Return the lowest version that can hold an instance."""
+    if instance.features:
+        return 4 if instance.features & SINCE_VERSION_4 else 3
+    return 2 if instance.rules or instance.preferences else 1
+
+
 def instance_document(instance: Instance) -> dict[str, Any]:
     """Return an instance as plain data, in the lowest version that can hold it."""
-    document: dict[str, Any] = {"version": 2 if instance.rules or instance.preferences else 1}
-    if instance.features:
-        document["version"] = 3
+    document: dict[str, Any] = {"version": version_of(instance)}
     for key in ("name", "currency"):
         if value := getattr(instance, key):
             document[key] = value
@@ -140,7 +164,8 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 
 def rule_fields(rule: Rule) -> dict[str, Any]:
     """Return a rule as plain data."""
-    return {"rule": rule.name, **{k: v for k, v in vars(rule).items() if v is not None}}
+    given = (f for f in dataclasses.fields(rule) if getattr(rule, f.name) != f.default)
+    return {"rule": rule.name, **{field.name: getattr(rule, field.name) for field in given}}
 
 
 def plain(value: Any) -> Any:
@@ -160,7 +185,8 @@ def result_document(result: Result) -> dict[str, Any]:
     declines = result.declined or result.partial or result.objective_name in ("profit", "value")
     goals = list(map(vars, result.goals))
     saved = {name: item for name, item in vars(result).items() if name not in ("trace", "stages")}
-    return {"version": 3 if declines else 2 if custom else 1, **saved, "goals": goals}
+    version = 4 if result.payroll is not None else 3 if declines else 2 if custom else 1
+    return {"version": version, **saved, "goals": goals}
 
 
 def dumps(document: dict[str, Any], *, ascii_only: bool = False) -> str:

@@ -16,13 +16,13 @@ from teamhire_cp.data.records import names_of
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.data.values import exact, rounded
-from teamhire_cp.io.json_format import plain, rule_fields
+from teamhire_cp.io.json_format import plain, rule_fields, version_of
 from teamhire_cp.io.notation import own_columns
 from teamhire_cp.io.tables.fields import RULE_COLUMNS
 
 Rows = list[list[Any]]  # the header first; a cell that lists names is a tuple
 _OWN_OBJECTIVE = ("objective", "objective_bound")
-_NEW_RULE_COLUMNS = ("tag", "at_least", "at_most")
+_RULE_COLUMNS_SINCE = {"tag": 3, "at_least": 3, "at_most": 3, "scope": 4}
 
 
 def instance_tables(instance: Instance, *, marked: bool = False) -> dict[str, Rows]:
@@ -40,8 +40,9 @@ def instance_tables(instance: Instance, *, marked: bool = False) -> dict[str, Ro
             *([p.id, p.skills] for p in instance.projects),
         ],
     }
-    for kind in tables if instance.features or marked else ():
-        more = own_columns.written(kind, getattr(instance, kind))
+    version = version_of(instance)
+    for kind in tables if version >= 3 or marked else ():
+        more = own_columns.written(kind, getattr(instance, kind), max(version, 3))
         tables[kind] = [cells + others for cells, others in zip(tables[kind], more, strict=True)]
     extras = {
         "rules": list(map(rule_fields, instance.rules)),
@@ -49,9 +50,7 @@ def instance_tables(instance: Instance, *, marked: bool = False) -> dict[str, Ro
     }
     for kind, records in extras.items():
         if records:
-            columns = [
-                c for c in RULE_COLUMNS[kind] if instance.features or c not in _NEW_RULE_COLUMNS
-            ]
+            columns = [c for c in RULE_COLUMNS[kind] if _RULE_COLUMNS_SINCE.get(c, 1) <= version]
             tables[kind] = [columns, *([r.get(name) for name in columns] for r in records)]
     return tables
 

@@ -46,6 +46,7 @@ class Builder(Functions):
     def __init__(self, spec: Specification) -> None:
         super().__init__(spec.instance, spec.vocabulary)
         self.problem, self._start, self._goals = spec.problem, spec, spec.goals
+        self._priorities = spec.priorities
         self._variables = {variable.name: variable for variable in spec.variables}
         self._added = dict.fromkeys(spec.added)  # hard and soft, in order
         self._checked: set[Operation] = set()  # those known to have only this model's variables
@@ -216,7 +217,7 @@ class Builder(Functions):
         """
         expression = self._own(objective)
         is_cost = expression.terms == self.cost.terms and not expression.constant
-        self._goals = (Goal("cost" if is_cost else "objective", expression),)
+        self._goals, self._priorities = (Goal("cost" if is_cost else "objective", expression),), ()
 
     def maximize(self, objective: Expression | float) -> None:
         """Seek the greatest value of an expression, in place of all earlier goals.
@@ -234,6 +235,7 @@ class Builder(Functions):
             79.0
         """
         self._goals = (Goal("objective", self._own(objective), maximizes=True),)
+        self._priorities = ()
 
     def then_minimize(self, objective: Expression | float) -> None:
         """Seek the least value of an expression among the plans that are best so far.
@@ -329,6 +331,7 @@ def specification_of(builder: Builder) -> Specification:
         variables=tuple(builder._variables.values()),
         added=tuple(one for one in builder._added if one.penalty is None),
         soft=(*start.soft, *soft),
+        priorities=builder._priorities,
     )
 
 

@@ -140,11 +140,21 @@ class Vocabulary:
 
     @cached_property
     def cost(self) -> list[Term]:
-        """The hires, and the rates times the hours."""
+        """The hires, and the rates times the hours, of those who are not salaried."""
+        return self._pay("cost", "rates", salaried=False)
+
+    @cached_property
+    def payroll(self) -> list[Term]:
+        """The same of those who are."""
+        return self._pay("salaries", "salaried rates", salaried=True)
+
+    def _pay(self, once: str, hourly: str, *, salaried: bool) -> list[Term]:
         experts, projects = self._instance.experts, self._instance.projects
-        terms: list[Term] = [(1, _weighted([expert.cost for expert in experts], "cost"), None)]
-        if (rates := _weighted([expert.rate for expert in experts], "rates")).weights:
-            terms.append((1, rates, _weighted([project.hours for project in projects], "hours")))
+        costs = [expert.cost if expert.salaried == salaried else 0 for expert in experts]
+        rates = [expert.rate if expert.salaried == salaried else 0 for expert in experts]
+        terms: list[Term] = [(1, _weighted(costs, once), None)]
+        if (paid := _weighted(rates, hourly)).weights:
+            terms.append((1, paid, _weighted([project.hours for project in projects], "hours")))
         return terms
 
     def holders(self, skill: str, level: float = 0) -> Holders:

@@ -2,6 +2,7 @@
 
 Loads rise only where something starts, and matter only just before something ends. So everyone has
 a row at the last start before each project's end, and those with bookings have two more for each.
+Short leave takes no room. It only shuts people out of the projects that are no longer than it.
 """
 
 from __future__ import annotations
@@ -11,8 +12,9 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from teamhire_cp.data import leave, workdays
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.data.records import Expert
+from teamhire_cp.data.records import Booking
 from teamhire_cp.language.checkpoints import Checkpoint, no_limit
 from teamhire_cp.language.specification import Capacity
 from teamhire_cp.language.terms import Group, Number, exact_number
@@ -33,10 +35,10 @@ def limits(
     peaks = {last_start(last) for _, last, *_ in jobs}
     for number, expert in enumerate(instance.experts if jobs else ()):
         limit = None if expert.limit is None else exact_number(expert.limit) + rise
-        if expert.busy:
+        if busy := [booking for booking in expert.busy if not booking.short]:
             checkpoint()
-            own = {moment for b in expert.busy for moment in (b.span[0], last_start(b.span[1]))}
-            for moment, room in _rooms(expert, limit, sorted(peaks | own)):
+            own = {moment for b in busy for moment in (b.span[0], last_start(b.span[1]))}
+            for moment, room in _rooms(busy, limit, sorted(peaks | own)):
                 booked[moment][number] = room
         elif limit is not None:
             unbooked[number] = limit
@@ -45,15 +47,30 @@ def limits(
         running = {n: load for first, last, n, load in jobs if first <= moment <= last}
         if running and (rooms := booked[moment] | (unbooked if moment in peaks else {})):
             yield Capacity(Group(running), rooms)
+    yield from _within_short_leave(instance, checkpoint)
+
+
+def _within_short_leave(instance: Instance, checkpoint: Checkpoint) -> Iterator[Capacity]:
+    on_leave: defaultdict[Booking, dict[int, Number]] = defaultdict(dict)
+    for number, expert in enumerate(instance.experts):
+        for booking in (booking for booking in expert.busy if booking.short):
+            on_leave[booking][number] = 0
+    longest = max(map(workdays.length, on_leave), default=-1)
+    for number, project in enumerate(instance.projects if on_leave else ()):
+        if workdays.length(project) <= longest:
+            checkpoint()
+            barred = (rooms for booking, rooms in on_leave.items() if leave.bars(booking, project))
+            if nobody := {expert: room for rooms in barred for expert, room in rooms.items()}:
+                yield Capacity(Group({number: exact_number(project.load)}), nobody)
 
 
 def _rooms(
-    expert: Expert, limit: Number | None, moments: Sequence[float]
+    busy: Sequence[Booking], limit: Number | None, moments: Sequence[float]
 ) -> Iterator[tuple[float, Number]]:
     """Yield the capacity left by the bookings, at each of these moments where it is finite."""
     loads: list[Number] = [0] * (len(moments) + 1)  # as changes from the moment before
     closures = loads.copy()
-    for booking in expert.busy:
+    for booking in busy:
         changes = closures if booking.load is None else loads
         amount = 1 if booking.load is None else exact_number(booking.load)
         changes[bisect.bisect_left(moments, booking.span[0])] += amount

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from teamhire_cp.data.records import Project
-from teamhire_cp.data.rules import Apart
+from teamhire_cp.data.rules import Apart, spans_engagement
 from teamhire_cp.language.checkpoints import Checkpoint
 from teamhire_cp.language.expressions import Constraint
 from teamhire_cp.language.limits import limits
@@ -22,7 +22,8 @@ def constraints(spec: Specification, checkpoint: Checkpoint) -> Iterator[Stated]
         yield from map(Stated, limits(spec.instance, checkpoint))
     for rule in dict.fromkeys(spec.instance.rules):
         if isinstance(rule, Apart):  # most of its rows are never needed
-            yield Stated(Separation(spec.vocabulary.who([rule.expert, rule.other])), rule=rule)
+            people = spec.vocabulary.who([rule.expert, rule.other])
+            yield Stated(Separation(people, spans_engagement(rule)), rule=rule)
         else:
             yield from (Stated(one, rule=rule) for one in rule.constraints(spec.sums))
     yield from spec.added

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from teamhire_cp.data.checker import worth
+from teamhire_cp.data.checker import is_required, worth
 from teamhire_cp.data.errors import InputError, require_choice
 from teamhire_cp.data.instance import Instance, require_instance
-from teamhire_cp.data.result import OBJECTIVES, Result
+from teamhire_cp.data.result import OBJECTIVES, PAYROLL, Result
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.language.expressions import Constraint, Expression
 from teamhire_cp.language.groups import Vocabulary
 from teamhire_cp.language.sums import Sums
-from teamhire_cp.language.terms import Group, Number, Variable
+from teamhire_cp.language.terms import Group, Number, Variable, exact_number
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -31,9 +31,10 @@ class Capacity:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Separation:
-    """`assigned(experts, project) <= 1` for every project at once."""
+    """Two experts share no project, or no engagement."""
 
     experts: Group
+    by_engagement: bool = False
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -68,6 +69,7 @@ class Goal:
     slack: float = 0  # the share by which the first goal may worsen for this one's sake
     is_own: bool = False  # it is a later goal of the user's, so `optimal` needs every goal proved
     soft: tuple[Stated, ...] = ()  # each one that is broken worsens it
+    keeps: Goal | None = None  # what later goals must not worsen, if that is not this goal itself
 
     @cached_property
     def expression(self) -> Expression:
@@ -86,7 +88,8 @@ class Specification:
     """All that a model says. The `with_` methods return changed copies, which share expressions.
 
     `problem` is `pcth` or `pfth` if the model includes their constraints, and else `custom`.
-    Each goal is sought among the plans that are best for the earlier ones.
+    Each goal is sought among the plans that are best for the earlier ones. A result is about the
+    first of the `goals`, but the `priorities`, which settle what work is taken, come before it.
     """
 
     instance: Instance
@@ -98,6 +101,7 @@ class Specification:
     optional: Mapping[str, Sequence[str]]  # each optional engagement's projects, by its variable
     partial: bool
     soft: tuple[Stated, ...] = ()  # the model's first goal pays for these
+    priorities: tuple[Goal, ...] = ()
 
     @classmethod
     def of(
@@ -105,27 +109,41 @@ class Specification:
     ) -> Specification:
         """State a problem on an instance. `objective` and `partial` are those of `solve`."""
         require_instance(instance)
-        valued = problem != "custom" and "value" in instance.features
+        has_values = "value" in instance.features
+        valued = problem != "custom" and has_values
         if objective is None:
             objective = "value" if partial else "profit" if valued else "cost"
         require_choice("objective", objective, OBJECTIVES)
         if partial and objective == "cost":
             raise InputError("partial leaves projects out, so its objective cannot be cost")
-        words, variables, optional = Vocabulary(instance), list[Variable](), {}
-        for parts in instance.engagements if objective != "cost" else ():
-            if (value := worth(parts, partial=partial)) is not None:
-                variables.append(Variable(f"(staffed {parts[0].id})", len(variables), 0, 1))
-                optional[variables[-1].name] = projects = [project.id for project in parts]
-                words.make_optional(projects, variables[-1], value)
-        if objective != "cost" and not optional and instance.projects:
+        if objective != "cost" and instance.projects and not (partial or has_values):
             raise InputError(f"no project has a value, so there is no {objective}; try partial")
-        cost = Goal("cost", Sums(instance, words).cost)
-        goals = {
-            "cost": (cost,),
-            "profit": (Goal("profit", words.value - cost.expression, maximizes=True),),
-            "value": (Goal("value", words.value, maximizes=True), replace(cost, breaks_ties=True)),
-        }[objective]
-        return cls(instance, problem, words, goals, tuple(variables), (), optional, bool(partial))
+        words, variables, optional = Vocabulary(instance), list[Variable](), {}
+        required = Expression(words, [])
+        for parts in instance.engagements if objective != "cost" else ():
+            value = exact_number(worth(parts, partial=partial))
+            if is_required(parts) and not partial:
+                words.value += value
+                continue
+            variables.append(Variable(f"(staffed {parts[0].id})", len(variables), 0, 1))
+            optional[variables[-1].name] = projects = [project.id for project in parts]
+            words.make_optional(projects, variables[-1], value)
+            if has_values and is_required(parts):  # even a value of 0 must not be passed over
+                required += (value or 1) * words.switches[parts[0].id]
+        goals = _goals_for(objective, Sums(instance, words))
+        first = (Goal("required work", required, maximizes=True),) if required.terms else ()
+        return cls(
+            instance,
+            problem,
+            words,
+            goals,
+            tuple(variables),
+            (),
+            optional,
+            bool(partial),
+            (),
+            first,
+        )
 
     @property
     def sums(self) -> Sums:
@@ -163,8 +181,8 @@ class Specification:
         return replace(self, problem=problem)
 
     def with_goals(self, *goals: Goal) -> Specification:
-        """Return the same with these goals in place of its own."""
-        return replace(self, goals=goals)
+        """Return the same with these goals in place of its own, and of its priorities."""
+        return replace(self, goals=goals, priorities=())
 
     def with_constraints(self, *constraints: Constraint | Capacity) -> Specification:
         """Return the same with these constraints too."""
@@ -190,6 +208,18 @@ class Specification:
         """Return the values of all variables in a result, which shows only the user's."""
         out = set(result.declined)
         return {**result.values, **{n: int(ps[0] not in out) for n, ps in self.optional.items()}}
+
+
+def _goals_for(objective: str, sums: Sums) -> tuple[Goal, ...]:
+    cost = Goal("cost", sums.cost)
+    goals = {
+        "cost": (cost,),
+        "profit": (Goal("profit", sums.value - sums.cost, maximizes=True),),
+        "value": (Goal("value", sums.value, maximizes=True), replace(cost, breaks_ties=True)),
+    }[objective]
+    if "salaried" in sums.instance.features:
+        goals += (Goal(PAYROLL, sums.payroll, breaks_ties=True),)
+    return goals
 
 
 def names_of(constraints: Sequence[Stated]) -> dict[Stated, str]:

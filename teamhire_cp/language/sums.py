@@ -165,10 +165,15 @@ class Sums:
 
     @property
     def value(self) -> Expression:
-        """The total value of the optional projects that are staffed, as an expression."""
+        """The total value of the projects that are staffed, as an expression."""
         return self._vocabulary.value
 
     @property
     def cost(self) -> Expression:
-        """The cost of the hires and of their hours, as an expression."""
+        """The cost of the hires and of their hours, but for the salaried, as an expression."""
         return Expression(self._vocabulary, list(self._vocabulary.cost))
+
+    @property
+    def payroll(self) -> Expression:
+        """What the salaried people in the team and their hours come to, as an expression."""
+        return Expression(self._vocabulary, list(self._vocabulary.payroll))

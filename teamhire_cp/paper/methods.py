@@ -31,7 +31,7 @@ def beyond_the_paper(spec: Specification) -> str | None:
     instance = spec.instance
     if instance.rules:
         return f"rules ({', '.join(dict.fromkeys(rule.name for rule in instance.rules))})"
-    if fields := sorted(instance.features - {"name", "tags", "group", "value"}):
+    if fields := sorted(instance.features - {"name", "tags", "group", "value", "signed"}):
         return ", ".join(fields)
     if spec.optional:
         return "optional projects (value, partial)"

@@ -9,7 +9,7 @@ from typing import Any
 
 from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.shortage import available_holders, supply_and_demand
-from teamhire_cp.data.checker import worth
+from teamhire_cp.data.checker import is_required
 from teamhire_cp.data.errors import quoted
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.metrics import required_skills
@@ -55,9 +55,7 @@ def describe(instance: Instance) -> dict[str, Any]:
         "rules": dict(Counter(rule.name for rule in instance.rules)),
         "preferences": len(instance.preferences),
         "features": sorted(instance.features),
-        "optional_projects": sum(
-            len(p) for p in instance.engagements if worth(p, partial=False) is not None
-        ),
+        "optional_projects": sum(len(p) for p in instance.engagements if not is_required(p)),
         "first_date": plain(min(starts, default=None)),
         "last_date": plain(max(ends, default=None)),
         "spreads": {

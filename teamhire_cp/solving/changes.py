@@ -22,15 +22,21 @@ def changes(earlier: Result, instance: Instance, assignments: Assignments) -> tu
     return tuple(found)
 
 
-def goals_for_keeping(
-    earlier: Result, price: float | None, spec: Specification
-) -> tuple[Goal, ...]:
-    """Return the goals under `keep`: fewest changes first, or else a price on each change."""
+def keeping(earlier: Result, price: float | None, spec: Specification) -> Specification:
+    """Return a model under `keep`: with the fewest changes first, or else a price on each change.
+
+    Declining work would often save changes. So the usual objective first settles how much value is
+    staffed, and only the plans that staff as much compete for the fewest changes.
+    """
     count, (main, *others) = _count(earlier, spec.sums), spec.goals
-    if price is None:
-        return Goal(FEWEST_CHANGES, count), *(replace(g, breaks_ties=True) for g in spec.goals)
-    charged = main.expression + (-price if main.maximizes else price) * count
-    return Goal(f"{main.name} and {FEWEST_CHANGES}", charged, main.maximizes), *others
+    if price is not None:
+        charged = main.expression + (-price if main.maximizes else price) * count
+        first = Goal(f"{main.name} and {FEWEST_CHANGES}", charged, main.maximizes)
+        return replace(spec, goals=(first, *others))
+    work = replace(main, keeps=Goal("value", spec.sums.value, maximizes=True))
+    ties = (replace(goal, breaks_ties=True) for goal in spec.goals)
+    priorities = (*spec.priorities, work) if spec.optional else ()
+    return replace(spec, goals=(Goal(FEWEST_CHANGES, count), *ties), priorities=priorities)
 
 
 def _count(earlier: Result, model: Sums) -> Expression:

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.referee import Referee, Staffing
+from teamhire_cp.data.result import PAYROLL
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.expressions import Constraint
 from teamhire_cp.language.specification import Goal, Specification
@@ -32,22 +33,26 @@ SHARE_FOR_RELAXATION, RELAXATION_GAP = 0.8, 0.02
 
 
 def with_all_goals(spec: Specification, options: Options) -> Specification:
-    """Return a model with the goals that `keep` and the instance's preferences add to its own."""
-    goals = spec.goals
+    """Return a model with the goals that `keep` and the instance's preferences add to its own.
+
+    The payroll stays last, as it only breaks ties.
+    """
     if options.keep is not None:
-        goals = changes.goals_for_keeping(options.keep, options.change_cost, spec)
+        spec = changes.keeping(options.keep, options.change_cost, spec)
+    goals = spec.goals
     if spec.instance.preferences:
         goals += (preferences.goal_of(spec, options.slack),)
         if options.slack:  # the first goal has a second turn, among the best-liked plans
             goals += (replace(goals[0], breaks_ties=True),)
+    goals = tuple(sorted(goals, key=lambda goal: goal.name == PAYROLL and goal.breaks_ties))
     if spec.needs_all_goals:
         goals = tuple(replace(goal, breaks_ties=False) for goal in goals)
-    return spec.with_goals(*goals)
+    return replace(spec, goals=goals)
 
 
 def share_for(spec: Specification, position: int) -> float:
-    """Return the share of the time left that a goal may take."""
-    if not (following := spec.goals[position + 1 :]):
+    """Return the share of the time left that a goal may take. The priorities count among them."""
+    if not (following := (*spec.priorities, *spec.goals)[position + 1 :]):
         return 1
     return SHARE_BEFORE_TIES if all(g.breaks_ties for g in following) else SHARE_BEFORE_OTHERS
 
@@ -58,27 +63,30 @@ def pursue_goals(run: Run) -> None:
     minimize_exactly(first, run.options, run.goal_clock, run.memory)
     reason = run.goal_clock.reason
     first.end_search()
-    spec, reached = run.spec, list[tuple[Goal, Number]]()
-    for position, goal in enumerate(run.spec.goals[1:], start=1):
+    spec, main, reached = first.referee.spec, run.main, list[tuple[Goal, Number]]()
+    for position, goal in enumerate(run.turns[1:], start=1):
         if not (plan := latest.answer):
             break
-        now = Valuation(spec, plan.team, plan.assignments, plan.values)
-        reached.append((spec.goal, now.of(spec.goal.loss)))
+        if position <= main:
+            run.outcomes[position - 1] = latest.goal
+        now, kept = Valuation(spec, plan.team, plan.assignments, plan.values), spec.goal.keeps
+        reached.append((kept or spec.goal, now.of((kept or spec.goal).loss)))
         if goal.slack:
-            main, loss = reached[0]
-            reached[0] = main, loss + exact_number(goal.slack) * max(loss, -loss)
+            objective, loss = reached[main]
+            reached[main] = objective, loss + exact_number(goal.slack) * max(loss, -loss)
         turn = Turn(spec.with_goals(goal))
         if preferences.is_their_goal(goal):
-            main, loss = reached[0]
-            is_settled = first.goal == "proved" and not goal.slack
-            excess = main.loss - loss if is_settled else spec.sums.hired([])
+            objective, loss = reached[0]
+            is_settled = first.goal == "proved" and not goal.slack and not main
+            excess = objective.loss - loss if is_settled else spec.sums.hired([])
             turn = preferences.turn_of(turn.spec, first.referee, excess, run.options.tuning)
         spec, held = turn.spec, [earlier.loss <= most for earlier, most in reached]
         clock = Clock(_seconds_for(run, position), parent=run.clock)
         latest = _take_turn(run, position, turn, held, plan, clock)
         if not goal.breaks_ties and (not latest.goal or reason == "proved"):
             reason = latest.goal or clock.reason or "solver-limit"
-    run.clock.stop("slack" if reason == "proved" != first.goal else reason or "finished")
+    is_slack = reason == "proved" and first.answer and not run.is_main_goal_proved(first.answer)
+    run.clock.stop("slack" if is_slack else reason or "finished")
 
 
 def _take_turn(
@@ -101,7 +109,7 @@ def _take_turn(
     incumbent = _incumbent(
         run, turn.spec.with_constraints(*held), options, clock, answer_with, run.recorder
     )
-    run.later_goals[position] = LaterGoal(incumbent, held[0])
+    run.later_goals[position] = LaterGoal(incumbent, held[min(run.main, position - 1)])
     take(start, "start")
     if turn.relaxation:
         rough = replace(options, gap=RELAXATION_GAP)
@@ -118,7 +126,7 @@ def _take_turn(
 def _seconds_for(run: Run, position: int) -> float:
     seconds = share_for(run.spec, position) * run.clock.remaining
     # On one thread with no time limit nothing depends on the time, so that a run repeats exactly.
-    if seconds == math.inf and run.spec.goals[position].breaks_ties and run.options.cores > 1:
+    if seconds == math.inf and run.turns[position].breaks_ties and run.options.cores > 1:
         return max(run.clock.seconds, SECONDS_FOR_TIES)
     return seconds
 

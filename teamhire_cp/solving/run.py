@@ -39,14 +39,25 @@ NO_PLAN: dict[str, Any] = {"metrics": dict.fromkeys(MEASURES)}
 
 
 class LaterGoal(NamedTuple):
-    """The search for a goal after the first, and the constraint that held the first."""
+    """The search for a goal after the first, and the constraint that held the main one."""
 
     search: Incumbent
-    first_held: Constraint
+    main_held: Constraint
+
+
+class Standing(NamedTuple):
+    """How far a goal has got, in exact figures."""
+
+    value: Fraction | None = None
+    bound: Fraction | None = None
+    proved: bool = False
 
 
 class Run:
-    """A specification being solved, with `share` of the time for its first goal."""
+    """A specification being solved, with `share` of the time for the goal that has the first turn.
+
+    That is its first priority, if it has any. The result is about the goal at the place `main`.
+    """
 
     def __init__(
         self,
@@ -59,6 +70,8 @@ class Run:
         memory: Memory | None = None,
     ) -> None:
         self.spec, self.options, self.memory = spec, options, memory
+        self.turns, self.main = (*spec.priorities, *spec.goals), len(spec.priorities)
+        self.outcomes: dict[int, str | None] = {}  # how the turn of each priority has ended
         self.clock = Clock(options.time_limit, parent=root)
         self.goal_clock = self.clock
         if share < 1:
@@ -80,6 +93,10 @@ class Run:
     def has_begun(self) -> bool:
         """Whether the model was compiled in time, so that there is an incumbent."""
         return self._incumbent is not None
+
+    def is_main_goal_proved(self, plan: Staffing) -> bool:
+        valuation = Valuation(self.spec, plan.team, plan.assignments, plan.values)
+        return self._standings(valuation)[0].proved
 
     def warn(self, *warnings: str) -> None:
         self._warnings = self._warnings | dict.fromkeys(warnings)
@@ -119,13 +136,14 @@ class Run:
     @collector_paused()
     def _begin(self, clock: Clock) -> bool:
         """Compile the specification, and return whether its skills suffice for a search."""
-        by_pair = len(self.spec.goals) > 1  # a later goal may care who works where
-        with self.recorder.timing("compiling the model", self.spec.goal.name):
-            problem = self._problem or compiled(self.spec, clock.checkpoint, by_pair=by_pair)
+        spec = self.spec.with_goals(*self.turns)
+        by_pair = len(spec.goals) > 1  # a later goal may care who works where
+        with self.recorder.timing("compiling the model", spec.goal.name):
+            problem = self._problem or compiled(spec, clock.checkpoint, by_pair=by_pair)
         if max(abs(problem.real(end)) for end in problem.span) > LARGEST_TOTAL:
             raise InputError(f"the objective could pass {LARGEST_TOTAL:g}; scale its weights down")
         self.warn(*warnings_about(self.spec, clock.checkpoint))
-        referee = Referee(self.spec, problem)
+        referee = Referee(spec, problem)
         self._incumbent = Incumbent(
             referee, self.options, self.goal_clock, self._report, self.warn, self.recorder
         )
@@ -171,28 +189,23 @@ class Run:
 
     def _result(self, stop_reason: str) -> Result:
         spec, options, incumbent = self.spec, self.options, self._incumbent
-        best, proved = (
-            (incumbent.answer, incumbent.goal == "proved") if incumbent else (None, False)
-        )
+        best = incumbent.answer if incumbent else None
         valuation = Valuation(spec, best.team, best.assignments, best.values) if best else None
-        later = list(self._later(valuation))
-        is_done = proved and not (
-            best and spec.needs_all_goals and not all(g.proved for g in later)
-        )
-        status: Status = "optimal" if is_done else "feasible"
-        if not best:
-            status = "infeasible" if proved else "unknown"
+        standings = self._standings(valuation)
+        main, *later = map(_reported, spec.goals, standings)
+        if best:
+            is_done = main.proved and list(self.outcomes.values()) == ["proved"] * self.main
+            is_done &= not spec.needs_all_goals or all(goal.proved for goal in later)
+            status: Status = "optimal" if is_done else "feasible"
+        else:
+            is_done = incumbent is not None and incumbent.goal == "proved"
+            status = "infeasible" if is_done else "unknown"
         if is_done and stop_reason != "running" and not (best and spec.instance.preferences):
             stop_reason = "proved"
-        value = incumbent.problem.real(best.value) if incumbent and best else None
-        bound = None
-        if incumbent and incumbent.bound is not None and status != "infeasible":
-            bound = incumbent.problem.real(int(incumbent.bound))
-        name, gap = spec.objective_name, None
+        name, gap, (value, bound, _) = spec.objective_name, None, standings[0]
         if value is not None and bound is not None:
             gap = float(checker.relative_gap(value, bound))
         plan = self._plan_fields(best, final=stop_reason != "running") if best else NO_PLAN
-        main = _reported(spec.goal, value, bound, proved and best is not None)
         cut_short = self._cut_short() if best and stop_reason != "running" else ()
         return Result(
             status=status,
@@ -217,26 +230,44 @@ class Run:
             **plan,
         )
 
-    def _later(self, plan: Valuation | None) -> Iterator[GoalResult]:
-        for position, goal in enumerate(self.spec.goals[1:], start=1):
-            if plan is None:
-                yield GoalResult(goal.name)
+    def _standings(self, plan: Valuation | None) -> list[Standing]:
+        """Return those of the main goal and the later ones."""
+        return [self._first_standing(), *self._later_standings(plan)][self.main :]
+
+    def _first_standing(self) -> Standing:
+        if not (incumbent := self._incumbent):
+            return Standing()
+        best, real, proved = incumbent.answer, incumbent.problem.real, incumbent.goal == "proved"
+        has_bound = incumbent.bound is not None and bool(best or not proved)
+        bound = real(int(incumbent.bound or 0)) if has_bound else None
+        return Standing(real(best.value) if best else None, bound, proved and best is not None)
+
+    def _later_standings(self, plan: Valuation | None) -> Iterator[Standing]:
+        for position, goal in enumerate(self.turns[1:], start=1):
+            if plan is None or position < self.main:
+                yield Standing()
                 continue
             value, turn = Fraction(plan.of(goal.expression)), self.later_goals.get(position)
-            # Once slack has worsened the first goal, this one was sought among too few plans.
-            search = turn.search if turn and plan.of(turn.first_held) else None
+            # Once slack has worsened the main goal, this one was sought among too few plans.
+            search = turn.search if turn and plan.of(turn.main_held) else None
             bound, proved = None, search is not None and search.goal == "proved"
-            if search and goal.is_own:  # the run may have ended just before its last plan
+            # The run may have ended just before its last plan, or slack may have worsened it.
+            if search and (goal.is_own or position == self.main):
                 proved &= bool(search.answer and search.problem.real(search.answer.value) == value)
             if search and search.bound is not None and math.isfinite(search.bound):
                 # The preference score may also count people whom only a constraint needs.
                 better = max if goal.maximizes else min
                 bound = value if proved else better(value, search.problem.real(int(search.bound)))
-            yield _reported(goal, value, bound, proved)
+            yield Standing(value, bound, proved)
 
     def _cut_short(self) -> Iterator[str]:
-        for position, goal in enumerate(self.spec.goals[1:], start=1):
-            if not ((turn := self.later_goals.get(position)) and turn.search.goal):
+        for position, goal in enumerate(self.turns):
+            turn = self.later_goals.get(position)
+            if self.outcomes.get(position) or position == self.main or (turn and turn.search.goal):
+                continue
+            if position < self.main:
+                yield f"the choice of work is not proved best for {goal.name}, {CUT_SHORT}"
+            else:
                 what = {"preferences": "preference score"}.get(goal.name, goal.name)
                 what = f"goal {goal.name}" if goal.is_own else what
                 end = "highest" if goal.maximizes else "lowest"
@@ -246,6 +277,7 @@ class Run:
         spec, keep = self.spec, self.options.keep
         instance, problem, staff = spec.instance, spec.problem, best.assignments
         explained = best.declined and final  # it takes too long to do at each improvement
+        payroll = checker.plan_payroll(instance, best.team, staff)
         return {
             "cost": rounded(checker.plan_cost(instance, best.team, staff)),
             "team": best.team,
@@ -255,6 +287,7 @@ class Run:
             "declined": best.declined,
             "lacking": lacking_skills(instance, staff, best.declined, problem) if explained else {},
             "changes": changes(keep, instance, staff) if keep else None,
+            "payroll": rounded(payroll) if "salaried" in instance.features else None,
         }
 
     def _unavailable_members(self, best: Staffing | None) -> list[str]:
@@ -266,15 +299,13 @@ class Run:
         incumbent = self._incumbent
         if incumbent and incumbent.best:
             value = rounded(incumbent.problem.real(incumbent.best.value))
-            if self.spec.objective_name == "cost":
+            if self.turns[0].name == "cost":
                 return f"no team fits the budget; one that costs {value} exists"
             return f"no plan meets the constraint on the objective; one that reaches {value} exists"
         what = "constraints" if self.spec.added else "limits and rules"
         return f"no assignment meets all {what} at once; explain finds the conflict"
 
 
-def _reported(
-    goal: Goal, value: Fraction | None, bound: Fraction | None, proved: bool
-) -> GoalResult:
-    reached, limit = (None if figure is None else rounded(figure) for figure in (value, bound))
-    return GoalResult(goal.name, reached, limit, proved)
+def _reported(goal: Goal, standing: Standing) -> GoalResult:
+    value, bound = (None if figure is None else rounded(figure) for figure in standing[:2])
+    return GoalResult(goal.name, value, bound, standing.proved)

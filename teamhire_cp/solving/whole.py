@@ -18,6 +18,7 @@ from teamhire_cp.language.specification import Specification
 
 PAIRS = ("all", "useful")
 ONE_GOAL = "a solver's own model has one objective, so the later goals are left out"
+NO_PRIORITY = "a solver's own model has one objective, so required work does not come first"
 
 
 class Whole:
@@ -27,7 +28,7 @@ class Whole:
     """
 
     def __init__(self, spec: Specification, formulation: str, pairs: str, within: Range) -> None:
-        self.warnings = [ONE_GOAL] * spec.needs_all_goals
+        self.warnings = [ONE_GOAL] * spec.needs_all_goals + [NO_PRIORITY] * bool(spec.priorities)
         self.spec = spec = spec.with_goals(spec.goal)
         self.reduction = merge_only(
             compiled(spec, by_pair=True, unpruned=True, all_pairs=pairs == "all"),

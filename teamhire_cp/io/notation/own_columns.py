@@ -1,4 +1,4 @@
-"""The columns that we write: the fields of version 3 have the same names as in JSON.
+"""The columns that we write: the fields since version 3 have the same names as in JSON.
 
 A firm's own table may have such a header with another meaning, so ours carry a mark.
 """
@@ -15,7 +15,8 @@ from teamhire_cp.io.json_format import plain
 from teamhire_cp.io.notation.lists import Exact, ListStyle
 from teamhire_cp.io.notation.numbers import NumberStyle, unambiguous
 
-MARK = "teamhire-cp 3"  # the header of a last, empty column
+MARKS = {3: "teamhire-cp 3", 4: "teamhire-cp 4"}  # by version: the header of a last, empty column
+SHORT = "short"  # in place of a load
 PLAIN_HEADERS = {"experts": ["id", "cost", "limit", "skills"], "projects": ["id", "skills"]}
 RECORDS: dict[str, type] = {"experts": Expert, "projects": Project}
 _BOOKING = re.compile(r"(\S*?) *\.\. *([^\s=]*)(?: *= *(\S+))?")
@@ -46,16 +47,19 @@ def _entries(cell: Any) -> list[str]:
     return ListStyle(separator=";").split(cell)
 
 
-def written(kind: str, records: Sequence[Any]) -> list[list[Any]]:
+def written(kind: str, records: Sequence[Any], version: int) -> list[list[Any]]:
     """Return the header and the rows of the fields that are set; a cell that lists is a tuple."""
     given = list(map(extras, records))
     fields = [field for field in extra_fields(RECORDS[kind]) if any(field in one for one in given)]
-    return [[*fields, MARK], *([*(_cell(f, one.get(f)) for f in fields), None] for one in given)]
+    rows = ([*(_cell(field, one.get(field)) for field in fields), None] for one in given)
+    return [[*fields, MARKS[version]], *rows]
 
 
 def _cell(field: str, value: Any) -> Any:
     if value is None:
         return None
+    if value is True:
+        return "yes"
     if field == "levels":
         return tuple(Exact(f"{skill}={_number(level)}") for skill, level in value.items())
     return tuple(map(_booking_text, value)) if field == "busy" else plain(value)
@@ -67,6 +71,8 @@ def _number(value: float) -> str:
 
 def _booking_text(booking: Booking) -> str:
     span = "..".join("" if end is None else str(end) for end in (booking.start, booking.end))
+    if booking.short:
+        return f"{span}={SHORT}"
     return span if booking.load is None else f"{span}={_number(booking.load)}"
 
 
@@ -77,7 +83,8 @@ def _booking(text: str) -> dict[str, Any]:
     return {
         "start": moment_in(start or None),
         "end": moment_in(end or None),
-        "load": load and _POINT.read(load, "load"),
+        "load": None if load in (None, SHORT) else _POINT.read(load, "load"),
+        "short": load == SHORT,
     }
 
 

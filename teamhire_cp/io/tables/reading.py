@@ -12,7 +12,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from teamhire_cp.io.notation.own_columns import MARK, PLAIN_HEADERS
+from teamhire_cp.io.notation.own_columns import MARKS, PLAIN_HEADERS
 from teamhire_cp.io.notation.units import Unit
 from teamhire_cp.io.questions import Choice, Question, choice
 from teamhire_cp.io.tables.answers import Answers
@@ -107,7 +107,7 @@ class Table:
     @cached_property
     def is_own(self) -> bool:
         """Whether we wrote it with our mark, so that all its columns count."""
-        return MARK in self.grid.header.cells
+        return any(mark in self.grid.header.cells for mark in MARKS.values())
 
     @cached_property
     def has_our_headers(self) -> bool:

@@ -9,7 +9,7 @@ from functools import partial
 
 from teamhire_cp.data.errors import did_you_mean, quoted
 from teamhire_cp.io.notation.lists import likeness
-from teamhire_cp.io.notation.own_columns import MARK
+from teamhire_cp.io.notation.own_columns import MARKS
 from teamhire_cp.io.questions import Question
 from teamhire_cp.io.tables.answers import Answers
 from teamhire_cp.io.tables.fields import COLUMN_KEYS, DETAILS, RULE_COLUMNS, SIDE_OF, SIDES
@@ -158,5 +158,5 @@ def _rule_columns(table: Table) -> Findings:
 
 def _our_mark(table: Table) -> Findings:
     for column in table.free:
-        if table[column].header == MARK and not table[column].filled:
+        if table[column].header in MARKS.values() and not table[column].filled:
             yield Meaning(column, "says that all columns count")
