@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +10,12 @@ from scipy.sparse import csr_array
 
 from teamhire_cp.compiler.arrays import Ints, entry_rows, row
 from teamhire_cp.compiler.problem import Problem
+from teamhire_cp.data import fit, obstacles
+from teamhire_cp.data.display import period
 from teamhire_cp.data.errors import Hints, listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Project, names_of
-from teamhire_cp.language.terms import shown
+from teamhire_cp.language.terms import Group, shown
 
 MOST_SUGGESTIONS = 40
 
@@ -79,12 +81,12 @@ def _busy_periods(problem: Problem) -> list[Shortage]:
     supply -= (holders @ taken)[demand.row, demand.col] if demand.nnz else 0
     found: dict[int, Shortage] = {}
     for entry in np.argsort(supply - demand.data, kind="stable")[: (supply < demand.data).sum()]:
-        skill, period = int(demand.row[entry]), int(demand.col[entry])
-        if skill not in found and problem.sources.load_units[period]:
+        skill, group = int(demand.row[entry]), int(demand.col[entry])
+        if skill not in found and problem.sources.load_units[group]:
             asking = problem.need_kind[(needs.indices == skill) & (problem.firm_demand > 0)]
-            projects = np.intersect1d(asking, row(rows.members, period))
+            projects = np.intersect1d(asking, row(rows.members, group))
             figures = int(demand.data[entry]), len(row(holders, skill)), int(supply[entry])
-            found[skill] = Shortage(skill, projects, *figures, period)
+            found[skill] = Shortage(skill, projects, *figures, group)
     return list(found.values())
 
 
@@ -92,12 +94,8 @@ def when_all_run(projects: Sequence[Project]) -> str:
     """Say when these projects all run, as the start of a sentence; nothing if never or always."""
     first = max(projects, key=lambda project: project.span[0])
     last = min(projects, key=lambda project: project.span[1])
-    ends = [
-        f"{word} {day}"
-        for word, day in (("from", first.start), ("until", last.end))
-        if day is not None
-    ]
-    return f"{' '.join(ends)}, " if ends and first.span[0] <= last.span[1] else ""
+    when = period(first.start, last.end)
+    return f"{when}, " if when and first.span[0] <= last.span[1] else ""
 
 
 def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) -> list[str]:
@@ -105,16 +103,21 @@ def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) ->
     if not found:
         return []
     held = dict.fromkeys(skill for expert in instance.experts for skill in expert.skills)
-    person, work = (list(names_of(side).values()) for side in (instance.experts, instance.projects))
-    sentences, hints = [], Hints(MOST_SUGGESTIONS)
+    person, called = (
+        list(names_of(side).values()) for side in (instance.experts, instance.projects)
+    )
+    sentences, hints = list[str](), Hints(MOST_SUGGESTIONS)
     for shortage in found:
         group = problem.sources.skills[shortage.skill]
-        skill, names = group.skill, [work[p] for p in shortage.projects.tolist()]
+        skill, names = group.skill, [called[p] for p in shortage.projects.tolist()]
         projects = "the team" if problem.hires_only else listing(names)
+        numbers = [] if problem.hires_only else shortage.projects.tolist()
+        work = [instance.projects[number] for number in numbers]
+        when = when_all_run(work) if len(work) > 1 or shortage.period is not None else ""
+        needed = "once" if shortage.demand == 1 else f"{shortage.demand} times"
         if shortage.period is not None:
             unit = problem.sources.load_units[shortage.period] or 1
-            when = when_all_run([instance.projects[p] for p in shortage.projects.tolist()])
-            sentences.append(
+            sentence = (
                 f"{when}{group.quality or 'one group of people'} is needed for a load of "
                 f"{shown(unit * shortage.demand)}, by {projects}, but those who have it can take "
                 f"only {shown(unit * shortage.capacity)}"
@@ -122,21 +125,40 @@ def describe(instance: Instance, problem: Problem, found: Sequence[Shortage]) ->
         elif not group.quality:
             people = listing([person[expert] for expert in group.weights]) or "nobody"
             people = f"one of {people}" if len(group.weights) > 1 else people
-            sentences.append(
-                f"{people} is needed {shortage.demand} times, by {projects}, "
+            sentence = (
+                f"{when}{people} is needed {needed}, by {projects}, "
                 f"but they can fill only {shortage.capacity}"
             )
         elif not group.weights and not group.absent:
             hint = hints.did_you_mean(skill, held) if skill and skill not in held else ""
-            sentences.append(f"nobody has {group.quality}{hint}, needed by {projects}")
+            sentence = f"nobody has {group.quality}{hint}, needed by {projects}"
         elif not shortage.holders:
-            sentences.append(f"nobody with {group.quality} is available, needed by {projects}")
+            sentence = f"nobody with {group.quality} is available, needed by {projects}"
         else:
-            sentences.append(
-                f"{group.quality} is needed {shortage.demand} times, by {projects}, "
+            sentence = (
+                f"{when}{group.quality} is needed {needed}, by {projects}, "
                 f"but those who have it can fill only {shortage.capacity}"
             )
+        is_told = len(work) == 1 and len(sentences) < MOST_SUGGESTIONS
+        absences = list(_absences(instance, group, work[0], person)) if is_told else []
+        sentences.append(f"{sentence}: {listing(absences)}" if absences else sentence)
     return sentences
+
+
+def _absences(
+    instance: Instance, group: Group, project: Project, names: Sequence[str]
+) -> Iterator[str]:
+    """Yield the dates and the leave that keep a group, or those absent from it, off a project."""
+    skills = project.skills if project.seats else [group.skill or ""]
+    for number, expert in enumerate(instance.experts):
+        if number in group.weights:
+            in_the_way = [*obstacles.of_dates(expert, project)]
+            in_the_way += obstacles.of_time(expert, project) if expert.busy else ()
+        elif group.absent and all(fit.holds(expert, project, skill) for skill in skills):
+            in_the_way = [*obstacles.of_dates(expert, project)]
+        else:
+            continue
+        yield from (f"{names[number]} {phrase}" for phrase in in_the_way[:1])
 
 
 def _available_limits(problem: Problem) -> Ints:

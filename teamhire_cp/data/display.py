@@ -45,3 +45,16 @@ def percent(fraction: float | None) -> str:
     if fraction is None:
         return "-"
     return "<0.01%" if 0 < fraction < 0.00005 else f"{fraction:.2%}"
+
+
+def period(first: object, last: object) -> str:
+    """Show a stretch of time, either end of which may be None; nothing if both are."""
+    if first is not None and first == last:
+        return f"on {first}"
+    ends = (("from", first), ("until", last))
+    return " ".join(f"{word} {moment}" for word, moment in ends if moment is not None)
+
+
+def counted(count: int, noun: str) -> str:
+    """Show a count with its noun."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -59,6 +59,19 @@ def fills_seat(expert: Expert, role: Project) -> bool:
     return all(holds(expert, role, skill) for skill in role.skills)
 
 
+def skills_brought(expert: Expert, project: Project) -> list[str]:
+    """Return the project's skills that an expert holds."""
+    shared = set(expert.skills).intersection(project.skills)
+    return [skill for skill in project.skills if skill in shared and holds(expert, project, skill)]
+
+
+def suits(expert: Expert, project: Project) -> bool:
+    """Whether an expert can fill a seat of a role, or brings another project a skill."""
+    if project.seats:
+        return fills_seat(expert, project)
+    return any(holds(expert, project, skill) for skill in project.skills)
+
+
 def is_available(expert: Expert, project: Project) -> bool:
     """Whether each date that a project states is one on which the expert can work."""
     first, last = expert.span

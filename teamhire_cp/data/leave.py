@@ -7,13 +7,12 @@ from dataclasses import replace
 from datetime import date
 
 from teamhire_cp.data import workdays
-from teamhire_cp.data.records import Booking, Expert, Project
+from teamhire_cp.data.records import Booking, Expert, Project, overlap
 
 
 def bars(leave: Booking, project: Project) -> bool:
     """Whether a booking that takes all of someone keeps them off a project."""
-    (first, last), (begins, ends) = leave.span, project.span
-    if not (project.load and first <= ends and begins <= last):
+    if not (project.load and overlap(leave, project)):
         return False
     return not leave.short or workdays.length(project) <= workdays.length(leave)
 

@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from datetime import date
+from datetime import date, timedelta
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -222,9 +222,35 @@ def ordinal(moment: Moment | None, absent: float) -> float:
     return absent if moment is None else moment.toordinal() if isinstance(moment, date) else moment
 
 
+def shifted(moment: Moment, steps: int) -> Moment:
+    """Return the moment that is so many later."""
+    return moment + timedelta(steps) if isinstance(moment, date) else moment + steps
+
+
+def overlap(one: _Dated, other: _Dated) -> bool:
+    """Whether two records share a moment."""
+    return one.span[0] <= other.span[1] and other.span[0] <= one.span[1]
+
+
+def engagement_name(parts: Sequence[Project]) -> str:
+    """Return what to call an engagement. Its roles are called as in `Web shop: Designer`."""
+    first, names = parts[0], [project.name or project.id for project in parts]
+    if first.group and first.id.startswith(f"{first.group}: "):  # as tables of roles give them
+        stem = names[0].removesuffix(first.id.removeprefix(first.group))
+    else:
+        signs = (", ", ": ") if len(parts) > 1 else (": ",) * bool(first.seats)
+        stems = ({name.rpartition(sign)[0] for name in names} for sign in signs)
+        stem = next((one.pop() for one in stems if len(one) == 1 and "" not in one), "")
+    return stem or first.group or names[0]
+
+
 def names_of(records: Iterable[Expert | Project]) -> dict[str, str]:
-    """Return what to call each record, by id. Namesakes are told apart by their ids."""
-    names = {record.id: record.name or record.id for record in records}
+    """Return what to call each record, by id."""
+    return told_apart({record.id: record.name or record.id for record in records})
+
+
+def told_apart(names: Mapping[str, str]) -> dict[str, str]:
+    """Return some names by id, with its id beside each that is not the only one."""
     times = Counter(names.values())
     return {
         key: name if times[name] == 1 or key == name else f"{name} ({key})"
