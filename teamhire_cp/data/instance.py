@@ -187,16 +187,21 @@ class Instance:
         return self if all(map(is_, experts, self.experts)) else replace(self, experts=experts)
 
     def within(
-        self, start: Moment | str | None = None, end: Moment | str | None = None
+        self,
+        start: Moment | str | None = None,
+        end: Moment | str | None = None,
+        *,
+        prorate: bool = False,
     ) -> Instance:
         """Make a copy that is clipped to a planning window.
 
         What lies outside the window is left out with a warning, and other dates move to its edges.
-        Hours and values stay whole.
 
         Args:
             start: The window's first day; None leaves it open.
             end: Its last day.
+            prorate: Cut each project's hours by its working days outside the window, and each
+                engagement's value by its hours outside it. Otherwise both stay whole.
 
         Returns:
             The new instance.
@@ -211,7 +216,7 @@ class Instance:
         """
         from teamhire_cp.data.windows import clipped
 
-        return clipped(self, start, end)
+        return clipped(self, start, end, prorate=prorate)
 
     @cached_property
     def expert_by_id(self) -> Mapping[str, Expert]:

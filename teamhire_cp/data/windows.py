@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import logging
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
+from teamhire_cp.data import workdays
 from teamhire_cp.data.errors import InputError, listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Booking, Expert, Project
@@ -14,7 +18,7 @@ from teamhire_cp.data.values import exact, rounded
 log = logging.getLogger("teamhire_cp")
 
 
-def clipped(instance: Instance, start: Any, end: Any) -> Instance:
+def clipped(instance: Instance, start: Any, end: Any, *, prorate: bool) -> Instance:
     """Leave out what is over before the window or begins after it, and move other dates into it.
 
     A side that is open stays so. A group keeps the value of its parts that are left out.
@@ -55,9 +59,13 @@ def clipped(instance: Instance, start: Any, end: Any) -> Instance:
             left[0] = replace(
                 left[0], value=rounded(sum(map(exact, lost), exact(left[0].value or 0)))
             )
+        if left and any(project.signed for project in parts):
+            left = [replace(project, signed=True) for project in left]
+        if prorate:
+            left = _prorated(left, parts)
         kept |= {project.id: project for project in left}
-    if gone := [p.name or p.id for p in instance.projects if p.id not in kept]:
-        log.warning(warning := f"left out, as outside the window: {listing(gone)}")
+    for warning in _notes(instance, kept, prorate=prorate):
+        log.warning(warning)
         instance = instance.replace(warnings=(*instance.warnings, warning))
     instance = instance.with_only(list(kept))
     return instance.replace(
@@ -67,3 +75,36 @@ def clipped(instance: Instance, start: Any, end: Any) -> Instance:
             for e in instance.experts
         ],
     )
+
+
+def _prorated(left: Sequence[Project], whole: Sequence[Project]) -> list[Project]:
+    """Return what is left of an engagement, with its hours and values in proportion."""
+    before = {project.id: project for project in whole}
+    hours = [_part(p.hours, _share_left(p, before[p.id])) for p in left]
+    effort = sum(exact(project.hours) * (project.seats or 1) for project in whole)
+    effort_left = sum(exact(n) * (p.seats or 1) for p, n in zip(left, hours, strict=True))
+    share = Fraction(effort_left) / effort if effort else Fraction(1)
+    return [
+        replace(project, hours=n, value=project.value and _part(project.value, share))
+        for project, n in zip(left, hours, strict=True)
+    ]
+
+
+def _share_left(cut: Project, whole: Project) -> Fraction:
+    days = workdays.length(whole)
+    return Fraction(int(workdays.length(cut)), int(days)) if 0 < days < math.inf else Fraction(1)
+
+
+def _part(amount: float, share: Fraction) -> float:
+    return amount if share == 1 else rounded(round(exact(amount) * share, 2))
+
+
+def _notes(instance: Instance, kept: Mapping[str, Project], *, prorate: bool) -> Iterator[str]:
+    if gone := [p.name or p.id for p in instance.projects if p.id not in kept]:
+        yield f"left out, as outside the window: {listing(gone)}"
+    cut = [p.name or p.id for p in instance.projects if kept.get(p.id, p).span != p.span]
+    if cut and not prorate and "rate" in instance.features:
+        yield (
+            f"these keep all their hours, though part of them is outside the window: "
+            f"{listing(cut)}; to count only what is inside, give --prorate"
+        )
