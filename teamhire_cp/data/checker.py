@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from teamhire_cp.data import fit, rules
+from teamhire_cp.data.display import counted
 from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.records import Expert, Project
@@ -95,11 +96,11 @@ def worth(engagement: Sequence[Project], *, partial: bool) -> Fraction:
     return sum(given, Fraction()) if given else Fraction(partial)
 
 
-def plan_value(instance: Instance, result: Result) -> Fraction:
+def plan_value(instance: Instance, declined: Collection[str], *, partial: bool) -> Fraction:
     """Return what the staffed engagements are worth."""
-    declined = set(result.declined)
+    declined = set(declined)
     staffed = (parts for parts in instance.engagements if parts[0].id not in declined)
-    return sum((worth(parts, partial=result.partial) for parts in staffed), Fraction())
+    return sum((worth(parts, partial=partial) for parts in staffed), Fraction())
 
 
 def staffing_faults(
@@ -127,10 +128,20 @@ def staffing_faults(
             yield f"declined: {project.id} is declined, yet has people on it"
     for member, projects in jobs.items() if problem == "pcth" else ():
         if peak := fit.overload(experts[member], projects):
-            yield f"limit: {member} {_overload_in_words(experts[member], projects, peak)}"
+            expert = experts[member]
+            yield f"limit: {_called(expert)} {_overload_in_words(expert, projects, peak)}"
     for rule in instance.rules:
         if not obeys(instance, rule, hired, staffed, jobs):
             yield f"{rule.name}: {rule}"
+
+
+def jobs_of(instance: Instance, assignments: Assignments) -> defaultdict[str, list[Project]]:
+    """Return the projects that each member joins."""
+    jobs = defaultdict(list)
+    for project, staff in assignments.items():
+        for member in staff:
+            jobs[member].append(instance.project_by_id[project])
+    return jobs
 
 
 def loads(assignments: Assignments) -> Counter[str]:
@@ -194,12 +205,14 @@ def obeys(
 
 
 def _project_faults(project: Project, staff: Sequence[Expert]) -> Iterator[str]:
+    work = _called(project)
     for member in staff:
         if not fit.is_available(member, project):
-            yield f"available: {member.id} is not available for the dates of {project.id}"
+            yield f"available: {_called(member)} is not available for the dates of {work}"
     if project.seats:
         if (filled := sum(fit.fills_seat(member, project) for member in staff)) < project.seats:
-            yield f"cover: {project.id} has {project.seats} seats, but {filled} with all its skills"
+            seats = counted(project.seats, "seat")
+            yield f"cover: {work} has {seats}, but {filled} with all its skills"
         return
     asked = project.levels
     held = {s for e in staff for s in e.skills if s not in asked or fit.holds(e, project, s)}
@@ -207,13 +220,18 @@ def _project_faults(project: Project, staff: Sequence[Expert]) -> Iterator[str]:
         s + f" at level {asked[s]}" if s in asked else s for s in project.skills if s not in held
     ]
     if missing:
-        yield f"cover: nobody on {project.id} has {', '.join(missing)}"
+        yield f"cover: nobody on {work} has {', '.join(missing)}"
+
+
+def _called(record: Expert | Project) -> str:
+    return record.name or record.id
 
 
 def _overload_in_words(expert: Expert, projects: Sequence[Project], peak: fit.Peak) -> str:
     if peak.moment is None and peak.load == len(projects) and not expert.busy:
         return f"joins {len(projects)} projects, but the limit is {expert.limit}"
     when = "" if peak.moment is None else f" at {peak.moment}"
+    when += ", on leave or fully booked" * (peak.booked is None)
     return (
         f"has a load of {float(peak.load):g}{when}, but room for {float(peak.room(expert.limit)):g}"
     )
@@ -251,7 +269,8 @@ def relative_gap(value: Fraction, bound: Fraction) -> Fraction:
 def _claim_faults(instance: Instance, result: Result, exact_cost: Fraction) -> Iterator[str]:
     cost, name = rounded(exact_cost), result.objective_name
     if name in ("profit", "value"):
-        true = rounded(plan_value(instance, result) - exact_cost * (name == "profit"))
+        staffed = plan_value(instance, result.declined, partial=result.partial)
+        true = rounded(staffed - exact_cost * (name == "profit"))
         if not close(result.objective, true):
             yield f"objective: given as {result.objective}, but the plan's {name} is {true}"
         elif (most := result.objective_bound) is not None and most < true and not close(most, true):

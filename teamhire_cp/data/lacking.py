@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from teamhire_cp.data import fit
-from teamhire_cp.data.checker import Assignments
+from teamhire_cp.data.checker import Assignments, jobs_of
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.data.rules import NeverHire
@@ -16,10 +16,7 @@ def lacking_skills(
     instance: Instance, assignments: Assignments, declined: Collection[str], problem: str
 ) -> dict[str, tuple[str, ...]]:
     """Return them by project. A project that is not listed has people free for each skill."""
-    jobs: defaultdict[str, list[Project]] = defaultdict(list)
-    for name, staff in assignments.items():
-        for member in staff:
-            jobs[member].append(instance.project_by_id[name])
+    jobs = jobs_of(instance, assignments)
     barred = {rule.expert for rule in instance.rules if isinstance(rule, NeverHire)}
     everyone = sorted(
         (e for e in instance.experts if e.id not in barred), key=lambda e: e.id in jobs

@@ -18,6 +18,8 @@ from teamhire_cp.data.trace import Improvement, StageReport
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PROBLEMS, OBJECTIVES = get_args(ProblemName), get_args(ObjectiveName)
 FEWEST_CHANGES, PAYROLL = "changes", "payroll"  # the names of those goals
+BY_HAND = "by hand"  # the method of a plan that was read from a table
+OPEN_CHOICE = "the choice of work is not proved best"  # begins a warning
 
 
 class Change(NamedTuple):

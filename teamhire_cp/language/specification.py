@@ -70,12 +70,17 @@ class Goal:
     is_own: bool = False  # it is a later goal of the user's, so `optimal` needs every goal proved
     soft: tuple[Stated, ...] = ()  # each one that is broken worsens it
     keeps: Goal | None = None  # what later goals must not worsen, if that is not this goal itself
+    reach: int | None = None  # if given, it binds only the next goal, which may worsen it so much
 
     @cached_property
     def expression(self) -> Expression:
         """The goal as it was stated, with the penalties."""
         sign = -1 if self.maximizes else 1
         return sum((sign * (one.penalty or 0) * (1 - one.claim) for one in self.soft), self.stated)
+
+    @property
+    def is_payroll(self) -> bool:
+        return self.name == PAYROLL and self.breaks_ties
 
     @property
     def loss(self) -> Expression:

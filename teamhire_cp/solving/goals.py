@@ -12,7 +12,6 @@ from dataclasses import replace
 
 from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.referee import Referee, Staffing
-from teamhire_cp.data.result import PAYROLL
 from teamhire_cp.language.checking import Valuation
 from teamhire_cp.language.expressions import Constraint
 from teamhire_cp.language.specification import Goal, Specification
@@ -44,7 +43,7 @@ def with_all_goals(spec: Specification, options: Options) -> Specification:
         goals += (preferences.goal_of(spec, options.slack),)
         if options.slack:  # the first goal has a second turn, among the best-liked plans
             goals += (replace(goals[0], breaks_ties=True),)
-    goals = tuple(sorted(goals, key=lambda goal: goal.name == PAYROLL and goal.breaks_ties))
+    goals = tuple(sorted(goals, key=lambda goal: goal.is_payroll))
     if spec.needs_all_goals:
         goals = tuple(replace(goal, breaks_ties=False) for goal in goals)
     return replace(spec, goals=goals)
@@ -69,8 +68,9 @@ def pursue_goals(run: Run) -> None:
             break
         if position <= main:
             run.outcomes[position - 1] = latest.goal
-        now, kept = Valuation(spec, plan.team, plan.assignments, plan.values), spec.goal.keeps
-        reached.append((kept or spec.goal, now.of((kept or spec.goal).loss)))
+        now = Valuation(spec, plan.team, plan.assignments, plan.values)
+        kept = spec.goal.keeps or spec.goal
+        reached.append((kept, now.of(kept.loss) + (kept.reach or 0)))
         if goal.slack:
             objective, loss = reached[main]
             reached[main] = objective, loss + exact_number(goal.slack) * max(loss, -loss)
@@ -80,7 +80,7 @@ def pursue_goals(run: Run) -> None:
             is_settled = first.goal == "proved" and not goal.slack and not main
             excess = objective.loss - loss if is_settled else spec.sums.hired([])
             turn = preferences.turn_of(turn.spec, first.referee, excess, run.options.tuning)
-        spec, held = turn.spec, [earlier.loss <= most for earlier, most in reached]
+        spec, held = turn.spec, _held(reached)
         clock = Clock(_seconds_for(run, position), parent=run.clock)
         latest = _take_turn(run, position, turn, held, plan, clock)
         if not goal.breaks_ties and (not latest.goal or reason == "proved"):
@@ -89,8 +89,17 @@ def pursue_goals(run: Run) -> None:
     run.clock.stop("slack" if is_slack else reason or "finished")
 
 
+def _held(reached: list[tuple[Goal, Number]]) -> dict[int, Constraint]:
+    """Return the constraints that hold the earlier goals, by their places."""
+    return {
+        place: goal.loss <= most
+        for place, (goal, most) in enumerate(reached)
+        if goal.reach is None or place == len(reached) - 1
+    }
+
+
 def _take_turn(
-    run: Run, position: int, turn: Turn, held: list[Constraint], start: Staffing, clock: Clock
+    run: Run, position: int, turn: Turn, held: dict[int, Constraint], start: Staffing, clock: Clock
 ) -> Incumbent:
     """Seek a later goal. Each plan that it finds becomes the run's answer."""
     first, options = run.incumbent, run.options
@@ -107,14 +116,16 @@ def _take_turn(
                 return
 
     incumbent = _incumbent(
-        run, turn.spec.with_constraints(*held), options, clock, answer_with, run.recorder
+        run, turn.spec.with_constraints(*held.values()), options, clock, answer_with, run.recorder
     )
     run.later_goals[position] = LaterGoal(incumbent, held[min(run.main, position - 1)])
     take(start, "start")
     if turn.relaxation:
         rough = replace(options, gap=RELAXATION_GAP)
         early = Clock(SHARE_FOR_RELAXATION * clock.remaining, parent=clock)
-        relaxed = _incumbent(run, turn.relaxation.with_constraints(*held), rough, early, take)
+        relaxed = _incumbent(
+            run, turn.relaxation.with_constraints(*held.values()), rough, early, take
+        )
         relaxed.offer(relaxed.referee.plan_like(start), "start")
         with incumbent.timing("relaxed model"):
             minimize_exactly(relaxed, rough, early)
@@ -124,11 +135,13 @@ def _take_turn(
 
 
 def _seconds_for(run: Run, position: int) -> float:
-    seconds = share_for(run.spec, position) * run.clock.remaining
-    # On one thread with no time limit nothing depends on the time, so that a run repeats exactly.
-    if seconds == math.inf and run.turns[position].breaks_ties and run.options.cores > 1:
-        return max(run.clock.seconds, SECONDS_FOR_TIES)
-    return seconds
+    seconds, goal = share_for(run.spec, position) * run.clock.remaining, run.turns[position]
+    if seconds == math.inf:
+        # On one thread nothing then depends on the time, so that a run repeats exactly.
+        is_brief = goal.breaks_ties and run.options.cores > 1
+    else:
+        is_brief = goal.is_payroll  # it is paid anyway, so not worth waiting for
+    return min(seconds, max(run.clock.seconds, SECONDS_FOR_TIES)) if is_brief else seconds
 
 
 def _incumbent(

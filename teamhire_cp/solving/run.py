@@ -17,7 +17,8 @@ from teamhire_cp.data import checker
 from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_memory, listing
 from teamhire_cp.data.lacking import lacking_skills
 from teamhire_cp.data.metrics import MEASURES, measure
-from teamhire_cp.data.result import GoalResult, Result, Status
+from teamhire_cp.data.recognising import labels_of
+from teamhire_cp.data.result import OPEN_CHOICE, GoalResult, Result, Status
 from teamhire_cp.data.values import LARGEST_TOTAL, rounded
 from teamhire_cp.language import checking
 from teamhire_cp.language.checking import Valuation
@@ -263,11 +264,10 @@ class Run:
     def _cut_short(self) -> Iterator[str]:
         for position, goal in enumerate(self.turns):
             turn = self.later_goals.get(position)
-            if self.outcomes.get(position) or position == self.main or (turn and turn.search.goal):
-                continue
-            if position < self.main:
-                yield f"the choice of work is not proved best for {goal.name}, {CUT_SHORT}"
-            else:
+            if position < self.main and (outcome := self.outcomes.get(position)) != "proved":
+                why = "as its search stopped at the gap" if outcome else CUT_SHORT
+                yield f"{OPEN_CHOICE} for the {goal.name}, {why}"
+            elif position > self.main and not (goal.is_payroll or (turn and turn.search.goal)):
                 what = {"preferences": "preference score"}.get(goal.name, goal.name)
                 what = f"goal {goal.name}" if goal.is_own else what
                 end = "highest" if goal.maximizes else "lowest"
@@ -287,6 +287,7 @@ class Run:
             "declined": best.declined,
             "lacking": lacking_skills(instance, staff, best.declined, problem) if explained else {},
             "changes": changes(keep, instance, staff) if keep else None,
+            "labels": labels_of(instance, best.team, staff) if final else {},
             "payroll": rounded(payroll) if "salaried" in instance.features else None,
         }
 

@@ -16,6 +16,7 @@ from teamhire_cp.data.choices import (
     SimilarityName,
 )
 from teamhire_cp.data.instance import Instance, require_instance
+from teamhire_cp.data.recognising import kept_plan
 from teamhire_cp.data.result import Result
 from teamhire_cp.io import files
 from teamhire_cp.language.specification import Specification
@@ -77,7 +78,8 @@ def solve(
         solver: With `cvxpy`, the name of an installed integer solver; by default HiGHS.
         parameters: The solver's own parameters, by name.
         start: An earlier result, a list of expert ids, or a mapping from projects to expert ids.
-        keep: An earlier result to change as little as can be; the objective only breaks ties.
+        keep: An earlier result to change as little as can be, without declining work for that. The
+            objective then only breaks ties.
         change_cost: With `keep`, charge this for each change instead.
         callback: Given the result so far at each improvement; a true return value stops the search.
         cancel: An event; setting it, from any thread, ends the search as Ctrl-C does.
@@ -132,10 +134,14 @@ def solve_with(
         files.require_writable(Path(options.certificate))
     if options.method != "exact":
         return _by_the_paper(Run(spec, options, root))
+    notes: list[str] = []
+    if options.keep:
+        kept, notes = kept_plan(options.keep, spec.instance)
+        start = kept if options.start is None else options.start
+        options = replace(options, keep=kept, start=start)
     spec = with_all_goals(spec, options)
-    if options.keep and options.start is None:
-        options = replace(options, start=options.keep)
     run = Run(spec, options, root, share=share_for(spec, 0), memory=memory)
+    run.warn(*notes)
     result = run.carry_out(_solve_exactly, first=None if options.start is None else take_start)
     if options.certifies:
         return despite_ctrl_c(root, lambda: with_certificate(run, result))

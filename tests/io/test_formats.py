@@ -123,7 +123,7 @@ TEXT = json.dumps(V1)
         (TEXT.replace('"limit"', '"max_projects"'), "did you mean 'limit'"),
         (TEXT.replace('"projects"', '"Project"'), "did you mean 'projects'"),
         (TEXT.replace('"limit": 2', '"cost": 2'), "'cost' appears twice"),
-        (TEXT.replace('"version": 1', '"version": 4'), "version 4 is newer"),
+        (TEXT.replace('"version": 1', '"version": 5'), "version 5 is newer"),
         (json.dumps(V1 | {"experts": V1["experts"] * 2}), r"experts\[1\].*duplicate id"),
         (
             json.dumps(V1 | {"rules": [{"rule": "must_hire", "expert": "ana"}]}),

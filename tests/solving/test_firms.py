@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 import tuned
-from firms import FIELDS, Firm, firm, middle_firm, total
+from firms import FIELDS, NEW_FIELDS, Firm, firm, middle_firm, new_firm, total, with_hires
 from read_back import optima_read_back
 from samples import seeds
 
 import teamhire_cp as th
+from teamhire_cp.solving.whole import NO_PRIORITY
 
 best_of = functools.cache(Firm.by_enumeration)
 
@@ -20,11 +21,22 @@ def test_each_field_alone(backend, dealt, field):
         case.assert_exact(case.model().solve(backend=backend), best_of(case))
 
 
+@pytest.mark.parametrize("field", NEW_FIELDS)
+def test_each_field_of_version_4(backend, dealt, field):
+    for case in dealt(new_firm(seed, field) for seed in seeds(27)):
+        case.assert_exact(case.model().solve(backend=backend), best_of(case))
+
+
+@pytest.mark.parametrize("draw", [firm, new_firm], ids=["older", "newer"])
 @pytest.mark.parametrize("way", ["solver", "engine", "textbook", "native"])
-def test_random_combinations(backend, dealt, way):
-    for case in dealt(map(firm, seeds(150 if way == "solver" else 45))):
+def test_random_combinations(backend, dealt, way, draw):
+    for case in dealt(map(draw, seeds(150 if (way, draw) == ("solver", firm) else 45))):
         if way == "native":
+            case = case.without_priority()
             result = case.model().to(backend).solve()
+            said = [warning for warning in result.warnings if warning != NO_PRIORITY]
+            assert (len(said) < len(result.warnings)) == bool(case.required)
+            result = replace(result, warnings=said)
         elif way == "engine":
             result = tuned.solve(case.model(), tuned.AS_IF_LARGE, backend=backend)
         else:
@@ -39,7 +51,7 @@ def test_middle_size(backend, dealt):
 
 
 def test_exports(tmp_path):
-    for case in (firm(seed, decimals=False) for seed in range(25)):
+    for case in (firm(seed, decimals=False).without_priority() for seed in range(25)):
         case.model().export(path := tmp_path / "model.lp")
         best = best_of(case) and float(best_of(case)[0]) * (1 if case.goal == "cost" else -1)
         assert optima_read_back(path) == pytest.approx((best, best))
@@ -62,25 +74,42 @@ def test_replanning(backend, dealt, price):
 
         def ranked(plan, case=case, was=was):
             now = {key for key in plan if key[1:] in {(p,) for _, p in was}}
-            count, loss = len(now ^ was), total(case.loss, plan)
-            return (count, loss) if price is None else (loss + price * count,), now ^ was
+            count, loss, first = len(now ^ was), total(case.loss, plan), -total(case.required, plan)
+            return (
+                first,
+                *((count, loss) if price is None else (loss + price * count,)),
+            ), now ^ was
 
         result = case.model().solve(backend=backend, keep=earlier, change_cost=price)
         assert result.status == ("optimal" if case.plans else "infeasible")
         if case.plans:
-            rank, differences = ranked(case.plan_of(result))
-            assert rank == pytest.approx(min(ranked(plan)[0] for plan in case.plans))
+            rank, differences = ranked(plan := case.plan_of(result))
+            best = [p for p in case.plans if total(case.rank, p) == best_of(case)[0]]
+            # Of several best plans, any may have set the value that must be staffed.
+            floors = {total(case.value, p) for p in best} if price is None else {0}
+            ranks = [
+                min(ranked(p)[0] for p in case.plans if total(case.value, p) >= floor)
+                for floor in floors
+                if total(case.value, plan) >= floor
+            ]
+            assert any(rank == pytest.approx(one) for one in ranks)
             assert {(change.expert, change.project) for change in result.changes} == differences
             changed += len(differences)
     assert changed
 
 
 def test_conflicts_and_repairs(backend, dealt):
-    for case in dealt(case for case in map(firm, range(90)) if not case.plans):
+    for case in dealt(
+        case for case in (*map(firm, range(90)), *map(new_firm, seeds(60))) if not case.plans
+    ):
         found = case.model().explain(backend=backend, time_limit=None)
         assert found.conflict.minimal
         for repair in found.repairs:
             assert repair.apply(case.model()).solve().has_team
+        if found.hires:
+            assert th.solve(
+                with_hires(case.instance, found.hires), problem=case.problem, **case.options
+            ).has_team
 
 
 def test_alternatives_come_in_order(backend, dealt):
@@ -89,7 +118,7 @@ def test_alternatives_come_in_order(backend, dealt):
         plans, experts = case.plans, set(case.instance.expert_by_id)
         for result in th.cheapest_teams(case.instance, 3, **options):
             assert th.check(case.instance, result) == []
-            assert total(case.loss, case.plan_of(result)) == min(total(case.loss, p) for p in plans)
+            assert total(case.rank, case.plan_of(result)) == min(total(case.rank, p) for p in plans)
             plans = [plan for plan in plans if not plan & experts >= set(result.team)]
 
 
@@ -119,13 +148,14 @@ def test_partial_says_what_was_lacking():
     needs = {"a": ["sql"], "b": ["go"], "c": ["go", "cobol"], "d": ["sql", "go"]}
     instance = th.Instance(experts, [th.Project(*item) for item in needs.items()])
     instance = instance.replace(
-        projects=[replace(instance.projects[0], value=3), *instance.projects[1:]]
+        projects=[replace(p, value=3 if p.id == "a" else 1) for p in instance.projects]
     )
     result = th.solve(instance, partial=True)
     assert (result.status, result.objective, result.declined) == ("optimal", 4, ("c", "d"))
     assert result.lacking == {"c": ("go", "cobol"), "d": ("sql", "go")}
     assert set(result.metrics) == {"team_size"}
-    assert th.check(instance, replace(result, partial=False))[0] == "declined: c is not optional"
+    unvalued = instance.replace(projects=[replace(p, value=None) for p in instance.projects])
+    assert th.check(unvalued, replace(result, partial=False))[0] == "declined: c is not optional"
 
 
 def test_the_papers_methods_refuse_by_name():
