@@ -70,8 +70,9 @@ def answers(flags):
     words, found = shlex.split(flags), defaultdict(list)
     for name, value in zip(words[::2], words[1::2], strict=True):
         found[name.removeprefix("--")].append(value)
-    single = ("dates", "decimal", "numbers", "separator", "encoding", "pay")
-    return {n: float(v[0]) if n == "week" else v[0] if n in single else v for n, v in found.items()}
+    single = dict.fromkeys(("dates", "decimal", "numbers", "separator", "encoding", "pay"), str)
+    single |= {"week": float, "short-leave": int}
+    return {name: single[name](v[0]) if name in single else v for name, v in found.items()}
 
 
 def read(path, flags=""):
@@ -81,4 +82,4 @@ def read(path, flags=""):
 def advice(text):
     """Return each choice of flags that a message offers."""
     value = r"""(?:'[^']*'|[^\s;]*[^\s;,]|,)"""
-    return re.findall(rf"--[a-z]+ {value}(?: --[a-z]+ {value})*", text)
+    return re.findall(rf"--(?!keep)[a-z-]+ {value}(?: --[a-z]+ {value})*", text)

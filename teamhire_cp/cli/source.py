@@ -71,6 +71,16 @@ class Source:
     unit: Annotated[Texts, _option("HEADER=UNIT", "Such as hours/week, percent or days.")] = None
     scale: Annotated[Texts, _option("WORD=N,...", "Levels or values for words.")] = None
     same: Annotated[Texts, _option("SKILL=SKILL|alike", "Take two skills for one.")] = None
+    salaried: Annotated[
+        Texts, _option("HEADER=VALUES|SHEET", "Those who are paid anyway.", group=PROBLEM)
+    ] = None
+    signed: Annotated[
+        Texts, _option("HEADER=VALUES", "Work that cannot be declined.", group=PROBLEM)
+    ] = None
+    short_leave: Annotated[
+        int | None,
+        _option("DAYS", "Leave this short bars nobody from a longer project.", group=PROBLEM),
+    ] = None
     separator: Annotated[Text, _option("SIGN|space", "What stands between skills.")] = None
     numbers: Annotated[Text, _option("counts|levels", "What a projects' matrix has.")] = None
     dates: Annotated[Text, _option("dmy|mdy", "Whether the day or the month is first.")] = None
@@ -84,6 +94,10 @@ class Source:
         None
     )
     until: Annotated[Text, _option("DATE", "Plan up to this day.", group=PROBLEM)] = None
+    prorate: Annotated[
+        bool,
+        Option("--prorate", help="Cut hours and values to those days.", rich_help_panel=PROBLEM),
+    ] = False
 
     @property
     def tables(self) -> dict[str, str]:
@@ -108,7 +122,10 @@ class Source:
             self._offer_to_save(answers, read)
         instance = read.instance
         if self.first is not None or self.until is not None:
-            instance = instance.within(moment_in(self.first), moment_in(self.until))
+            window = moment_in(self.first), moment_in(self.until)
+            instance = instance.within(*window, prorate=self.prorate)
+        elif self.prorate:
+            raise InputError("--prorate cuts work to a window, so it needs --from or --until")
         return read._replace(instance=_with_advice_on_window(instance))
 
     def protect(self, *outputs: Path) -> None:

@@ -120,7 +120,8 @@ def study(
     from teamhire_cp.running.options import GREEDIES
     from teamhire_cp.studies import analysis
 
-    sources = [replace(source, instance=path, **dict.fromkeys(TABLES)) for path in instances or ()]
+    no_tables: dict[str, Any] = dict.fromkeys(TABLES)
+    sources = [replace(source, instance=path, **no_tables) for path in instances or ()]
     if source.tables or not sources:
         sources.append(source)
     names = _words(methods) if methods else GREEDIES

@@ -76,6 +76,11 @@ DOUBTS = [  # the flags given, and the tables that are not the usual ones
     ("--use all", {"projects": DATED, "leave": "Name,From,Back / ida,2027-02-01,2027-02-08"}),
     ("--use all --sheet bookings=away", {"projects": DATED, "away": "Name,Off,Back / ida,2027-02-01,2027-02-08"}),
     ("--use rates", {"staff": "Name,Skills,Hourly rate / a,go,5", "projects": "Job,Skills,Hours / j,go,8"}),
+    ("", {"staff": "Name,Cost,Skills,Type / a,1,go,Contractor / b,2,go,Permanent"}),
+    ("", {"staff": "Name,Cost,Skills,Contractor / a,1,go,yes / b,2,go,no"}),
+    ("--use values", {"projects": "Job,Skills,Value,Stage / j,go,5,Lead / k,go,6,Closed won"}),
+    ("--use values", {"projects": "Job,Skills,Value,Probability / j,go,5,10% / k,go,6,100%"}),
+    ("--use all", {"projects": DATED, "leave": "Name,From,To / ida,2027-05-04,2027-05-05"}),
     ("", {"rules": "rule,expert,projct / must-hire,ida,"}),
 ]  # fmt: skip
 

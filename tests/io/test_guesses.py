@@ -57,6 +57,16 @@ def test_a_slip_in_an_id_that_splits_a_record_is_pointed_out(tables):
     assert any("kept apart: 'app' and 'APP'" in warning for warning in instance.warnings)
 
 
+def test_rows_of_one_role_with_other_dates_are_two_roles(tables):
+    instance = tables(
+        "--use dates", projects="Project,Role,Skill,Start / app,Dev,go,1 / app,Dev,ux,3"
+    )
+    assert instance.projects == (
+        Project("app: Dev", ["go"], start=1, seats=1, group="app"),
+        Project("app: Dev 2", ["ux"], start=3, seats=1, group="app"),
+    )
+
+
 def test_row_numbers_and_keys_are_no_skills(tables):
     instance = tables(
         projects="id,title / 1,App",

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from teamhire_cp.data.errors import InputError
-from teamhire_cp.data.values import tidy
+from teamhire_cp.data.values import skill_key, tidy
 from teamhire_cp.io import files
 
 HEADER_SEARCH_ROWS = 30
@@ -89,6 +89,9 @@ class Sheet:
     doubts: Sequence[str] = ()  # they could change the answer
     remarks: Sequence[str] = ()
     counts_from_1904: bool = False  # its days, as old workbooks from a Mac do
+
+    def is_called(self, title: str) -> bool:
+        return skill_key(title) in (skill_key(self.title), skill_key(self.label))
 
 
 @dataclass

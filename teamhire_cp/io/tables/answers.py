@@ -21,7 +21,8 @@ Pairs = tuple[tuple[str, str], ...]
 VERSION = 2
 USUAL_WEEK = 40
 _PAIRED = ("column", "sheet", "skip", "only", "unit", "scale", "same")
-_LISTED = ("use", "ignore", "accept")
+_LISTED = ("use", "ignore", "accept", "salaried", "signed")
+_NUMBERS = ("week", "short_leave")
 _CHOICES = {
     "decimal": (".", ","),
     "dates": ("dmy", "mdy"),
@@ -52,6 +53,9 @@ class Answers:
     unit: Pairs = ()
     scale: Pairs = ()
     same: Pairs = ()
+    salaried: tuple[str, ...] = ()
+    signed: tuple[str, ...] = ()
+    short_leave: int | None = None
     separator: str | None = None
     numbers: str | None = None
     dates: str | None = None
@@ -71,7 +75,8 @@ class Answers:
         if not isinstance(given, Mapping | None):
             raise InputError(f"answers must be a mapping or a path, not {quoted(given)}")
         found: dict[str, Any] = {}
-        for name, value in (given or {}).items():
+        for key, value in (given or {}).items():
+            name = "short_leave" if key == "short-leave" else key
             require_choice("answer", name, ["version", *(field.name for field in fields(cls))])
             if value is not None and name != "version":
                 found[name] = _cleaned(name, value)
@@ -79,7 +84,7 @@ class Answers:
 
     def __or__(self, later: Answers) -> Answers:
         """Add later answers, which replace what was said of the same thing."""
-        changes = {name: value for name, value in vars(later).items() if value}
+        changes = {name: value for name, value in vars(later).items() if value not in (None, ())}
         for name in changes.keys() & _LISTED:
             changes[name] = tuple(dict.fromkeys(getattr(self, name) + changes[name]))
         for name in changes.keys() & _PAIRED:
@@ -100,8 +105,9 @@ class Answers:
         """Return the flags as plain data, spelt as they are typed."""
         document: dict[str, Any] = {"version": VERSION}
         for name, value in vars(self).items():
-            if value and name != "reading":
-                document[name] = [*map("=".join, value)] if name in _PAIRED else value
+            if value not in (None, ()) and name != "reading":
+                typed = [*map("=".join, value)] if name in _PAIRED else value
+                document[name.replace("_", "-")] = typed
         return document
 
     @property
@@ -137,19 +143,23 @@ def _flags_in(typed: str) -> list[tuple[str, Any]]:
         words = shlex.split(typed)
         pairs = list(zip(words[::2], words[1::2], strict=True))
         if all(flag.startswith("--") for flag, _ in pairs):
-            return [
-                (flag[2:], _number(value) if flag == "--week" else value) for flag, value in pairs
-            ]
+            return [(flag[2:], _typed(flag[2:], value)) for flag, value in pairs]
     raise InputError(
         f"{quoted(typed)} is neither a number of the list, nor flags with their values"
     )
 
 
+def _typed(flag: str, value: str) -> Any:
+    return _number(value) if flag.replace("-", "_") in _NUMBERS else value
+
+
 def _cleaned(name: str, given: Any) -> Any:
     if name in _PAIRED:
         return tuple(_checked(name, key.strip(), value) for key, value in _pairs(name, given))
-    if name in ("ignore", "accept"):
+    if name in _LISTED and name != "use":
         return _texts(name, given)
+    if name == "short_leave":
+        return values.count(given, "short-leave")
     if name == "reading":
         return _earlier(given)
     if name == "use":

@@ -41,4 +41,6 @@ SIDE_OF = {  # for each kind of table that a sheet can be
 }
 SCHEDULE = ("start", "end", "duration", "load", "hours", "total-hours")
 RULE_COLUMNS = {"rules": ("rule", *RULE_FIELDS), "preferences": ("expert", "project", "score")}
+BOOKED_FOR = ("project", "project, too")  # a booking may have both its code and its name
+SCOPES = {"role": "project", "project": "project", "engagement": "engagement"}  # by what is typed
 DETAILS = {"experts": "skills", "projects": "project-skills"}  # the kind that adds to a side

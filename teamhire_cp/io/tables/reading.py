@@ -234,6 +234,8 @@ class Reading:
     findings: tuple[Note | Question | Offer, ...] = ()  # of no single table
     in_hours: bool = False  # loads and limits are hours a week, and not plain numbers
     currency: str | None = None
+    salaried: frozenset[str] = frozenset()  # the ids of those who are paid anyway
+    signed: frozenset[str] = frozenset()  # the ids of the work that cannot be declined
 
     def of(self, *kinds: str) -> list[Table]:
         return [table for table in self.tables if table.kind in kinds]

@@ -99,19 +99,20 @@ class Opener:
         kind = kinds[0] if kinds else None
         is_called = not called.isdisjoint(map(skill_key, (path.stem, path.name)))
         if is_called or any(side in kinds and side not in ours for side in SIDES):
-            return self._file(path, kind)
+            return self.file(path, kind)
         present = {found for other in paths for found in titles.kinds_titled(other.stem)}
         with suppress(InputError, OSError):  # it may have nothing to do with the plan
             if kinds or not present.issuperset(SIDES) or path.stat().st_size <= LARGEST_STRANGER:
-                return self._file(path, kind) if path.is_file() else []
+                return self.file(path, kind) if path.is_file() else []
         return []
 
     def _pool(self, source: Any, kind: str) -> Pool:
         if isinstance(source, str | os.PathLike):
-            return Pool(str(source), self._file(Path(source), kind))
+            return Pool(str(source), self.file(Path(source), kind))
         return Pool(kind, [self._frame(source, kind)])
 
-    def _file(self, path: Path, kind: str | None) -> list[Sheet]:
+    def file(self, path: Path, kind: str | None) -> list[Sheet]:
+        """Return a workbook's sheets, or the one of a text file."""
         with files.blaming(path):
             if path in self._books:
                 return self._books[path]

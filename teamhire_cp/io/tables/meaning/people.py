@@ -5,8 +5,10 @@ from __future__ import annotations
 from datetime import date
 from functools import partial
 
+from teamhire_cp.io.notation.lists import as_text
 from teamhire_cp.io.notation.numbers import is_money
 from teamhire_cp.io.questions import Question, choice, together
+from teamhire_cp.io.tables.fields import BOOKED_FOR
 from teamhire_cp.io.tables.meaning import formats, headers, vocabulary
 from teamhire_cp.io.tables.meaning.candidates import (
     candidates,
@@ -81,6 +83,13 @@ def bookings(table: Table) -> Findings:
         else:
             columns = likeliest(table, found[field])
             yield from one_of(table, field, columns[:1] if field == "duration" else columns)
+
+
+def booked_projects(table: Table) -> Findings:
+    """Find what the bookings are for, as that may be the very work that is being planned."""
+    named = (c for c in table.free if headers.says(table[c].header, vocabulary.NAMES_WORK))
+    for column, field in zip(named, BOOKED_FOR, strict=False):
+        yield Meaning(column, field, read=partial(as_text, what="the project"))
 
 
 def _lengths(table: Table) -> list[int]:

@@ -77,7 +77,7 @@ class Sorter:
     def _take_called(self, kind: str) -> list[Glance]:
         found = []
         for title in (title for key, title in self._answers.sheet if key == kind):
-            if not (called := [g for g in self._glances.values() if g.is_called(title)]):
+            if not (called := [g for g in self._glances.values() if g.sheet.is_called(title)]):
                 hint = did_you_mean(title, (sheet.title for sheet in self._glances))
                 raise InputError(f"--sheet: there is no sheet or file {quoted(title)}{hint}")
             found += called[:1]
@@ -87,7 +87,7 @@ class Sorter:
     def _is_ignored(self, glance: Glance) -> bool:
         """`--ignore Projects` means a column, unless another sheet has the projects."""
         is_needed = any(glance.has_usual_title(s) and not self._called[s] for s in SIDES)
-        return not is_needed and any(map(glance.is_called, self._answers.ignore))
+        return not is_needed and any(map(glance.sheet.is_called, self._answers.ignore))
 
     def _take_given(self, kind: str) -> list[Glance]:
         """A file that is given for a kind is that, or has a sheet of that title."""

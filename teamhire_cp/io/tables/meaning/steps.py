@@ -12,9 +12,10 @@ from teamhire_cp.io.notation.lists import likeness
 from teamhire_cp.io.notation.own_columns import MARKS
 from teamhire_cp.io.questions import Question
 from teamhire_cp.io.tables.answers import Answers
-from teamhire_cp.io.tables.fields import COLUMN_KEYS, DETAILS, RULE_COLUMNS, SIDE_OF, SIDES
+from teamhire_cp.io.tables.fields import COLUMN_KEYS, DETAILS, RULE_COLUMNS, SCOPES, SIDE_OF, SIDES
 from teamhire_cp.io.tables.meaning import (
     candidates,
+    commitments,
     formats,
     headers,
     identity,
@@ -45,7 +46,7 @@ def interpret(offered: Offered, answers: Answers) -> Reading:
     reading = reading.plus(_absent_columns(reading, answers))
     for step in (_known_skills, _rows, _skills, _projects, _people, _records, _formats):
         reading = step(reading)
-    reading = reading.after(RULE_COLUMNS, _rule_columns)
+    reading = commitments.with_advice(reading).after(RULE_COLUMNS, _rule_columns)
     return reading.after((*SIDE_OF, "legend"), _our_mark, leftovers)
 
 
@@ -80,7 +81,7 @@ def _known_skills(reading: Reading) -> Reading:
 def _rows(reading: Reading) -> Reading:
     reading = rows.as_flagged(reading.each(summaries.without_summaries, *SIDES))
     reading = reading.each(rows.without_inactive, *SIDES).each(rows.without_optional_skills, *WORK)
-    return reading.after(ALL, rows.statuses)
+    return commitments.as_flagged(reading.after(ALL, rows.statuses))
 
 
 def _skills(reading: Reading) -> Reading:
@@ -109,7 +110,9 @@ def _people(reading: Reading) -> Reading:
     reading = reading.each(settled, "experts")
     given = frozenset(field for table in reading.of("experts")[:1] for field in table.fields)
     reading = reading.each(lambda table: settled(replace(table, given=given)), "skills")
-    reading = reading.after(["bookings"], people.bookings, people.booking_ends)
+    reading = reading.after(
+        ["bookings"], people.bookings, people.booking_ends, people.booked_projects
+    )
     if reading.fields("experts").isdisjoint(("cost", "rate")):
         asked = {table: table.after(people.without_prices) for table in reading.of("experts")[:1]}
         reading = reading.each(lambda table: asked.get(table, table), "experts")
@@ -147,11 +150,14 @@ def _formats(reading: Reading) -> Reading:
 def _rule_columns(table: Table) -> Findings:
     """The columns of rules and preferences have the names of their keys in JSON."""
     keys = {column: headers.key(table[column].header) for column in table.free}
-    known = RULE_COLUMNS[table.kind]
+    known = set(RULE_COLUMNS[table.kind])
+    scopes = (cell for c, key in keys.items() if key == "scope" for cell in table[c].distinct)
+    if not (words := set(map(headers.normal, scopes))) or not words <= SCOPES.keys():
+        known.discard("scope")  # a firm's own column may be called so
     columns = {key: column for column, key in reversed(keys.items()) if key in known}
     yield from (Meaning(column, key) for key, column in columns.items())
     for column, key in keys.items():
-        if key not in columns and (hint := did_you_mean(key, set(known) - set(columns))):
+        if key not in columns and (hint := did_you_mean(key, known - set(columns))):
             text = f"unknown column {quoted(key)}{hint}; head it so"
             yield Question(text, [table.ignoring(column, "to do without")])
 

@@ -71,9 +71,6 @@ class Glance:
     def has_usual_title(self, kind: str) -> bool:
         return headers.says(self.sheet.title, USUAL_TITLES[kind])
 
-    def is_called(self, title: str) -> bool:
-        return skill_key(title) in (skill_key(self.sheet.title), skill_key(self.sheet.label))
-
     def holds(self, kind: str) -> bool:
         """Whether it is a sheet of rules, or of preferences."""
         has_rules = any("rule" in map(headers.normal, row.cells) for row in self.sheet.rows[:5])
@@ -111,7 +108,8 @@ class Glance:
         found, theirs = self.fields("experts"), first.fields("experts")
         if "experts" not in self.kinds or not {"id", "skills"} <= found.keys():
             return False
-        return ("cost" in found) == ("cost" in theirs) and self._keys().isdisjoint(first._keys())
+        are_priced_alike = ("cost" in found) == ("cost" in theirs) or self._answers.salaried
+        return bool(are_priced_alike) and self._keys().isdisjoint(first._keys())
 
     def _keys(self) -> set[str]:
         top, columns = self.header("experts").number, self.fields("experts").get("id", ())

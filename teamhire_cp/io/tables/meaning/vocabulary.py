@@ -61,7 +61,7 @@ TOTAL = _any(
     "total, estimated, est, planned, budgeted, budget, required, needed, requested, demand, "
     "effort, work, time, person, man"
 )
-_NUMBER = _any("id, no, nr, num, number, nummer, code, key, ref")
+NUMBER = _any("id, no, nr, num, number, nummer, code, key, ref")
 _SKILL = r"skills?, skill ?sets?, competenc\w+, compétences?, fähigkeiten, kenntnisse, habilidades"
 _OPTIONAL = r"nice, prefer\w*, optional, desir\w+, bonus, wish\w*, learn\w*, interests?"
 _ABOUT_SKILLS = (
@@ -86,7 +86,7 @@ _HEADS = _any(
 
 # Each pattern is for a header's words without its units. The first that fits counts.
 _SHARED = (
-    ("skill-code", f"(required )?(skill|competency) {_NUMBER}s?"),
+    ("skill-code", f"(required )?(skill|competency) {NUMBER}s?"),
     ("level", _with("proficiency, mastery") + ".*"),
     ("level", rf".*{_any(f'{_SKILL}, expertise')}( \d+)? (level|rating|score)s?( \d+)?"),
     ("level", rf"(min|minimum|required|least) level( \d+)?|level ({_NEEDED}|\d+)"),
@@ -102,7 +102,7 @@ _SHARED = (
 )
 PATTERNS = {
     "experts": (
-        ("key", f"{PERSON} ?{_NUMBER}|uid|badge( {_NUMBER})?"),
+        ("key", f"{PERSON} ?{NUMBER}|uid|badge( {NUMBER})?"),
         ("name", f"(({PERSON}|full|display|preferred) ?)*name|{PERSON}|nom|nombre|naam"),
         ("first-name", "(first|given|fore) ?name|vorname|prénom"),
         ("last-name", "(last|family|sur) ?name|nachname"),
@@ -130,7 +130,7 @@ PATTERNS = {
         ("tags", "tags?"),
     ),
     "projects": (
-        ("key", f"{WORK} ?{_NUMBER}"),
+        ("key", f"{WORK} ?{NUMBER}"),
         ("name", f"({WORK} ?)?(name|title)|{WORK}|nom|nombre"),
         *_SHARED,
         ("role", f"({_NEEDED} |project )?(role|position|rolle)( (name|title|{_NEEDED}))?"),
@@ -153,9 +153,10 @@ BOOKING_ENDS = {
     "start": _with("start, starts, from, begin, begins, first, von, beginn") + ".*",
     "end": _with("end, ends, to, until, till, last, bis, ende") + ".*",
 }
+NAMES_WORK = f"({WORK}|deal)( ?({NUMBER}|name|title))?"
 # A column with such a header is a skill only if the other side lists it in a cell.
 NO_SKILL = _any(
-    rf"{_NUMBER}, .* (id|no|nr|num|number), sno, sr, row, line, index, idx, record, unnamed \d+, , "
+    rf"{NUMBER}, .* (id|no|nr|num|number), sno, sr, row, line, index, idx, record, unnamed \d+, , "
     r"(is|has|can|was|needs|open to|willing to) .*, .* (flag|count|total|sum|years|size), "
     r"(number|no|num|count|total|sum) (of .*|skills|projects), total, sum, count, average, avg, "
     r"mean, score, rating, rank, age, years( of)?( experience)?, experience, tenure, grade, band, "
@@ -193,6 +194,17 @@ OVER = _any(
 AT_WORK = _any(
     "active, available, employed, current, working, (on )?bench, allocated, assigned, billable, "
     "partial(ly .*)?, (full|part) ?time, permanent, contract(or)?, employee, freelancer?, aktiv"
+)
+ON_PAYROLL = _any(
+    r"permanent( \w+)?, perm, employees?, employed, staff, salaried, internal, in house, "
+    "(full|part) ?time( employee)?, fte, intern, festangestellt"
+)
+FROM_OUTSIDE = _any(
+    "(sub ?)?contract(ors?)?, freelancers?, freelance, externals?, extern, agency, temp(orary)?"
+)
+SIGNED = _any(
+    "signed, (closed )?won, confirmed, committed, contracted, booked, sold, firm, active, live, "
+    "running, ongoing, in progress, (in )?delivery, started"
 )
 OPTIONAL = _any("preferred, optional, nice to have, desirable, desired, bonus, good to have")
 REQUIRED = _any("mandatory, required, must( have)?, essential")

@@ -32,8 +32,8 @@ def assemble(reading: Reading, name: str | None, place: str) -> Instance:
     levels.settle_levels(people, work, answers, log)
 
     maker = Projects(reading, people, log)
-    experts = _records(entries["experts"], Experts(reading, log).of, log)
     projects = _records(entries["projects"], maker.of, log)
+    experts = _records(entries["experts"], Experts(reading, projects, log).of, log)
     doubt = spellings.few_holders(people, work, reading) if log.is_clear else None
     if isinstance(doubt, Note):
         log.note(doubt)
@@ -47,9 +47,8 @@ def assemble(reading: Reading, name: str | None, place: str) -> Instance:
     extras: dict[str, list[Any]] = {"rules": list(maker.rules), "preferences": []}
     if tables := reading.of(*RULE_COLUMNS):
         bare = instance() if log.is_clear else None
-        left_out = {key for table in reading.of(*SIDES) for key in table.left_out}
         for table in tables:
-            extras[table.kind] += rules.records(table, bare, left_out, log)
+            extras[table.kind] += rules.records(table, reading, bare, log)
     log.settle()
     if examples := [quoted(key) for side in SIDES for key in EXAMPLE_IDS if key in entries[side]]:
         log.note(Note(f"the template's example rows are still there: {listing(examples)}"))

@@ -10,6 +10,7 @@ from teamhire_cp.data.errors import InputError, quoted
 from teamhire_cp.data.values import skill_key
 from teamhire_cp.io.notation import marks
 from teamhire_cp.io.notation.lists import ListStyle, as_text
+from teamhire_cp.io.tables.fields import SCHEDULE
 from teamhire_cp.io.tables.grid import attempt
 from teamhire_cp.io.tables.reading import SKILL, Table
 from teamhire_cp.io.tables.records.log import Log, Place
@@ -179,12 +180,19 @@ class Gatherer:
         last, same = next(reversed(project.parts.values()), None), project.parts.get(name)
         if table.has_one_skill_a_row and last and "role" in table.fields and not name:
             return last
-        if table.has_one_skill_a_row and same and not set(skills) <= set(same.skills):
+        adds_skill = table.has_one_skill_a_row and same and not set(skills) <= set(same.skills)
+        if same and adds_skill and not self._has_other_terms(row, same.place):
             return same
         label = name or ", ".join(skills) or "role"
         if label in project.parts:
             label = f"{label} {len(project.parts) + 1}"
         return project.parts.setdefault(label, Entry(Place(table, row)))
+
+    def _has_other_terms(self, row: int, first: Place) -> bool:
+        """Whether a row has other dates or another load than a role's first row."""
+        table, rows = self._table, self._table.grid.rows
+        pairs = ((rows[row].at(c), rows[first.row].at(c)) for c in table.numbers_of(*SCHEDULE))
+        return first.table is table and any(None not in two and two[0] != two[1] for two in pairs)
 
     def _read_names(self) -> None:
         table, columns = self._table, self._table.numbers_of("name")

@@ -3,34 +3,43 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
 from teamhire_cp.data.errors import InputError, quoted
-from teamhire_cp.data.records import Booking, Expert
+from teamhire_cp.data.records import Booking, Expert, Project
 from teamhire_cp.data.values import exact
 from teamhire_cp.io.notation.units import in_hundredths
 from teamhire_cp.io.questions import Choice, choice
+from teamhire_cp.io.tables.fields import BOOKED_FOR
 from teamhire_cp.io.tables.meaning.money import Salary
 from teamhire_cp.io.tables.meaning.paces import Share
 from teamhire_cp.io.tables.reading import Reading
 from teamhire_cp.io.tables.records.entries import Entry
 from teamhire_cp.io.tables.records.log import Log
+from teamhire_cp.io.tables.records.planned import Planned
 
 AS_GIVEN = frozenset(("rate", "levels", "tags", "start", "end"))
+PLANNED_ANEW = (
+    "allocations to the work that is being planned are not read as bookings, but --keep takes them"
+)
 
 
 class Experts:
     """Makes each expert, and logs what had to be assumed."""
 
-    def __init__(self, reading: Reading, log: Log) -> None:
+    def __init__(self, reading: Reading, projects: Sequence[Project], log: Log) -> None:
+        self._salaried, self._planned = reading.salaried, Planned(projects)
         self._answers, self._in_hours, self._log = reading.answers, reading.in_hours, log
         self._fields = reading.fields("experts")
 
     def of(self, key: str, entry: Entry) -> list[Expert]:
         given, has_rates = entry.fields, "rate" in self._fields
         price = "rate" if has_rates and not entry.table.is_own else "cost"
-        if price in self._fields and price not in given and "rate" not in given:
+        is_salaried, is_priced = key in self._salaried, price in given or "rate" in given
+        if price in self._fields and not is_priced and not is_salaried:
             column = entry.table.fields.get(price, [None])[0]
             self._log.refuse(InputError(f"{price} is missing"), entry.place._replace(column=column))
         limit = given.get("capacity", given.get("limit"))
@@ -45,7 +54,10 @@ class Experts:
             more |= self._busy(key, entry, limit)
         if given.get("name", key) != key:
             more["name"] = given["name"]
-        return [Expert(key, given.get("cost", 0 if has_rates else 1), entry.skills, limit, **more)]
+        if is_salaried:
+            more["salaried"] = True
+        usual_cost = 0 if has_rates or price in self._fields else 1
+        return [Expert(key, given.get("cost", usual_cost), entry.skills, limit, **more)]
 
     def _assume(self, what: str, key: str, entry: Entry, *choices: Choice) -> None:
         self._log.assume(what, quoted(entry.fields.get("name", key)), *choices)
@@ -81,12 +93,25 @@ class Experts:
             try:
                 if "duration" in fields and "start" in fields:
                     fields["end"] = fields["duration"].end_from(fields["start"])
-                busy += _bookings(fields, limit)
+                busy += self._other_work(key, entry, fields, limit)
             except InputError as error:
                 self._log.refuse(error, part.place)
             if "end" not in fields and not self._answers.accepts("open-ended"):
                 self._assume("a booking with no end takes these away for ever", key, entry)
         return {"start": start, "busy": busy or ()}
+
+    def _other_work(
+        self, key: str, entry: Entry, fields: dict[str, Any], limit: float | None
+    ) -> list[Booking]:
+        """Return one row's bookings, but for the time in which it is work that is being planned."""
+        bookings = _bookings(fields, limit)
+        names = [fields[field] for field in BOOKED_FOR if field in fields]
+        if names and limit and self._answers.short_leave:  # full-time work is no leave
+            bookings = [replace(b, load=limit) if b.load is None else b for b in bookings]
+        left = [part for b in bookings for part in self._planned.beside(b, names, entry.skills)]
+        if left != bookings:
+            self._assume(PLANNED_ANEW, key, entry)
+        return left
 
 
 def _bookings(given: dict[str, Any], limit: float | None) -> list[Booking]:

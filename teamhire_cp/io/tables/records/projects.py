@@ -23,7 +23,7 @@ from teamhire_cp.io.tables.records.log import Log
 
 Fields = dict[str, Any]
 
-FIELDS = ("levels", "start", "end", "load", "hours", "seats", "group", "value")
+FIELDS = ("levels", "start", "end", "load", "hours", "seats", "group", "value", "signed")
 BLANKS = {
     "start": "with no start, these are under way from the beginning",
     "end": "with no end, these go on for ever",
@@ -40,6 +40,7 @@ class Projects:
         self._needs_hours = "rate" in reading.fields("experts") and bool(
             {"hours", "total-hours", "load"} & self._fields
         )
+        self._signed = reading.signed
         self._blanks = [field for field in BLANKS if field in self._fields]
         self._all_was_read = log.is_clear  # or more seems missing
         self.rules: list[HeadCount] = []
@@ -48,7 +49,8 @@ class Projects:
         found = []
         for part_key, part, fields in self._parts(key, entry):
             try:
-                found += self._project(part_key, part, fields)
+                signed = {"signed": True} if key in self._signed else {}
+                found += self._project(part_key, part, fields | signed)
             except InputError as error:
                 self._log.refuse(error, part.place)
         return found
@@ -116,7 +118,8 @@ class Projects:
         if not skills and not fields.get("seats"):
             self._assume("these projects list no skill, and so need nobody", key, given)
         for field in self._blanks if not entry.table.is_own else ():
-            if field not in fields and not (field == "value" and fields.get("group")):
+            is_moot = field == "value" and (fields.get("group") or "signed" in fields)
+            if field not in fields and not is_moot:
                 self._assume(BLANKS[field], key, given)
         project = Project(
             key, skills, name=None if given.get("name") == key else given.get("name"), **fields
