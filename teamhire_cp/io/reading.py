@@ -12,17 +12,19 @@ from typing import Any, NamedTuple
 
 from teamhire_cp.compiler.collector import collector_paused
 from teamhire_cp.data.errors import InputError, quoted, require_choice
-from teamhire_cp.data.instance import Instance
+from teamhire_cp.data.instance import Instance, require_instance
 from teamhire_cp.data.result import Result
 from teamhire_cp.io import files, json_format, orlib
 from teamhire_cp.io.cells import workbooks
 from teamhire_cp.io.decoding import decode
+from teamhire_cp.io.leave_note import leave_note
+from teamhire_cp.io.plans import read_plan
 from teamhire_cp.io.tables import report
 from teamhire_cp.io.tables.answers import Answers
 from teamhire_cp.io.tables.fields import SIDES
 from teamhire_cp.io.tables.meaning.steps import interpret
 from teamhire_cp.io.tables.records.assembling import assemble
-from teamhire_cp.io.tables.sources import Offered, Opener, Pool
+from teamhire_cp.io.tables.sources import SUFFIXES, Offered, Opener, Pool
 
 log = logging.getLogger("teamhire_cp")
 
@@ -128,14 +130,17 @@ def read_tables(
     return read_from(None, given, _answers(answers, columns, encoding, decimal, use)).instance
 
 
-def read_result(path: files.AnyPath) -> Result:
-    """Read a result that was saved as JSON, by this release or an earlier one.
+def read_result(path: files.AnyPath, instance: Instance | None = None) -> Result:
+    """Read a result that was saved by this release or an earlier one, or a plan in a table.
 
     Args:
-        path: The file.
+        path: JSON; or with an instance, a plan's workbook or CSV, which may have been edited, or
+            any table with a person and a project in each row.
+        instance: What to match a table's rows to. Its figures are then worked out anew, and
+            whatever matches nothing is named in the result's `warnings`.
 
     Returns:
-        The result. It has not been checked against any instance.
+        The result. It has not been checked.
 
     Raises:
         InputError: The file cannot be read, or is not a result.
@@ -146,8 +151,19 @@ def read_result(path: files.AnyPath) -> Result:
         >>> th.read_result("result.json").cost
         21.0
     """
+    if instance is not None:
+        require_instance(instance)
     with files.blaming(path):
-        return json_format.parse_result(decode(files.read_bytes(path), None, log.warning))
+        content = files.read_bytes(path)
+        is_text_table = Path(path).suffix.lower() in SUFFIXES and content.lstrip()[:1] != b"{"
+        if not (is_text_table or workbooks.is_workbook(content)):
+            return json_format.parse_result(decode(content, None, log.warning))
+        if instance is None:
+            raise InputError("it is a table, so it needs the instance to match its rows to")
+    plan = read_plan(Path(path), instance)
+    for warning in plan.warnings:
+        log.warning(warning)
+    return plan
 
 
 @collector_paused()
@@ -163,19 +179,31 @@ def read_from(source: files.AnyPath | None, tables: Mapping[str, Any], answers: 
         if source is not None:
             found = replace(found, added=opener.tables(tables))
         reading = interpret(found, answers)
-        read = Read(
-            assemble(reading, found.name, found.pools["projects"].place), report.document(reading)
-        )
+        instance = assemble(reading, found.name, found.pools["projects"].place)
+        read = Read(instance, report.document(reading))
+        is_ours = all(table.is_own for table in reading.of("experts", "bookings"))
     elif tables:
         flag = f"--{next(iter(tables))}"
         raise InputError(
             f"{source}: {flag} adds to tables, and this is none; convert it to a workbook"
         )
     else:
-        read = Read(found)
+        read, is_ours = Read(found), True
+    read = read._replace(instance=_with_short_leave(read.instance, answers, is_ours=is_ours))
     for warning in read.instance.warnings:
         log.warning(warning)
     return read
+
+
+def _with_short_leave(instance: Instance, answers: Answers, *, is_ours: bool) -> Instance:
+    """In a firm's own tables, leave on no working day is short. Our files say which leave is."""
+    if answers.short_leave is not None:
+        return instance.with_short_leave(answers.short_leave)
+    if "short" in instance.features:
+        return instance
+    instance = instance if is_ours else instance.with_short_leave(0)
+    note = leave_note(instance)
+    return instance.replace(warnings=(note, *instance.warnings)) if note else instance
 
 
 def _answers(saved: Any, columns: Any, encoding: Any, decimal: Any, use: Any) -> Answers:
@@ -202,7 +230,7 @@ def _opened(
             name = (title or "").strip() or path.stem.strip() or None
             return Offered(dict.fromkeys(SIDES, Pool(str(path), book)), name)
         instance = _parsed(decode(content, answers.encoding, notes.append), path)
-    if answers != Answers(encoding=answers.encoding):
+    if answers != Answers(encoding=answers.encoding, short_leave=answers.short_leave):
         notes.append("it is no table, so the flags for tables are not used")
     notes = [f"{path.name}: {note}" for note in notes]
     return instance.replace(warnings=(*notes, *instance.warnings)) if notes else instance

@@ -1,11 +1,11 @@
-"""The fields of version 3: bad values, files, tables and planning windows."""
+"""The fields of versions 3 and 4: bad values, files, tables and planning windows."""
 
 import json
 from dataclasses import replace
 from datetime import date
 
 import pytest
-from firms import FIELDS, draw
+from firms import ALL_FIELDS, FIELDS, draw
 from samples import cli
 
 import teamhire_cp as th
@@ -33,6 +33,11 @@ def document(version=3, expert=None, project=None):
         ({"project": {"load": -1}}, "shop.*load must not be negative"),
         ({"expert": {"busy": [{}, {"lod": 1}]}}, r"ana.*busy\[1\]: unknown key 'lod'"),
         ({"expert": {"rates": 1}}, "did you mean 'rate'"),
+        ({"version": 4, "expert": {"salaried": "yes"}}, "ana.*salaried must be true or false"),
+        (
+            {"version": 4, "expert": {"busy": [{"short": True}]}},
+            "short leave has a start and an end",
+        ),
         ({"version": 2, "expert": {"limit": 0.5}}, "whole number"),
     ],
 )
@@ -48,10 +53,19 @@ def test_new_keys_count_only_in_version_3(tmp_path, caplog):
     assert 'only under "version": 3: rate, value' in caplog.text
 
 
+def test_newer_keys_count_only_in_version_4(tmp_path):
+    given = document(3, {"salaried": True}, {"signed": "by Ann", "assigned": 1})
+    given["rules"] = [{"rule": "forbid", "expert": "ana", "project": "shop", "scope": "EU"}]
+    (path := tmp_path / "a.json").write_text(json.dumps(given))
+    assert not (instance := th.read(path)).features
+    assert 'only under "version": 4: salaried, signed, scope' in instance.warnings[0]
+
+
 @pytest.mark.parametrize("suffix", [".json", ".xlsx", "", "frames"])
 def test_instances_round_trip(tmp_path, suffix):
     drawn = (
-        draw(seed, FIELDS[seed % 3 :: 1 + seed % 2], skills=["a=b", "c;", "d"])
+        draw(seed, fields[seed % 3 :: 1 + seed % 2], skills=["a=b", "c;", "d"])
+        for fields in (FIELDS, ALL_FIELDS)
         for seed in range(12)
     )
     for number, instance in enumerate([*drawn, th.read("example:consultancy")]):
