@@ -13,7 +13,7 @@ from teamhire_cp.cli import shared
 from teamhire_cp.cli.loading import function_named
 from teamhire_cp.cli.source import Source, takes_instance
 from teamhire_cp.data.display import money
-from teamhire_cp.data.errors import CertificateError, InputError
+from teamhire_cp.data.errors import CertificateError, InputError, listing
 
 FAULTS_SHOWN = 20
 UNCHECKED = "for a proof that anyone can check, see solve --certificate and verify"
@@ -22,17 +22,28 @@ UNCHECKED = "for a proof that anyone can check, see solve --certificate and veri
 @takes_instance
 def check(
     source: Source,
-    result: Annotated[str | None, Argument(metavar="RESULT", help="A result in JSON.")] = None,
+    result: Annotated[
+        str | None,
+        Argument(metavar="RESULT", help="A result, a plan's workbook or a table of allocations."),
+    ] = None,
 ) -> None:
-    """Check a result's team against its instance."""
+    """Check a result's team, or a plan that was made by hand, against its instance."""
     from teamhire_cp.cli import terminal
+    from teamhire_cp.data import wording
+    from teamhire_cp.data.result import BY_HAND
 
     if result is None and source.tables:
         source, result = replace(source, instance=None), source.instance
     if result is None:
         raise InputError("check needs an instance and a RESULT")
-    answer = th.read_result(result)
-    faults = th.check(source.read(), answer)
+    answer = th.read_result(result, instance := source.read())
+    faults = th.check(instance, answer)
+    if answer.method == BY_HAND and not faults:
+        terminal.say("valid: the plan meets every constraint")
+        terminal.say(terminal.summary(instance, answer))
+        if declined := [one.name for one in wording.declined_engagements(instance, answer)]:
+            terminal.say(f"It declines {listing(declined, FAULTS_SHOWN)}.")
+        return
     checked = (
         "the team meets every constraint, at the cost given"
         if answer.has_team

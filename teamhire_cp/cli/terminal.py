@@ -16,7 +16,8 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from teamhire_cp.data.display import money, printable
+from teamhire_cp.data import wording
+from teamhire_cp.data.display import counted, money, printable
 from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import MINOR, Instance
 from teamhire_cp.data.records import names_of
@@ -104,17 +105,21 @@ def show_table(
     say("", stderr=stderr)
 
 
+def summary(instance: Instance, result: Result) -> str:
+    """Return a plan's figures in a line."""
+    facts = [f"{name} {money(n)}" for name, n in wording.figures(instance, result).items()]
+    changes = [] if result.changes is None else [counted(len(result.changes), "change")]
+    return ", ".join([*changes, *facts, wording.head_count(instance, result)])
+
+
 def show_verdict(instance: Instance, result: Result, *, full: bool = False) -> None:
     """Print the status, and the reasons if there is no team."""
-    facts = f": cost {money(result.cost)}, {len(result.team):,} hired" if result.has_team else ""
-    if result.has_team and result.objective_name != "cost":
-        goal = "objective" if result.objective_name == "custom" else result.objective_name
-        facts = f": {goal} {money(result.objective)},{facts[1:]}"
+    facts = f": {summary(instance, result)}" if result.has_team else ""
     say(
         f"{result.status}{facts} ({result.seconds:.1f} s)",
         f"bold {_STYLES.get(result.status, 'red')}",
     )
-    say(views.verdict(result))
+    say(wording.verdict(result))
     if count := sum(not warning.startswith(MINOR) for warning in instance.warnings):
         notes = "the note" if count == 1 else f"the {count} notes"
         say(f"That is for the data as it was read: see {notes} above.", "yellow")
@@ -138,14 +143,18 @@ def show_result(instance: Instance, result: Result, *, full: bool) -> None:
         say(f"Preference score: {money(result.metrics['preference_score'])}")
     say("")
     person, work = names_of(instance.experts), names_of(instance.projects)
-    joined, team = views.projects_by_member(result), []
+    joined = views.projects_by_member(result)
+    team: dict[str, list[list[str]]] = {"hired": [], "on the payroll": []}
     costs = {key: views.member_cost(instance, key, joined[key]) for key in result.team}
     for expert in (instance.expert_by_id[key] for key in sorted(costs, key=lambda k: -costs[k])):
         limit = "" if expert.limit is None or result.problem == "pfth" else f"/{expert.limit}"
         projects = listing([work[name] for name in joined[expert.id]], sys.maxsize if full else 5)
         load = views.peak_load(instance, expert.id, joined[expert.id])
-        team.append([person[expert.id], money(costs[expert.id]), f"{load}{limit}", projects])
-    show_table(["hired", "cost", "load", "projects"], team, right=(1, 2), full=full)
+        cells = [person[expert.id], money(costs[expert.id]), f"{load}{limit}", projects]
+        team["on the payroll" if expert.salaried else "hired"].append(cells)
+    for heading, rows in team.items():
+        if rows or (heading == "hired" and result.payroll is None):
+            show_table([heading, "cost", "load", "projects"], rows, right=(1, 2), full=full)
 
     def cover(project: str) -> str:
         most = sys.maxsize if full else 12
@@ -157,11 +166,11 @@ def show_result(instance: Instance, result: Result, *, full: bool) -> None:
         ]
         return listing(staff, most)
 
-    declined = views.why_declined(instance, result)
-    staffed = [[work[p], cover(p)] for p in result.assignments if p not in declined]
+    declined, out = wording.declined_engagements(instance, result), set(result.declined)
+    staffed = [[work[p], cover(p)] for p in result.assignments if p not in out]
     show_table(["project", "who covers what"], staffed, full=full)
     if declined:
-        show_table(["declined", "why"], [[work[p], why] for p, why in declined.items()], full=full)
+        show_table(["declined", "why"], [[one.name, one.why] for one in declined], full=full)
         lacking = Counter(skill for skills in result.lacking.values() for skill in skills)
         if len(declined) > ROWS_SHOWN and lacking:
             most = [[skill, f"{count:,}"] for skill, count in lacking.most_common()]
@@ -181,6 +190,8 @@ def show_facts(facts: dict[str, Any]) -> None:
         "{projects:,} projects ({distinct_projects:,} distinct), needing {skills_needed:,} skills",
     ):
         say(line.format_map(facts))
+    if facts["engagements"] < facts["projects"]:
+        say("They are the roles or parts of {engagements:,} engagements".format_map(facts))
     if facts["rules"] or facts["preferences"]:
         say(f"{sum(facts['rules'].values()):,} rules and {facts['preferences']:,} preferences")
     if facts["features"]:

@@ -48,6 +48,7 @@ def describe(instance: Instance) -> dict[str, Any]:
         "name": instance.name,
         "experts": len(experts),
         "projects": len(projects),
+        "engagements": len(instance.engagements),
         "distinct_projects": len({frozenset(project.skills) for project in projects}),
         "skills_held": len({skill for expert in experts for skill in expert.skills}),
         "skills_needed": len(required_skills(instance)),

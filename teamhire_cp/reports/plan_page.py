@@ -6,7 +6,7 @@ import functools
 from collections import defaultdict
 from typing import Any
 
-from teamhire_cp.data import display
+from teamhire_cp.data import display, utilisation, wording
 from teamhire_cp.data.checker import plan_cost
 from teamhire_cp.data.instance import MINOR, Instance
 from teamhire_cp.data.records import names_of
@@ -16,7 +16,7 @@ from teamhire_cp.explaining.explanation import Explanation
 from teamhire_cp.io import views
 from teamhire_cp.reports.explanations import REASONS, explained
 from teamhire_cp.reports.pages import render
-from teamhire_cp.reports.timeline import Timeline, when
+from teamhire_cp.reports.timeline import MONTHS, Timeline, when
 
 FEW_ROWS = 8  # with no more, there is nothing to search, and the page has no script
 MOST_NAMES = 50
@@ -26,11 +26,12 @@ COLOURS = 8
 def plan_page(instance: Instance, explanation: Explanation) -> str:
     """Return the page."""
     result = explanation.result
-    declined = views.why_declined(instance, result)
-    staffed = [p for p in instance.projects if p.id not in declined and result.has_team]
+    out = set(result.declined)
+    staffed = [p for p in instance.projects if p.id not in out and result.has_team]
     is_dated = any(p.start is not None or p.end is not None for p in staffed)
     timeline = Timeline(staffed) if is_dated and result.team else None
     team, limited = _team(instance, result), result.problem != "pfth"
+    use = utilisation.by_month(instance, result)
     price = functools.partial(display.priced, currency=instance.currency)
     counts_projects = result.partial and "value" not in instance.features
     told = explanation.conflict.reasons[:REASONS] if explanation.conflict else ()
@@ -38,7 +39,7 @@ def plan_page(instance: Instance, explanation: Explanation) -> str:
         "plan.html",
         instance=instance,
         result=result,
-        verdict=views.verdict(result),
+        verdict=wording.verdict(result),
         warnings=[text for text in result.warnings if not text.startswith(MINOR)],
         minor_notes=[
             text.removeprefix(MINOR) for text in result.warnings if text.startswith(MINOR)
@@ -46,12 +47,17 @@ def plan_page(instance: Instance, explanation: Explanation) -> str:
         explained=explained(instance, explanation, MOST_NAMES),
         notes=explanation.notes,
         reasons=[reason for reason in result.reasons if reason not in told],
-        rules=views.sentences(instance, instance.rules),
+        rules=wording.sentences(instance, instance.rules),
         person=names_of(instance.experts),
         work=names_of(instance.projects),
         team=team,
         staffed=staffed,
-        declined=declined,
+        declined=wording.declined_engagements(instance, result),
+        figures=wording.figures(instance, result),
+        use=use,
+        least_used=use and sorted(use.people.items(), key=lambda item: _used(item[1]) or 0),
+        overall=_used,
+        month=lambda day: f"{MONTHS[day.month - 1]} {day.year}",
         lone_skills=_lone_skills(instance, result),
         joins={(c.expert, c.project) for c in result.changes or () if c.change == "joins"},
         timeline=timeline,
@@ -82,6 +88,10 @@ def _team(instance: Instance, result: Result) -> list[dict[str, Any]]:
         for key in result.team
     ]
     return sorted(members, key=lambda member: -member["cost"])
+
+
+def _used(times: list[utilisation.Time]) -> float | None:
+    return utilisation.added(times).share
 
 
 def _fees(instance: Instance, assignments: dict[str, tuple[str, ...]]) -> float:

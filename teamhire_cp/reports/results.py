@@ -39,14 +39,20 @@ def write_result(instance: Instance, result: Result | Explanation, path: files.A
     explanation = result if isinstance(result, Explanation) else Explanation(result)
     result = explanation.result
     suffix = files.require_suffix(Path(path), RESULT_SUFFIXES, "a result")
-    tables = as_cells(views.result_tables(instance, result), "; ".join, printable)
+    views.require_fit(instance, result)
     if suffix == ".json":
         files.write_text(path, json_format.dumps(json_format.result_document(result)))
     elif suffix == ".html":
         from teamhire_cp.reports.plan_page import plan_page
 
         files.write_text(path, plan_page(instance, explanation))
-    elif suffix == ".xlsx":
+    else:
+        _write_tables(instance, result, Path(path))
+
+
+def _write_tables(instance: Instance, result: Result, path: Path) -> None:
+    tables = as_cells(views.result_tables(instance, result), "; ".join, printable)
+    if path.suffix.lower() == ".xlsx":
         workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
     else:
         # One table must stand alone, so each row carries the status, and the idle and the declined
@@ -57,9 +63,7 @@ def write_result(instance: Instance, result: Result | Explanation, path: files.A
         verdict = [result.status, result.cost, result.gap]
         whole = ([*cells, *[None] * (len(header) - len(cells))] for cells in rows or [[]])
         body = [[*cells[:3], *verdict, *cells[3:]] for cells in whole]
-        write_delimited(
-            Path(path), [[*header[:3], "status", "team_cost", "gap", *header[3:]], *body]
-        )
+        write_delimited(path, [[*header[:3], "status", "team_cost", "gap", *header[3:]], *body])
 
 
 def to_frames(instance: Instance, result: Result | None = None) -> dict[str, pd.DataFrame]:
@@ -71,7 +75,8 @@ def to_frames(instance: Instance, result: Result | None = None) -> dict[str, pd.
 
     Returns:
         DataFrames by name: a result's `summary`, `team` and `assignments`, or an instance's
-        `experts` and `projects`. Rules, preferences, declined projects and changes get tables too.
+        `experts` and `projects`. Rules, preferences, declined projects, changes, the bench and
+        utilisation get tables too.
 
     Raises:
         InputError: The result does not fit the instance.

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import browser
 import pytest
-from firms import FIELDS, draw
+from firms import ALL_FIELDS, draw
 from samples import cli
 
 import teamhire_cp as th
@@ -64,11 +64,12 @@ def test_in_a_browser(firm, tmp_path):
 
 def test_any_plan_has_a_page(tmp_path):
     for seed in range(25):
-        instance = draw(seed, FIELDS[seed % 3 :: 1 + seed % 2])
+        instance = draw(seed, ALL_FIELDS[seed % 3 :: 1 + seed % 2])
         result = th.solve(instance, partial=seed % 2 == 0, problem=["pcth", "pfth"][seed % 5 == 0])
         th.write_result(instance, result, tmp_path / "plan.html")
         page = (tmp_path / "plan.html").read_text("utf-8")
-        assert page.count('<td class="load" data-sort') == len(result.team)
+        people = page.partition('id="team"')[2]
+        assert people.count('<td class="load" data-sort') == len(result.team)
         assert ('id="declined"' in page) == bool(result.declined)
 
 

@@ -6,7 +6,7 @@ from dataclasses import astuple, replace
 import pytest
 
 import teamhire_cp as th
-from teamhire_cp.io.views import verdict
+from teamhire_cp.data.wording import verdict
 from teamhire_cp.solving import goals
 
 FIRM = th.Instance(
