@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from teamhire_cp import __version__
-from teamhire_cp.cli import checking, data, frontier, solving, streams, studying
+from teamhire_cp.cli import checking, data, explaining, frontier, solving, streams, studying
 from teamhire_cp.cli.help import GroupedCommand
 from teamhire_cp.data.errors import NO_MEMORY, InputError, TeamhireError, lacks_memory
 from teamhire_cp.running import workers
@@ -26,7 +26,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80},
 )
 for command in (
-    *(solving.solve, checking.check, checking.verify, solving.explain, solving.alternatives),
+    *(solving.solve, checking.check, checking.verify, explaining.explain, solving.alternatives),
     *(frontier.frontier, solving.export, data.info, data.convert, data.generate),
     *(studying.study, studying.replicate),
 ):

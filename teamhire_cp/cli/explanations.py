@@ -13,8 +13,8 @@ from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import names_of
 from teamhire_cp.data.result import Result
-from teamhire_cp.explaining.explanation import Explanation
-from teamhire_cp.io.json_format import result_document, rule_fields
+from teamhire_cp.explaining.explanation import Answer, Explanation, Hire
+from teamhire_cp.io.json_format import plain, result_document, rule_fields
 from teamhire_cp.reports.explanations import UNPROVED, explained
 
 NAMES_SHOWN = 10
@@ -34,9 +34,20 @@ def document(found: Explanation) -> dict[str, Any]:
         "savings": list(map(asdict, found.savings)),
         "prices": [vars(p) | {"rule": p.rule and rule_fields(p.rule)} for p in found.prices],
         "skill_prices": list(map(asdict, found.skill_prices)),
+        "hires": list(map(_hire, found.hires)),
+        "answers": list(map(_answer, found.answers)),
         "notes": found.notes,
         "result": result_document(found.result),
     }
+
+
+def _hire(hire: Hire) -> Any:
+    return plain(vars(hire))
+
+
+def _answer(answer: Answer) -> dict[str, Any]:
+    plan = answer.plan and result_document(answer.plan)
+    return vars(answer) | {"plan": plan, "hires": list(map(_hire, answer.hires))}
 
 
 def show(instance: Instance, found: Explanation, *, full: bool) -> None:

@@ -22,6 +22,7 @@ from teamhire_cp.cli.help import (
 from teamhire_cp.cli.shared import EXIT_CODES
 from teamhire_cp.cli.source import Source, takes_instance
 from teamhire_cp.data.errors import InputError, require_choice
+from teamhire_cp.data.result import BY_HAND
 from teamhire_cp.running.options import METHODS
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ def solve(
         Path | None,
         Option(
             metavar="RESULT",
-            help="An earlier result to change as little as can be.",
+            help="A result, a plan's workbook or a table of allocations, to change the least.",
             rich_help_panel=EARLIER_PLAN,
         ),
     ] = None,
@@ -167,9 +168,12 @@ def solve(
     }
     instance, result, started = None, None, time.perf_counter()
     with suppress(KeyboardInterrupt):  # before the search has begun; from then on `solve` returns
-        earlier = th.read_result(start) if start else None
-        kept = th.read_result(keep) if keep else None
         instance = source.read()
+        earlier = th.read_result(start, instance) if start else None
+        kept = th.read_result(keep, instance) if keep else None
+        # What was not matched is in the answer's warnings too, and is not printed again.
+        for plan in (plan for plan in (earlier, kept) if plan and plan.method == BY_HAND):
+            instance = instance.replace(warnings=(*instance.warnings, *plan.warnings))
         if time_limit and time_limit > 0:
             slow_reading = max(time.perf_counter() - started - FREE_READING_SECONDS, 0)
             time_limit = max(time_limit - slow_reading, 0)
@@ -212,57 +216,6 @@ def solve(
         else:
             terminal.show_result(instance, result, full=full)
     raise Exit(2 if is_lost else EXIT_CODES[result.status])
-
-
-@takes_instance
-def explain(
-    source: Source,
-    backend: shared.Backend = "cpsat",
-    problem: shared.Problem = "pcth",
-    objective: shared.Objective = None,
-    partial: shared.Partial = False,
-    time_limit: shared.TimeLimit = 60,
-    threads: shared.Threads = None,
-    seed: shared.Seed = 0,
-    as_json: shared.Json = False,
-    output: Annotated[
-        list[Path] | None, Option("--output", "-o", metavar="FILE", help="Write .html or .json.")
-    ] = None,
-    full: shared.Full = False,
-) -> None:
-    """Say why there is no team, or what each part of one costs."""
-    from teamhire_cp.cli import explanations, terminal
-    from teamhire_cp.io import files, json_format
-
-    for path in output or ():
-        files.require_suffix(path, (".html", ".json"), "an explanation")
-        source.protect(path)
-    instance = source.read()
-    with terminal.working("explaining"):
-        found = th.explain(
-            instance,
-            backend=backend,
-            problem=problem,
-            objective=objective,
-            partial=partial,
-            time_limit=time_limit,
-            threads=threads,
-            seed=seed,
-            cancel=streams.stop_event(),
-        )
-    try:
-        for path in output or ():
-            if path.suffix.lower() == ".json":
-                files.write_text(path, json_format.dumps(explanations.document(found)))
-            else:
-                th.write_result(instance, found, path)
-            terminal.notify("wrote", str(path))
-    finally:
-        if as_json:
-            terminal.print_json(explanations.document(found))
-        else:
-            explanations.show(instance, found, full=full)
-    raise Exit(EXIT_CODES[found.result.status])
 
 
 @takes_instance

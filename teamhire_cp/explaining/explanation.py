@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar, cast
 
 from teamhire_cp.data import notebook
+from teamhire_cp.data.display import period
 from teamhire_cp.data.errors import Hints, InputError, listing, quoted
 from teamhire_cp.data.instance import Instance, require_instance
-from teamhire_cp.data.result import Result
+from teamhire_cp.data.records import Moment
+from teamhire_cp.data.result import Change, Result
 from teamhire_cp.data.rules import Rule
 from teamhire_cp.explaining.inquiry import without
 from teamhire_cp.language.builder import Builder, specification_of, varied
@@ -170,6 +172,64 @@ class SkillPrice:
 
 
 @dataclass(frozen=True)
+class Hire:
+    """People to find outside the instance, for one project. Together, the hires are enough.
+
+    Attributes:
+        project: The project's id.
+        skills: What each must hold, with the least level, which is 0 if any will do.
+        people: How many.
+        load: What the project takes of each.
+        start: Its first day; None if that is open.
+        end: Its last day.
+        short: The first and the last day on which all those with these skills have too little time
+            left between them. It is None if they always have enough, as with a handover.
+        trainees: The ids of those who have the time and the skills, but at too low a level.
+    """
+
+    project: str
+    skills: Mapping[str, float]
+    people: int = 1
+    load: float = 1
+    start: Moment | None = None
+    end: Moment | None = None
+    short: tuple[Moment | None, Moment | None] | None = None
+    trainees: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one departure from a plan would take, if only a few others may move.
+
+    Attributes:
+        question: `why-not`, `lose` or `take`.
+        expert: The id of the person who was asked about; None for `take`.
+        project: The id of the project or the engagement; None for `lose`.
+        reasons: What is in the way in the plan as it stands. Each is a fact, proved plan or not.
+        plan: The changed plan; None if none was found.
+        changes: Each `Change` that leads to it.
+        extra_cost: By how much its objective is worse; a negative amount is a gain.
+        dropped: The ids of the projects that it gives up, as no way was found to keep them all.
+        hires: If none was found, whom to `Hire` in order to keep them all.
+        moves: Each `Change` that goes with those hires.
+        proved: Whether each search came to its end. No plan within those few moves then has fewer
+            changes, and without a plan there is none.
+    """
+
+    question: str
+    expert: str | None = None
+    project: str | None = None
+    reasons: tuple[str, ...] = ()
+    plan: Result | None = field(default=None, repr=False)
+    changes: tuple[Change, ...] = ()
+    extra_cost: float | None = None
+    dropped: tuple[str, ...] = ()
+    hires: tuple[Hire, ...] = ()
+    moves: tuple[Change, ...] = ()
+    proved: bool = False
+
+
+@dataclass(frozen=True)
 class Explanation:
     """A result, with either its conflict and repairs, or what its parts are worth.
 
@@ -182,6 +242,8 @@ class Explanation:
         notes: What was cut short, and why a kind of repair is missing.
         prices: If there is a team, a `Price` for each rule and each name given to constraints.
         skill_prices: If there is a team, a `SkillPrice` for each skill, dearest first.
+        hires: If there is no team, whom to `Hire` so that there is one.
+        answers: If a plan was given, an `Answer` to each question about it, and nothing else.
 
     Example:
         >>> why = th.explain(th.read("example:paper"))
@@ -197,6 +259,8 @@ class Explanation:
     notes: tuple[str, ...] = ()
     prices: tuple[Price, ...] = ()
     skill_prices: tuple[SkillPrice, ...] = ()
+    hires: tuple[Hire, ...] = ()
+    answers: tuple[Answer, ...] = ()
 
     def _repr_html_(self) -> str:
         conflict = self.conflict or Conflict((), (), (), minimal=True)
@@ -207,6 +271,8 @@ class Explanation:
         savings = [(s.project, s.saving, s.proved) for s in self.savings]
         prices = [(p.name, p.cost, p.proved) for p in self.prices]
         skills = [(p.skill, p.estimate, p.demand) for p in self.skill_prices]
+        hires = [(h.project, list(h.skills), h.people, period(h.start, h.end)) for h in self.hires]
+        answers = [(a.question, a.expert, a.project, a.extra_cost, a.reasons) for a in self.answers]
         return self.result._repr_html_() + notebook.view(
             "Explanation",
             notebook.notes(heading, [*clashing, *conflict.constraints]),
@@ -215,6 +281,8 @@ class Explanation:
             notebook.table(("if dropped", "saving", "proved"), savings, len(savings)),
             notebook.table(("rule or constraint", "costs", "proved"), prices, len(prices)),
             notebook.table(("skill", "estimated price", "demand"), skills, len(skills)),
+            notebook.table(("hire for", "skills", "people", "when"), hires, len(hires)),
+            notebook.table(("asked", "expert", "project", "costs", "why"), answers, len(answers)),
             notebook.notes("note", self.notes),
         )
 

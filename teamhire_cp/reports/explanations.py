@@ -7,8 +7,9 @@ from typing import NamedTuple
 from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import names_of
+from teamhire_cp.data.wording import engagement_names, sentences
 from teamhire_cp.explaining.explanation import Conflict, Explanation, Loss, Price, Repair
-from teamhire_cp.io.views import sentences
+from teamhire_cp.reports.answers import answered, hiring
 
 UNPROVED = "not proved"
 REASONS = 3  # for a conflict
@@ -36,6 +37,11 @@ def explained(instance: Instance, found: Explanation, most: int) -> Explained:
             f"{_repair(instance, r, most)} ({f'{UNPROVED} to be ' * (not r.smallest)}the least)"
             for r in found.repairs
         ]
+    if found.hires:
+        lists["Whom to hire, for a team to be possible"] = list(hiring(instance, found.hires))
+    for answer in found.answers:
+        heading, lines = answered(instance, found.result, answer)
+        lists[heading] = lines
     goal = found.result.objective_name
     savings = sorted(found.savings, key=lambda saving: -saving.saving)
     return Explained(
@@ -61,7 +67,7 @@ def _conflict(instance: Instance, conflict: Conflict, most: int) -> list[str]:
 
 
 def _repair(instance: Instance, repair: Repair, most: int) -> str:
-    person, work = names_of(instance.experts), names_of(instance.projects)
+    person = names_of(instance.experts)
     if repair.new_limits:
         rises = [
             f"{person[name]} from {instance.expert_by_id[name].limit} to {new}"
@@ -72,8 +78,9 @@ def _repair(instance: Instance, repair: Repair, most: int) -> str:
         f'"{rule}"' for rule in (*sentences(instance, repair.drop_rules), *repair.drop_constraints)
     ]:
         return f"lift the rule {listing(lifted, most)}"
-    share = f"{len(repair.drop_projects):,} of the {len(instance.projects):,} projects"
-    return f"drop {share}: {listing([work[name] for name in repair.drop_projects], most)}"
+    gone, names = set(repair.drop_projects), engagement_names(instance)
+    dropped = [name for key, name in names.items() if instance.engagement_by_id[key][0].id in gone]
+    return f"drop {len(dropped):,} of the {len(names):,} projects: {listing(dropped, most)}"
 
 
 def _price(instance: Instance, price: Price) -> tuple[str, float, str]:
