@@ -21,7 +21,7 @@ from teamhire_cp.data.display import counted, money, printable
 from teamhire_cp.data.errors import listing
 from teamhire_cp.data.instance import MINOR, Instance
 from teamhire_cp.data.records import names_of
-from teamhire_cp.data.result import Result
+from teamhire_cp.data.result import BY_HAND, Result
 from teamhire_cp.io import json_format, views
 
 ROWS_SHOWN, REASONS_SHOWN, WIDTH_IN_A_PIPE = 15, 5, 80
@@ -116,7 +116,7 @@ def show_verdict(instance: Instance, result: Result, *, full: bool = False) -> N
     """Print the status, and the reasons if there is no team."""
     facts = f": {summary(instance, result)}" if result.has_team else ""
     say(
-        f"{result.status}{facts} ({result.seconds:.1f} s)",
+        f"{result.status}{facts}" + f" ({result.seconds:.1f} s)" * (result.method != BY_HAND),
         f"bold {_STYLES.get(result.status, 'red')}",
     )
     say(wording.verdict(result))

@@ -138,7 +138,7 @@ def verdict(result: Result) -> str:
     if result.status == "unknown":
         return f"No team was found, and none was ruled out {stopped}."
     if result.method == BY_HAND:
-        return "A valid plan, made by hand."
+        return "A valid plan, as read from a table."
     if result.gap is None:
         return f"A valid team, not proved {'cheapest' if by_cost else 'best'} {stopped}."
     open_goals = [goal.name for goal in result.goals[1:] if not (goal.proved or result.gap)]

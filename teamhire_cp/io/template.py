@@ -1,4 +1,4 @@
-"""Tables to fill in, whose example rows use every column."""
+"""Tables to fill in, whose example rows use the usual columns."""
 
 from __future__ import annotations
 

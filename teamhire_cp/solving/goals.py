@@ -13,8 +13,7 @@ from dataclasses import replace
 from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.referee import Referee, Staffing
 from teamhire_cp.language.checking import Valuation
-from teamhire_cp.language.expressions import Constraint
-from teamhire_cp.language.specification import Goal, Specification
+from teamhire_cp.language.specification import Goal, Specification, Stated
 from teamhire_cp.language.terms import Number, exact_number
 from teamhire_cp.running.clock import Clock
 from teamhire_cp.running.incumbent import Incumbent
@@ -89,22 +88,25 @@ def pursue_goals(run: Run) -> None:
     run.clock.stop("slack" if is_slack else reason or "finished")
 
 
-def _held(reached: list[tuple[Goal, Number]]) -> dict[int, Constraint]:
+def _held(reached: list[tuple[Goal, Number]]) -> dict[int, Stated]:
     """Return the constraints that hold the earlier goals, by their places."""
     return {
-        place: goal.loss <= most
+        place: Stated(goal.loss <= most, f"the {goal.name} reached so far")
         for place, (goal, most) in enumerate(reached)
         if goal.reach is None or place == len(reached) - 1
     }
 
 
 def _take_turn(
-    run: Run, position: int, turn: Turn, held: dict[int, Constraint], start: Staffing, clock: Clock
+    run: Run, position: int, turn: Turn, held: dict[int, Stated], start: Staffing, clock: Clock
 ) -> Incumbent:
     """Seek a later goal. Each plan that it finds becomes the run's answer."""
     first, options = run.incumbent, run.options
     if preferences.is_their_goal(turn.spec.goal):
         options = replace(options, gap=0)
+
+    def holding(spec: Specification) -> Specification:
+        return spec.with_added((*spec.added, *held.values()))
 
     def answer_with(plan: Staffing) -> None:
         if staffing := first.referee.passed(first.referee.plan_like(plan)):
@@ -115,17 +117,13 @@ def _take_turn(
             if incumbent.offer(incumbent.referee.plan_like(version), stage):
                 return
 
-    incumbent = _incumbent(
-        run, turn.spec.with_constraints(*held.values()), options, clock, answer_with, run.recorder
-    )
-    run.later_goals[position] = LaterGoal(incumbent, held[min(run.main, position - 1)])
+    incumbent = _incumbent(run, holding(turn.spec), options, clock, answer_with, run.recorder)
+    run.later_goals[position] = LaterGoal(incumbent, held[min(run.main, position - 1)].claim)
     take(start, "start")
     if turn.relaxation:
         rough = replace(options, gap=RELAXATION_GAP)
         early = Clock(SHARE_FOR_RELAXATION * clock.remaining, parent=clock)
-        relaxed = _incumbent(
-            run, turn.relaxation.with_constraints(*held.values()), rough, early, take
-        )
+        relaxed = _incumbent(run, holding(turn.relaxation), rough, early, take)
         relaxed.offer(relaxed.referee.plan_like(start), "start")
         with incumbent.timing("relaxed model"):
             minimize_exactly(relaxed, rough, early)
