@@ -11,12 +11,21 @@ from samples import ROOT
 import teamhire_cp as th
 from teamhire_cp.data.result import Change, GoalResult
 from teamhire_cp.data.trace import Improvement, StageReport
-from teamhire_cp.explaining.explanation import Conflict, Loss, Price, Repair, Saving, SkillPrice
+from teamhire_cp.explaining.explanation import (
+    Answer,
+    Conflict,
+    Hire,
+    Loss,
+    Price,
+    Repair,
+    Saving,
+    SkillPrice,
+)
 
 EXPORTED = {name: getattr(th, name) for name in th.__all__ if name != "rules"}
 EXPORTED |= {f"rules.{name}": getattr(th.rules, name) for name in th.rules.__all__}
 RETURNED = (Change, GoalResult, Improvement, StageReport, Conflict, Loss, Repair, Saving)
-RETURNED += (Price, SkillPrice)
+RETURNED += (Price, SkillPrice, Hire, Answer)
 # Users get these from the library, and do not make them.
 NOT_CALLED = (
     th.Result,

@@ -7,10 +7,13 @@ import shutil
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from samples import ROOT, cli
 
 import teamhire_cp as th
+from teamhire_cp.data import fit
+from teamhire_cp.data.checker import jobs_of
 
 PRINTS = {
     "pcth": "cvxpy optimal 61900.5",
@@ -89,16 +92,54 @@ def test_benchmark_script(tmp_path):
     assert (tmp_path / "a.png").stat().st_size
 
 
+def test_the_untidy_studio_of_the_readme():
+    (line,) = re.findall(r"teamhire-cp .*studio.xlsx.*", (ROOT / "README.md").read_text("utf-8"))
+    assert cli(*shlex.split(line)[1:], cwd=ROOT).stdout.startswith("optimal: cost 184,780, 7 hired")
+
+
+def test_the_firm_is_what_its_seed_gives(tmp_path):
+    firm = runpy.run_path(str(ROOT / "benchmarks/make_firm.py"))["Firm"](0)
+    firm.save(tmp_path / "firm.xlsx")
+    made, stored = (th.read(p / "firm.xlsx", use="all") for p in (tmp_path, ROOT / "instances"))
+    assert (made, len(stored.experts), len(stored.projects)) == (stored, 180, 250)
+
+
+def replace_someone(folder):
+    """Put a person who is free in another's place, as the walk through asks; return the job."""
+    firm = th.read(folder / "firm.xlsx", answers=folder / "firm.json")
+    jobs = jobs_of(firm, th.read_result(folder / "plan.xlsx", firm).assignments)
+    book, ruled = openpyxl.load_workbook(folder / "plan.xlsx"), vars(firm.rules[0]).values()
+    for key, _, _, _, name, *_ in list(book["Assignments"].rows)[1:]:
+        role = firm.project_by_id[key.value]
+        for e in (e for e in firm.experts if role not in jobs[e.id] and e.id not in ruled):
+            can = fit.suits(e, role) and fit.is_available(e, role)
+            if can and not fit.overload(e, [*jobs[e.id], role]):
+                name.value = e.name
+                book.save(folder / "plan.xlsx")
+                return role.id, e.id
+    raise AssertionError("nobody is free")
+
+
+def shape(text):
+    """Figures vary from run to run, and lines break where they will."""
+    return re.sub(r"\d([\d,.]*\d)?", "0", " ".join(text.split()))
+
+
+@pytest.mark.thorough
 def test_the_walk_through_prints_what_it_shows(tmp_path):
-    shutil.copy(ROOT / "instances/studio.xlsx", tmp_path)
-    page = (ROOT / "docs/spreadsheet.md").read_text("utf-8")
-    printed = ""
+    for workbook in ROOT.glob("instances/firm*.xlsx"):
+        shutil.copy(workbook, tmp_path)
+    page, printed = (ROOT / "docs/spreadsheet.md").read_text("utf-8"), ""
     for kind, block in re.findall(r"```(sh|text)\n(.*?)```", page, re.S):
-        for line in block.splitlines():
-            if kind == "sh":
-                done = cli(*shlex.split(line)[1:], cwd=tmp_path)
-                assert done.returncode == 0 or "error" in page.split(line)[1].split("```sh")[0]
-                printed = done.stderr + done.stdout
-            elif line != "...":
-                assert re.sub(r" \([\d.]+ s\)", "", line) in printed
-    assert (tmp_path / "next.html").exists()
+        if kind == "text":  # on a slow machine, the time may run out before the gap is reached
+            for part in re.sub(r"\(stopped: gap\)\.", "", block).split("...\n"):
+                assert shape(part) in shape(printed)
+            continue
+        if (arguments := shlex.split(block)[1:])[0] == "check":
+            role, newcomer = replace_someone(tmp_path)
+        done = cli(*arguments, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+        printed = done.stderr + done.stdout
+    firm = th.read(tmp_path / "firm.xlsx", answers=tmp_path / "firm.json")
+    assert newcomer in th.read_result(tmp_path / "plan.xlsx", firm).assignments[role]
+    assert "Changes from the earlier plan" in (tmp_path / "next.html").read_text("utf-8")
