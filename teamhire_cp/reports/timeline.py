@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from teamhire_cp.data.records import Expert, Moment, Project
+from teamhire_cp.data.records import Expert, Moment, Project, overlap
 
 MOST_TICKS, LAST_TICK = 8, 94  # a later one has no room for its label
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -85,13 +85,22 @@ class Timeline:
         rooms: list[Stretch] = []
         limits = 0.0
         for expert, projects in work:
-            loads += [(*self._edges(project.span), project.load) for project in projects]
+            loads += self._load(expert, projects)
             if limited := limited and expert.limit is not None:
                 rooms += self._room(expert, expert.limit or 0)
                 limits += expert.limit or 0
         load = list(_summed(loads))
         top = max(limits * limited, *(amount for _, _, amount in load)) or 1
         return Profile(_outline(load, top), _outline(_summed(rooms), top) * limited)
+
+    def _load(self, expert: Expert, projects: Sequence[Project]) -> Iterator[Stretch]:
+        """Work stops for short leave, so that the leave shows."""
+        for project in projects:
+            first, last = project.span
+            yield *self._edges(project.span), project.load
+            for leave in (b for b in expert.busy if b.short and overlap(b, project)):
+                pause = max(leave.span[0], first), min(leave.span[1], last)
+                yield *self._edges(pause), -project.load
 
     def _room(self, expert: Expert, limit: float) -> Iterator[Stretch]:
         booked = [
