@@ -62,9 +62,10 @@ def read_plan(path: Path, instance: Instance) -> Result:
     is_firms = not is_ours and "expert" not in grid.header.cells
     found = recognised(allocations, instance, () if is_firms else idle)
     notes = [f"{path.name}: {note}" for note in found.notes]
-    if idle and is_firms:
-        names = listing([person.shown for person in idle])
-        notes.append(f"{path.name}: the rows of these name no project: {names}")
+    notes += (f"{path.name}: {doubt}" for doubt in grid.sheet.doubts)
+    halves = [row.place.rpartition(", ")[2] for row in rows if not (row.person and row.project)]
+    if halves and is_firms:
+        notes.append(f"{path.name}: not used, for lack of a person or a project: {listing(halves)}")
     if unused and is_firms:
         notes.append(f"{MINOR}{path.name}: not used: {listing(unused, 12)}")
     summary = {cells.get("item"): cells.get("value") for cells in ours["summary"]}

@@ -81,8 +81,8 @@ def _summary(instance: Instance, result: Result) -> Iterator[tuple[str, Any]]:
     yield from ((name, getattr(result, name)) for name in _FACTS)
     if result.objective_name != "cost":
         yield from ((name, getattr(result, name)) for name in ("objective", "objective_bound"))
-    if result.payroll is not None:
-        yield from (("new spending", result.cost), ("payroll", result.payroll))
+    figures = wording.figures(instance, result).items()
+    yield from ((name, amount) for name, amount in figures if name not in ("cost", "objective"))
     if result.partial:
         yield "partial", "yes"
     if result.has_team and (result.declined or "group" in instance.features):

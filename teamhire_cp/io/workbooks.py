@@ -19,9 +19,16 @@ log = logging.getLogger("teamhire_cp")
 
 
 def write_sheets(
-    path: files.AnyPath, tables: Mapping[str, Sequence[Sequence[Any]]], title: str | None
+    path: files.AnyPath,
+    tables: Mapping[str, Sequence[Sequence[Any]]],
+    title: str | None,
+    *,
+    folded: int = 0,
 ) -> None:
-    """Write tables, whose first rows are their headers. Text is never a formula."""
+    """Write tables, whose first rows are their headers. Text is never a formula.
+
+    The first sheet's last rows can be `folded` into a closed group.
+    """
     import openpyxl
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
@@ -41,6 +48,11 @@ def write_sheets(
             page.column_dimensions[get_column_letter(column + 1)].width = min(
                 max(width, 12), WIDEST_COLUMN
             )
+    if folded:
+        first = book.worksheets[0]
+        first.sheet_properties.outlinePr.summaryBelow = False
+        first.row_dimensions[first.max_row - folded].collapsed = True
+        first.row_dimensions.group(first.max_row - folded + 1, first.max_row, hidden=True)
     files.write_together({Path(path): _saved(book)})
 
 

@@ -46,6 +46,7 @@ def plan_page(instance: Instance, explanation: Explanation) -> str:
         ],
         explained=explained(instance, explanation, MOST_NAMES),
         notes=explanation.notes,
+        has_answers=bool(explanation.answers),
         reasons=[reason for reason in result.reasons if reason not in told],
         rules=wording.sentences(instance, instance.rules),
         person=names_of(instance.experts),

@@ -53,7 +53,7 @@ def write_result(instance: Instance, result: Result | Explanation, path: files.A
 def _write_tables(instance: Instance, result: Result, path: Path) -> None:
     tables = as_cells(views.result_tables(instance, result), "; ".join, printable)
     if path.suffix.lower() == ".xlsx":
-        workbooks.write_sheets(path, tables, printable(instance.name or "") or None)
+        _write_workbook(path, tables, printable(instance.name or "") or None)
     else:
         # One table must stand alone, so each row carries the status, and the idle and the declined
         # get a row too.
@@ -64,6 +64,14 @@ def _write_tables(instance: Instance, result: Result, path: Path) -> None:
         whole = ([*cells, *[None] * (len(header) - len(cells))] for cells in rows or [[]])
         body = [[*cells[:3], *verdict, *cells[3:]] for cells in whole]
         write_delimited(path, [[*header[:3], "status", "team_cost", "gap", *header[3:]], *body])
+
+
+def _write_workbook(path: Path, tables: dict[str, views.Rows], title: str | None) -> None:
+    """The warnings end the first sheet. They are folded away, under a row that counts them."""
+    summary = tables["summary"]
+    if count := sum(item == "warning" for item, _ in summary):
+        summary.insert(-count, ["notes", f"{count:,}, folded below: press + to see them"])
+    workbooks.write_sheets(path, tables, title, folded=count)
 
 
 def to_frames(instance: Instance, result: Result | None = None) -> dict[str, pd.DataFrame]:

@@ -114,6 +114,15 @@ def test_a_replan_does_not_move_everyone_for_work_that_was_declined_before():
         assert len(th.solve(better, keep=earlier).declined) == declined
 
 
+@pytest.mark.parametrize("limit", [{"time_limit": 0}, {"callback": lambda so_far: so_far.has_team}])
+def test_a_replan_that_is_stopped_claims_nothing(limit):
+    firm = th.read("example:consultancy")
+    earlier = th.solve(firm, gap=1)
+    plan = th.solve(firm, keep=earlier, **limit)
+    assert (plan.status, plan.objective_bound, th.check(firm, plan)) == ("feasible", None, [])
+    assert any(warning.startswith("the choice of work is not proved") for warning in plan.warnings)
+
+
 def edited(path, **cells):
     book = openpyxl.load_workbook(path)
     header, first = list(book["Assignments"].rows)[:2]
@@ -186,6 +195,12 @@ def test_a_table_of_allocations_is_kept(tmp_path, export, rows):
     plan = json.loads(done.stdout)
     assert (plan["assignments"], plan["changes"]) == ({"P1: Dev": ["1"], "P1: Design": ["2"]}, [])
     assert done.stderr.count("match no project") == str(plan["warnings"]).count("'Audit") == 1
+
+
+def test_half_a_row_of_allocations_is_named(tmp_path, export):
+    folder(tmp_path, live="Name,Project / Jo Aas, / ,Shop")
+    plan = th.read_result(tmp_path / "live.csv", export())
+    assert plan.warnings == ("live.csv: not used, for lack of a person or a project: row 2, row 3",)
 
 
 def test_a_table_that_is_no_plan_is_refused(tmp_path, export):

@@ -1,8 +1,10 @@
 """The bench, utilisation, payroll and engagements, on the page and in the workbook."""
 
+import openpyxl
 import pytest
 
 import teamhire_cp as th
+from teamhire_cp.reports.timeline import Timeline
 
 HOLIDAY = th.Booking(start="2027-02-22", end="2027-02-26", short=True)
 OTHER_WORK = th.Booking(start="2027-03-01", load=10)
@@ -57,3 +59,17 @@ def test_the_page(plan, tmp_path):
         in rest
     )
     assert "Feb 2027" in rest.partition('id="bench"')[2]
+
+
+def test_the_workbook_folds_its_notes_away(plan, tmp_path):
+    th.write_result(FIRM, plan, tmp_path / "plan.xlsx")
+    first = openpyxl.load_workbook(tmp_path / "plan.xlsx").worksheets[0]
+    folded = [cells for n, cells in enumerate(first.values, 1) if first.row_dimensions[n].hidden]
+    assert folded == [("warning", *FIRM.warnings)]
+
+
+def test_short_leave_shows_on_the_timeline():
+    ann = th.Expert("ann", 0, [], 10, busy=[th.Booking(start=1, end=1, short=True)])
+    work = [th.Project("app", [], start=0, end=3, load=10)]
+    load, room = Timeline(work).profile([(ann, work)], limited=True)
+    assert load == room == "M0 100V0.0H25V100.0H50V0.0H100V100Z"

@@ -51,7 +51,8 @@ def test_middle_size(backend, dealt):
 
 
 def test_exports(tmp_path):
-    for case in (firm(seed, decimals=False).without_priority() for seed in range(25)):
+    drawn = [*(firm(seed, decimals=False) for seed in range(25)), *map(new_firm, seeds(24))]
+    for case in map(Firm.without_priority, drawn):
         case.model().export(path := tmp_path / "model.lp")
         best = best_of(case) and float(best_of(case)[0]) * (1 if case.goal == "cost" else -1)
         assert optima_read_back(path) == pytest.approx((best, best))
