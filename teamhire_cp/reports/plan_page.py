@@ -31,6 +31,7 @@ def plan_page(instance: Instance, explanation: Explanation) -> str:
     is_dated = any(p.start is not None or p.end is not None for p in staffed)
     timeline = Timeline(staffed) if is_dated and result.team else None
     team, limited = _team(instance, result), result.problem != "pfth"
+    warnings = dict.fromkeys((*instance.warnings, *result.warnings))
     use = utilisation.by_month(instance, result)
     price = functools.partial(display.priced, currency=instance.currency)
     counts_projects = result.partial and "value" not in instance.features
@@ -40,10 +41,8 @@ def plan_page(instance: Instance, explanation: Explanation) -> str:
         instance=instance,
         result=result,
         verdict=wording.verdict(result),
-        warnings=[text for text in result.warnings if not text.startswith(MINOR)],
-        minor_notes=[
-            text.removeprefix(MINOR) for text in result.warnings if text.startswith(MINOR)
-        ],
+        warnings=[text for text in warnings if not text.startswith(MINOR)],
+        minor_notes=[text.removeprefix(MINOR) for text in warnings if text.startswith(MINOR)],
         explained=explained(instance, explanation, MOST_NAMES),
         notes=explanation.notes,
         has_answers=bool(explanation.answers),
