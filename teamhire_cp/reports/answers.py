@@ -50,7 +50,8 @@ def answered(instance: Instance, plan: Result, answer: Answer) -> tuple[str, lis
     if given_up := [name for key, name in names.items() if wholes[key][0].id in dropped]:
         way = f"by giving up {listing(given_up, 12)}" + f", and {way}" * bool(kept)
     lines.append(f"{'or ' * bool(answer.hires)}{way}, {effect}" + ":" * bool(kept))
-    return heading, [*lines, *(f"  {line}" for line in moves(instance, kept))]
+    lines += (f"  {line}" for line in moves(instance, kept))
+    return heading, lines if answer.proved else [*lines, "there may be a better way; time ran out"]
 
 
 def _effect(instance: Instance, plan: Result, other: Result) -> str:

@@ -38,7 +38,8 @@ def explained(instance: Instance, found: Explanation, most: int) -> Explained:
             for r in found.repairs
         ]
     if found.hires:
-        lists["Whom to hire, for a team to be possible"] = list(hiring(instance, found.hires))
+        more = [f"... and {len(found.hires) - most:,} more"] * (len(found.hires) > most)
+        lists["These hires make a team possible"] = [*hiring(instance, found.hires[:most]), *more]
     for answer in found.answers:
         heading, lines = answered(instance, found.result, answer)
         lists[heading] = lines
