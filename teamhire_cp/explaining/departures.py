@@ -41,9 +41,10 @@ def asked(
     """Return the departures for some questions, which may give names for ids."""
     found = []
     for pair in why_not:
-        if len(both := values.texts(pair, "a question why_not")) != 2:
+        if not (isinstance(pair, tuple | list) and len(pair) == 2):
             raise InputError(f"why_not takes pairs of a person and a project, not {quoted(pair)}")
-        expert, work = _person(instance, both[0]), _work(instance, both[1])
+        person, project = (values.text(name, "a name in why_not") for name in pair)
+        expert, work = _person(instance, person), _work(instance, project)
         found.append(_why_not(instance, plan, expert, *work))
     found += (_lose(plan, _person(instance, name)) for name in _names(lose, "lose"))
     return found + [_take(instance, plan, *_work(instance, n)) for n in _names(take, "take")]
