@@ -77,7 +77,7 @@ class Instance:
         )
         self._unify_spellings()
         if self.rules:
-            object.__setattr__(self, "rules", tuple(map(self._with_scope, self.rules)))
+            self._widen_rules_on_groups()
         checks = self._repeats, self._dangling_references, self._mixed_dates, self._huge_fees
         if faults := [fault for check in checks for fault in check()]:
             raise InputError(*faults)
@@ -300,11 +300,12 @@ class Instance:
         )
         object.__setattr__(self, "rules", tuple(rules))
 
-    def _with_scope(self, rule: Any) -> Any:
+    def _widen_rules_on_groups(self) -> None:
         """A rule that names a group, and no project, can only mean the engagement."""
-        named = project_named(rule)
-        is_group = named and named not in self.project_by_id and named in self.engagement_by_id
-        return replace(rule, scope="engagement") if is_group else rule
+        groups = {p.group for p in self.projects} - {None, *(p.id for p in self.projects)}
+        rules: list[Any] = list(self.rules)
+        wide = (replace(r, scope="engagement") if project_named(r) in groups else r for r in rules)
+        object.__setattr__(self, "rules", tuple(wide))
 
     def _repeats(self) -> Iterator[str]:
         keys: dict[str, list[Any]] = {

@@ -17,9 +17,7 @@ MOST_EXPERTS, MOST_PROJECTS = 300, 600  # beyond these, a sample is looked at
 
 def leave_note(instance: Instance) -> str | None:
     """Return the note, if short leave alone keeps anyone off a project that they suit."""
-    if "busy" not in instance.features:
-        return None
-    on_leave = [expert for expert in instance.experts if _has_brief_leave(expert)]
+    on_leave = [expert for expert in instance.experts if expert.busy and _has_brief_leave(expert)]
     projects, lost = _some(instance.projects, MOST_PROJECTS), list[tuple[Expert, Project]]()
     for expert in (sample := _some(on_leave, MOST_EXPERTS)):
         eased = leave.with_short_leave(expert, USUAL_DAYS)

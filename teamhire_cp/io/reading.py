@@ -199,7 +199,7 @@ def _with_short_leave(instance: Instance, answers: Answers, *, is_ours: bool) ->
     """In a firm's own tables, leave on no working day is short. Our files say which leave is."""
     if answers.short_leave is not None:
         return instance.with_short_leave(answers.short_leave)
-    if "short" in instance.features:
+    if any(booking.short for expert in instance.experts for booking in expert.busy):
         return instance
     instance = instance if is_ours else instance.with_short_leave(0)
     note = leave_note(instance)

@@ -24,6 +24,10 @@ from typing import Any
 
 import numpy as np
 
+from teamhire_cp.data.records import Booking, Expert, Project
+from teamhire_cp.data.rules import Rule
+from teamhire_cp.io.json_format import SINCE_VERSION_4
+
 # Code that uses one of these can depend on what no walk reaches.
 UNSEEN = {
     *("eval", "exec", "globals", "__import__", "import_module", "run_path", "environ", "getenv"),
@@ -172,7 +176,7 @@ class Fingerprint:
             except Exception:
                 self.unseen.add(f"a {type(thing).__name__}")
                 return
-            for part in [recipe] if isinstance(recipe, str) else recipe:
+            for part in [recipe] if isinstance(recipe, str) else _as_released(thing, recipe):
                 yield tuple(part) if isinstance(part, Iterator) else part
 
     def _is_library(self, name: str | None) -> bool:
@@ -194,6 +198,15 @@ class Fingerprint:
 
     def _note(self, text: str) -> None:
         self._hash.update(text.encode(errors="backslashreplace") + b"\0")
+
+
+def _as_released(thing: object, recipe: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Leave out a record's newer fields if they are unset, so that stored fingerprints hold."""
+    if not isinstance(thing, Booking | Expert | Project | Rule):
+        return recipe
+    newer = SINCE_VERSION_4.intersection(vars(thing))
+    unset = {name for name in newer if getattr(thing, name) == getattr(type(thing), name)}
+    return *recipe[:2], {k: v for k, v in recipe[2].items() if k not in unset}, *recipe[3:]
 
 
 def _steps_without_line(code: types.CodeType) -> tuple[object, ...]:

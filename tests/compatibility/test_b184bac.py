@@ -17,6 +17,7 @@ import teamhire_cp as th
 from teamhire_cp import rules
 from teamhire_cp.cli import app
 from teamhire_cp.studies import figures
+from teamhire_cp.studies.fingerprints import Fingerprint
 
 GOAL = "objective=None partial=False"
 RUN = "time_limit=None gap=0 threads=None seed=0 solver=None parameters=None start=None"
@@ -171,3 +172,11 @@ def test_a_program_on_the_modelling_layer(backend, tmp_path):
     assert why.repairs[0].apply(model).solve().objective == result.objective
     with pytest.raises(TypeError):
         model.hired() * model.hired()
+
+
+@of_bytecode
+def test_a_heuristic_that_refers_to_records_keeps_its_fingerprint():
+    expert = th.Expert("a", 1, ["x"], busy=[th.Booking(start=1)])
+    found = [Fingerprint(x).digest for x in (expert, th.Project("p", []), rules.Forbid("a", "p"))]
+    assert found == ["49484db80b900ac4", "c5f10002df67f779", "153973bd8f0aba3f"]
+    assert Fingerprint(th.Project("p", [], signed=True)).digest not in found
