@@ -272,18 +272,21 @@ def _notes(
         unplaced[what.shown].append(getattr(people[who], "name", None) or who.shown)
     lost = [f"{quoted(work)} ({listing(names)})" for work, names in unplaced.items()]
     records = [*people.items(), *((what, project) for (_, what), project in places.items())]
-    renamed = [
-        f"{quoted(mention.id)} is now {quoted(record.id)}"
-        for mention, record in records
-        if record and record.id != mention.id and mention.name
-    ]
+    renamed = [said for mention, record in records if record for said in _renaming(mention, record)]
     for text, names in (
         ("these people of the earlier plan match nobody", strangers),
         ("these allocations of the earlier plan match no project", lost),
-        ("known by their names", renamed),
+        ("taken for the same as in the earlier plan", renamed),
     ):
         if names:
             yield f"{text}: {listing(list(dict.fromkeys(names)), MOST_NAMED)}"
+
+
+def _renaming(mention: Mention, record: Expert | Project) -> Iterator[str]:
+    if mention.name and not _has_name(record, mention.name):
+        yield f"{quoted(mention.name)} is now {quoted(record.name or record.id)}"
+    elif mention.name and mention.id != record.id:
+        yield f"{quoted(mention.id)} is now {quoted(record.id)}"
 
 
 def _label(project: Project) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,12 +24,16 @@ from teamhire_cp.io.tables.meaning import headers, vocabulary
 from teamhire_cp.io.tables.sources import Opener
 
 TITLES = r"(\w+ )?(assignments|allocations|bookings|plan|staffing)"
+MOST_HALF_EDITED = 2  # more such rows suggest that the ids have changed since
 OUR_SHEETS = ("summary", "team", "declined")  # which are read beside the assignments
-HEADERS = {  # in order: a column takes the first field that it fits
-    "project": rf"({vocabulary.WORK}|deal)( ?{vocabulary.NUMBER})?",
-    "project name": rf"({vocabulary.WORK}|deal) ?(name|title)",
-    "person": rf"{vocabulary.PERSON}( ?{vocabulary.NUMBER})?",
-    "name": rf"(({vocabulary.PERSON}|full) ?)?name|who",
+_WORK = f"({vocabulary.WORK}|deal)"
+HEADERS = {  # a column takes the first field that it fits
+    "project id": rf"{_WORK} ?{vocabulary.NUMBER}",
+    "project": _WORK,
+    "project name": rf"{_WORK} ?(name|title)",
+    "person id": rf"{vocabulary.PERSON} ?{vocabulary.NUMBER}",
+    "person": vocabulary.PERSON,
+    "person name": rf"(({vocabulary.PERSON}|full) ?)?name|who",
     "role": "(project )?(role|position)( (name|title))?",
     "skills": "skills",
     **vocabulary.BOOKING_ENDS,
@@ -56,7 +60,7 @@ def read_plan(path: Path, instance: Instance) -> Result:
         for _, person, project in rows
         if person and project
     ]
-    _require_one_meaning(rows, allocations, instance)
+    _require_one_meaning(rows, allocations, instance, unedited=team)
     idle = [row.person for row in rows if row.person and not row.project]
     idle += [member for member, projects in team.items() if not projects]
     is_firms = not is_ours and "expert" not in grid.header.cells
@@ -96,8 +100,7 @@ def _columns(cells: Sequence[Any]) -> dict[str, int]:
 
 
 def _is_header(cells: Sequence[Any]) -> bool:
-    found = _columns(cells).keys()
-    return bool(found & {"person", "name"} and found & {"project", "project name"})
+    return {"person", "project"} <= {field.split()[0] for field in _columns(cells)}
 
 
 def _grid(sheet: Sheet) -> Grid:
@@ -121,22 +124,23 @@ def _rows(grid: Grid) -> tuple[list[_Row], list[str]]:
         # Dates only tell roles apart, so one that cannot be read does no harm.
         ends = {e: attempt(style.read, cells[e], e) for e in ("start", "end") if cells.get(e)}
         ends = {end: day for end, day in ends.items() if not isinstance(day, InputError)}
-        person = _mention(said.get("person"), said.get("name"))
-        found.append(_Row(place, person, _project(said, ends)))
+        found.append(_Row(place, _mention(said, "person"), _project(said, ends)))
     used = set(columns.values())
     others = (c for c, column in enumerate(grid.columns) if column.filled and c not in used)
     return found, list(map(grid.shown, others))
 
 
-def _mention(key: str | None, name: str | None) -> Mention | None:
-    return Mention(key, name) if key else Mention(name) if name else None
+def _mention(said: Mapping[str, str], what: str, suffix: str = "") -> Mention | None:
+    """A column headed Person is the name beside an id, and the id beside a name."""
+    fields = f"{what} id", what, f"{what} name"
+    texts = [said[field] + suffix for field in fields if field in said]
+    return Mention(texts[0], texts[-1] if len(texts) > 1 else None) if texts else None
 
 
 def _project(said: Mapping[str, str], ends: Mapping[str, Any]) -> Mention | None:
     role = f": {said['role']}" if "role" in said else ""
-    key, name = (said[f] + role if f in said else None for f in ("project", "project name"))
     skills = tuple(filter(None, map(str.strip, said.get("skills", "").split(";"))))
-    mention = _mention(key, name)
+    mention = _mention(said, "project", role)
     return mention and mention._replace(skills=skills, **ends)
 
 
@@ -161,9 +165,12 @@ def _as_edited(person: Mention, project: Mention, team: Mapping[Mention, Any]) -
 
 
 def _require_one_meaning(
-    rows: Sequence[_Row], allocations: Sequence[Allocation], instance: Instance
+    rows: Sequence[_Row],
+    allocations: Sequence[Allocation],
+    instance: Instance,
+    unedited: Collection[Mention],
 ) -> None:
-    """Among rows whose ids and names agree, one in which they do not has been half edited."""
+    """Among rows whose ids and names agree, the odd one in which they do not is half edited."""
     places = [row.place for row in rows if row.person and row.project]
     sides: list[Mapping[str, Expert | Project]] = [instance.expert_by_id, instance.project_by_id]
     for side, known in enumerate(sides):
@@ -171,7 +178,8 @@ def _require_one_meaning(
         both = [(place, m, known[m.id]) for place, m in mentions if m.name and m.id in known]
         names = {record.name for record in known.values()}
         odd = [one for one in both if one[1].name != one[2].name and one[1].name in names]
-        if odd and 4 * len(odd) <= len(both):
+        odd = [one for one in odd if one[1] not in unedited]
+        if 0 < len(odd) <= min(MOST_HALF_EDITED, len(both) / 4):
             raise InputError(*_clashes(odd))
 
 

@@ -84,7 +84,7 @@ def test_whatever_matches_nothing_is_named(export):
     assert plan.warnings[-3:] == (
         "these people of the earlier plan match nobody: 'Ida Moe'",
         "these allocations of the earlier plan match no project: 'Shop: Design' (Jo Aas)",
-        "known by their names: 'P1: Dev' is now 'P1'",
+        "taken for the same as in the earlier plan: 'Shop: Dev' is now 'Shop'",
     )
     assert plan.changes[0] == ("Ida Moe", "leaves", "P1")
 
@@ -185,6 +185,7 @@ def test_declined_and_idle_survive_the_workbook(tmp_path):
     "rows",
     [
         "Name,Project / Jo Aas,shop / Ida Moe,Shop / Kim Lie,Audit",
+        "Person,Person ID,Project / Jo Aas,2,Shop / I. Moe,1,Shop / Kim Lie,3,Audit",
         "Live work,, / Emp ID,Project code,Role / 2,P1,Design / 1,P1,Dev / 3,Audit,Dev",
     ],
 )
