@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from teamhire_cp.data import checker
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.lacking import lacking_skills
-from teamhire_cp.data.recognising import labels_of
+from teamhire_cp.data.recognising.plans import labels_of
 from teamhire_cp.data.result import Result
 from teamhire_cp.data.values import rounded
 

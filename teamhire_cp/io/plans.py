@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from teamhire_cp.data import checker
 from teamhire_cp.data.errors import InputError, listing, quoted
 from teamhire_cp.data.instance import MINOR, Instance
-from teamhire_cp.data.recognising import Allocation, Mention, Recognised, recognised
+from teamhire_cp.data.recognising.mentions import Allocation, Mention
+from teamhire_cp.data.recognising.plans import Recognised, recognised
 from teamhire_cp.data.records import Expert, Project
 from teamhire_cp.data.result import BY_HAND, Result
 from teamhire_cp.data.unproved import result_of

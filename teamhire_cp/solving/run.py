@@ -17,7 +17,7 @@ from teamhire_cp.data import checker
 from teamhire_cp.data.errors import NO_MEMORY, InputError, SolverError, lacks_memory, listing
 from teamhire_cp.data.lacking import lacking_skills
 from teamhire_cp.data.metrics import MEASURES, measure
-from teamhire_cp.data.recognising import labels_of
+from teamhire_cp.data.recognising.plans import labels_of
 from teamhire_cp.data.result import OPEN_CHOICE, GoalResult, Result, Status
 from teamhire_cp.data.values import LARGEST_TOTAL, rounded
 from teamhire_cp.language import checking

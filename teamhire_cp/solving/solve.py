@@ -16,7 +16,7 @@ from teamhire_cp.data.choices import (
     SimilarityName,
 )
 from teamhire_cp.data.instance import Instance, require_instance
-from teamhire_cp.data.recognising import kept_plan
+from teamhire_cp.data.recognising.plans import kept_plan
 from teamhire_cp.data.result import Result
 from teamhire_cp.io import files
 from teamhire_cp.language.specification import Specification
