@@ -44,6 +44,11 @@ def check(
         if declined := [one.name for one in wording.declined_engagements(instance, answer)]:
             terminal.say(f"It declines {listing(declined, FAULTS_SHOWN)}.")
         return
+    if answer.method == BY_HAND:  # a table of today's allocations leaves most seats open
+        open_seats = [fault for fault in faults if fault.startswith("cover:")]
+        faults = [fault for fault in faults if fault not in open_seats] + open_seats[:FAULTS_SHOWN]
+        if more := open_seats[FAULTS_SHOWN:]:
+            faults.append(f"... and {len(more):,} more that lack people")
     checked = (
         "the team meets every constraint, at the cost given"
         if answer.has_team

@@ -217,9 +217,9 @@ def _answers(saved: Any, columns: Any, encoding: Any, decimal: Any, use: Any) ->
 def _opened(
     source: files.AnyPath, opener: Opener, tables: Mapping[str, Any], answers: Answers
 ) -> Instance | Offered:
-    if str(source).startswith(EXAMPLE_PREFIX):
-        return _example(str(source).removeprefix(EXAMPLE_PREFIX))
     path, notes = Path(source), list[str]()
+    if str(source).startswith(EXAMPLE_PREFIX):
+        return _with_notes(_example(str(source).removeprefix(EXAMPLE_PREFIX)), path, [], answers)
     if os.path.isdir(path):
         return opener.folder(path, but=tables.values())
     with files.blaming(path):
@@ -230,6 +230,11 @@ def _opened(
             name = (title or "").strip() or path.stem.strip() or None
             return Offered(dict.fromkeys(SIDES, Pool(str(path), book)), name)
         instance = _parsed(decode(content, answers.encoding, notes.append), path)
+    return _with_notes(instance, path, notes, answers)
+
+
+def _with_notes(instance: Instance, path: Path, notes: list[str], answers: Answers) -> Instance:
+    """Add the notes on an instance that is not from tables."""
     if answers != Answers(encoding=answers.encoding, short_leave=answers.short_leave):
         notes.append("it is no table, so the flags for tables are not used")
     notes = [f"{path.name}: {note}" for note in notes]

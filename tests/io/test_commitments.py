@@ -117,10 +117,16 @@ def test_preferences_come_before_the_payroll():
     assert th.solve(firm).team == ("b",)
 
 
-@pytest.mark.parametrize("flags", ["--salaried Kind=Permanent", "--signed Skills=rust"])
+@pytest.mark.parametrize(
+    "flags", ["--salaried Kind=Permanent", "--salaried staf", "--signed Skills=rust"]
+)
 def test_a_flag_that_chooses_nobody_is_refused(tables, flags):
-    with pytest.raises(th.InputError, match=r"--\w+: (there is no column 'Kind'|no 'Skills' is)"):
+    with pytest.raises(th.InputError, match=r"--\w+: (there is no .*(Kind|staff)|no 'Skills' is)"):
         tables(flags)
+
+
+def test_a_flag_for_tables_is_named_as_unused_beside_an_example():
+    assert "flags for tables are not used" in read("example:paper", "--salaried Staff").warnings[0]
 
 
 def test_signed_work_keeps_its_value_and_is_not_declined(tables):

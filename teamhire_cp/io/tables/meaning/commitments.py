@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from teamhire_cp.data.errors import listing, quoted
+from teamhire_cp.data.errors import did_you_mean, listing, quoted
 from teamhire_cp.data.values import skill_key
 from teamhire_cp.io.notation.own_columns import MARKS
-from teamhire_cp.io.questions import Choice, choice, together
+from teamhire_cp.io.questions import Choice, Question, choice, together
 from teamhire_cp.io.tables.meaning import headers, vocabulary
 from teamhire_cp.io.tables.meaning.candidates import candidates
 from teamhire_cp.io.tables.meaning.selections import by_header, keys_in, select
@@ -54,8 +54,12 @@ def _chosen(reading: Reading, flag: str) -> tuple[Reading, frozenset[str]]:
         title = value if skill_key(header) == "sheet" else typed
         if called := [table for table in tables if table.grid.sheet.is_called(title)]:
             ids.update(*(table.ids for table in called))
-        else:
+        elif equals or any(table.find(typed) for table in tables):
             pairs.append((header.strip(), value if equals else "yes"))
+        else:
+            hint = did_you_mean(typed, (table.grid.sheet.title for table in tables))
+            absent = f"--{flag}: there is no sheet or column {quoted(typed)}{hint}"
+            reading = reading.plus([Question(absent)])
     marked = [t for t in tables if MARKS[4] in t.grid.header.cells and t.grid.find(flag)]
     found = [select(tables, flag, *wanted) for wanted in by_header(pairs).items()]
     found += [select(marked, flag, flag, ["yes"])._replace(doubts=[])] if marked else []
