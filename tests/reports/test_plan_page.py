@@ -68,7 +68,7 @@ def test_any_plan_has_a_page(tmp_path):
         result = th.solve(instance, partial=seed % 2 == 0, problem=["pcth", "pfth"][seed % 5 == 0])
         th.write_result(instance, result, tmp_path / "plan.html")
         page = (tmp_path / "plan.html").read_text("utf-8")
-        people = page.partition('id="team"')[2]
+        people = page.partition('id="bench"')[0]
         assert people.count('<td class="load" data-sort') == len(result.team)
         assert ('id="declined"' in page) == bool(result.declined)
 
