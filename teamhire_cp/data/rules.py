@@ -254,7 +254,7 @@ class Apart(Rule):
 
     def constraints(self, model: Any) -> Iterator[Any]:
         for projects in places(self, model.instance):
-            yield _people(model, dict.fromkeys(projects, (self.expert, self.other))) <= 1
+            yield count_people(model, dict.fromkeys(projects, (self.expert, self.other))) <= 1
 
 
 @dataclass(frozen=True)
@@ -305,7 +305,7 @@ class MaxProjectSize(Rule):
     _sentence = "the size of {project} must not pass {size}"
 
     def constraints(self, model: Any) -> Iterator[Any]:
-        yield _people(model, dict.fromkeys(projects_named(self, model.instance))) <= self.size
+        yield count_people(model, dict.fromkeys(projects_named(self, model.instance))) <= self.size
 
 
 @dataclass(frozen=True)
@@ -360,7 +360,7 @@ class HeadCount(Rule):
     def constraints(self, model: Any) -> Iterator[Any]:
         asking = map(model.instance.project_by_id.get, projects_named(self, model.instance))
         able = {p.id: model.holders(self.skill, p.levels.get(self.skill, 0)) for p in asking}
-        yield _people(model, able) >= self.count * model.staffed(next(iter(able)))
+        yield count_people(model, able) >= self.count * model.staffed(next(iter(able)))
 
 
 @dataclass(frozen=True)
@@ -443,11 +443,15 @@ class ProjectCount(Rule):
             jobs = model.assigned(tagged, projects)
             if self.at_least:
                 count = (
-                    jobs if self.at_least == 1 else _people(model, dict.fromkeys(projects, tagged))
+                    jobs
+                    if self.at_least == 1
+                    else count_people(model, dict.fromkeys(projects, tagged))
                 )
                 yield count >= self.at_least * model.staffed(projects[0])
             if self.at_most is not None:
-                count = _people(model, dict.fromkeys(projects, tagged)) if self.at_most else jobs
+                count = (
+                    count_people(model, dict.fromkeys(projects, tagged)) if self.at_most else jobs
+                )
                 yield count <= self.at_most
 
 
@@ -463,7 +467,7 @@ def _range_in_words(rule: TeamCount | ProjectCount) -> str:
     return f"{' and '.join(f'{word} {n}' for word, n in ends if n is not None)} tagged {rule.tag}"
 
 
-def _people(model: Any, among: Mapping[str, Sequence[str] | None]) -> Any:
+def count_people(model: Any, among: Mapping[str, Sequence[str] | None]) -> Any:
     """Count the people on some projects, each once. Each project says who counts; None is all."""
     if len(among) == 1:
         ((project, who),) = among.items()

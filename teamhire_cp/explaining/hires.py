@@ -7,17 +7,18 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
+from typing import Any
 
-from teamhire_cp.data import fit, occupancy, workdays
+from teamhire_cp.data import fit, occupancy, rules, workdays
 from teamhire_cp.data.checker import jobs_of
 from teamhire_cp.data.instance import Instance
 from teamhire_cp.data.records import Expert, Moment, Project
 from teamhire_cp.data.result import Result
-from teamhire_cp.data.rules import HeadCount, NeverHire
 from teamhire_cp.data.values import FrozenDict, exact
 from teamhire_cp.explaining.explanation import Hire
 from teamhire_cp.explaining.inquiry import Inquiry
 from teamhire_cp.language.specification import Goal, Specification
+from teamhire_cp.language.sums import Sums
 
 SHARE = 0.9  # of the time that is left, so that the answer is in before the inquiry ends
 MOST_COPIES = 100  # of a stand-in
@@ -36,7 +37,8 @@ class Market:
         model, them = Specification.of(wider, problem, "cost"), list(self._stand_ins)
         elsewhere = model.sums.assigned(them, instance.project_by_id.keys() - set(open_to_them))
         work = Goal("outside work", model.sums.assigned(them, _efforts(projects)))
-        self.spec = model.with_goals(work).with_constraints(elsewhere <= 0)
+        limits = _limits_on_people(model.sums, list(instance.expert_by_id), them)
+        self.spec = model.with_goals(work).with_constraints(elsewhere <= 0, *limits)
         self.seats = model.sums.assigned(them)  # that they fill
 
     def insiders(self, plan: Result) -> dict[str, tuple[str, ...]]:
@@ -65,7 +67,7 @@ def least_hires(spec: Specification, inquiry: Inquiry) -> Iterator[tuple[Hire, .
 
 def _stand_ins(instance: Instance, projects: Sequence[Project]) -> Iterator[Expert]:
     """Yield people with no cost and no limit: enough for each role, and for each other skill."""
-    counts = [rule for rule in instance.rules if isinstance(rule, HeadCount)]
+    counts = [rule for rule in instance.rules if isinstance(rule, rules.HeadCount)]
     heads = {rule.skill: rule.count for rule in sorted(counts, key=lambda rule: rule.count)}
     needs: defaultdict[FrozenDict, int] = defaultdict(int)
     for project in projects:
@@ -81,6 +83,17 @@ def _stand_ins(instance: Instance, projects: Sequence[Project]) -> Iterator[Expe
         yield Expert(f"{prefix} {number}", 0, list(levels), levels=levels)
 
 
+def _limits_on_people(sums: Sums, insiders: list[str], stand_ins: list[str]) -> Iterator[Any]:
+    """Restate the limits that span projects, as each seat of a stand-in is a hire of its own."""
+    for rule in sums.instance.rules:
+        if isinstance(rule, rules.MaxTeamSize):
+            yield sums.hired(insiders) + sums.assigned(stand_ins) <= rule.size
+        elif isinstance(rule, rules.MaxProjectSize) and rules.spans_engagement(rule):
+            projects = rules.projects_named(rule, sums.instance)
+            own = rules.count_people(sums, dict.fromkeys(projects, insiders))
+            yield own + sums.assigned(stand_ins, projects) <= rule.size
+
+
 def _efforts(projects: Sequence[Project]) -> dict[str, int]:
     """Return each project's load times its days, roughly. An open one counts as the longest."""
     days = {project.id: workdays.length(project) for project in projects}
@@ -93,7 +106,7 @@ def _efforts(projects: Sequence[Project]) -> dict[str, int]:
 def _hire(
     instance: Instance, project: Project, skills: Sequence[str], people: int, jobs: Jobs
 ) -> Hire:
-    barred = {rule.expert for rule in instance.rules if isinstance(rule, NeverHire)}
+    barred = {rule.expert for rule in instance.rules if isinstance(rule, rules.NeverHire)}
     skilled = [e for e in instance.experts if e.id not in barred and set(skills) <= set(e.skills)]
     holders = [e for e in skilled if all(fit.holds(e, project, skill) for skill in skills)]
     trainees = (

@@ -165,3 +165,15 @@ def test_only_a_proof_shows_that_a_deal_does_not_pay():
     why = [th.to_frames(*pair)["declined"]["why"][0] for pair in ((poor, proved), (rich, unproved))]
     assert why[0].endswith("no plan that takes it does better")
     assert why[1].endswith("it may be worth taking, as the search stopped early")
+
+
+@pytest.mark.parametrize("size", [1, 2])
+@pytest.mark.parametrize(
+    "limit", [rules.MaxTeamSize, lambda size: rules.MaxProjectSize("g", size, scope="engagement")]
+)
+def test_each_hire_counts_as_a_person_under_a_limit_on_people(limit, size):
+    projects = [th.Project(name, ["sql"], group="g") for name in ("shop", "bank")]
+    instance = th.Instance([th.Expert("ana", 1, ["art"])], projects, rules=[limit(size)])
+    hires = th.explain(instance).hires
+    assert [hire.project for hire in hires] == (["shop", "bank"] if size == 2 else [])
+    assert th.solve(with_hires(instance, hires)).has_team == (size == 2)
