@@ -18,9 +18,9 @@ from teamhire_cp.data.records import Expert, Moment, Preference, Project, extras
 from teamhire_cp.data.rules import (
     HeadCount,
     Rule,
+    applies,
     experts_named,
     project_named,
-    projects_named,
     spans_engagement,
 )
 
@@ -152,14 +152,10 @@ class Instance:
             2
         """
         kept = set(self._project_ids(projects))
-
-        def applies(rule: Rule) -> bool:
-            return not project_named(rule) or not kept.isdisjoint(projects_named(rule, self))
-
         return replace(
             self,
             projects=[project for project in self.projects if project.id in kept],
-            rules=list(filter(applies, self.rules)),
+            rules=[rule for rule in self.rules if applies(rule, self, kept)],
             preferences=[wish for wish in self.preferences if wish.project in kept],
         )
 

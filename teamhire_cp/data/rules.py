@@ -509,6 +509,12 @@ def projects_named(rule: object, instance: Instance) -> tuple[str, ...]:
     return tuple(p.id for p in parts if not isinstance(rule, HeadCount) or rule.skill in p.skills)
 
 
+def applies(rule: object, instance: Instance, projects: set[str]) -> bool:
+    """Whether a rule names one of some projects, or names none at all."""
+    named = projects_named(rule, instance)
+    return not named or not projects.isdisjoint(named)
+
+
 def places(rule: object, instance: Instance) -> list[tuple[str, ...]]:
     """Return the projects of each place where a rule holds: the one that it names, or else all."""
     if project_named(rule) is not None:

@@ -12,7 +12,7 @@ from teamhire_cp.compiler.arrays import distinct
 from teamhire_cp.compiler.compiling import compiled
 from teamhire_cp.compiler.problem import Problem
 from teamhire_cp.data.instance import Instance
-from teamhire_cp.data.rules import Rule, projects_named
+from teamhire_cp.data.rules import Rule, applies
 from teamhire_cp.explaining.explanation import Conflict, Repair
 from teamhire_cp.explaining.inquiry import Inquiry, without
 from teamhire_cp.language.specification import Specification
@@ -43,7 +43,7 @@ def conflicts(spec: Specification, inquiry: Inquiry) -> Iterator[Conflict]:
     # The rules come first: those of a project that is left out go with it.
     part = functools.partial(_part, spec, everything)
     among = set(projects or instance.project_by_id)
-    items = [*(one for one in _constraints(spec) if _applies(one, instance, among)), *projects]
+    items = [*(one for one in _constraints(spec) if applies(one, instance, among)), *projects]
     for kept, minimal in _shrink(items, part, inquiry):
         small = part(kept)
         problem = compiled(small, inquiry.clock.checkpoint)
@@ -53,7 +53,7 @@ def conflicts(spec: Specification, inquiry: Inquiry) -> Iterator[Conflict]:
         yield Conflict(
             projects=staffed,
             rules=tuple(
-                one for one in kept if isinstance(one, Rule) and _applies(one, instance, among)
+                one for one in kept if isinstance(one, Rule) and applies(one, instance, among)
             ),
             reasons=tuple(
                 reasons or _pinch(instance, staffed, problem) if minimal or reasons else ()
@@ -106,11 +106,6 @@ def _pinch(instance: Instance, staffed: Sequence[str], problem: Problem) -> list
     scarcest = asked[holders[asked].argsort(kind="stable")][:3].tolist()
     skills = (f"{problem.sources.skills[s].quality or 'a group'} ({holders[s]})" for s in scarcest)
     return [f"{when}they all run, and few people have {', '.join(skills)}"]
-
-
-def _applies(item: _Item, instance: Instance, projects: set[str]) -> bool:
-    named = projects_named(item, instance)
-    return not named or not projects.isdisjoint(named)
 
 
 def _constraints(spec: Specification) -> list[_Item]:
