@@ -11,7 +11,7 @@ from teamhire_cp.data.errors import InputError
 from teamhire_cp.data.values import skill_key
 from teamhire_cp.io.cells.sheets import Row, Sheet
 from teamhire_cp.io.tables.answers import Answers
-from teamhire_cp.io.tables.fields import RULE_COLUMNS, SIDE_OF, SIDES
+from teamhire_cp.io.tables.fields import DETAILS, RULE_COLUMNS, SIDE_OF, SIDES
 from teamhire_cp.io.tables.grid import Grid
 from teamhire_cp.io.tables.meaning import headers
 from teamhire_cp.io.tables.meaning.vocabulary import BOOKING_ENDS, PERSON, WORK
@@ -95,8 +95,7 @@ class Glance:
         if {"id", "skills"}.isdisjoint(self.fields(side)):
             return 0
         if self.kinds:
-            details = "skills" if side == "experts" else "project-skills"
-            return TITLED if side in self.kinds else int(details in self.kinds)
+            return TITLED if side in self.kinds else int(DETAILS[side] in self.kinds)
         is_priced = {"id", "cost"} <= self.fields("experts").keys()
         people, work = map(self.names_records, SIDES)
         if side == "experts":

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, timedelta
 from typing import Any
 
 from teamhire_cp.data.errors import InputError, quoted
-from teamhire_cp.data.records import Booking, Expert, Project
+from teamhire_cp.data.records import Booking, Expert, Project, shifted
 from teamhire_cp.data.values import exact
 from teamhire_cp.io.notation.units import in_hundredths
 from teamhire_cp.io.questions import Choice, choice
@@ -80,7 +79,7 @@ class Experts:
         start, until = given.get("start"), given.get("booked-until")
         busy = list(given.get("busy", ()))
         if given.get("booked") and until is None and start is not None:
-            until, start = start - (timedelta(1) if isinstance(start, date) else 1), None
+            until, start = shifted(start, -1), None
             self._assume(
                 "these are booked until they are available, and can give the rest", key, entry
             )
